@@ -1,0 +1,23 @@
+"""How many faults remain in a product, how sure that figure is, and whether it breaks a limit."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from faultcast.errors import InputError
+
+if TYPE_CHECKING:
+    from faultcast.api import analyze, backtest, inspect, read
+    from faultcast.data import Counts, Times
+    from faultcast.models import fit
+
+__version__ = "0.1.0"
+__all__ = ["Counts", "InputError", "Times", "analyze", "backtest", "fit", "inspect", "read"]
+
+_HOMES = {"Counts": "data", "Times": "data", "fit": "models"}
+
+
+def __getattr__(name: str) -> object:
+    # Loaded on first use, so that `faultcast --help` does not wait for SciPy.
+    if name not in __all__:
+        raise AttributeError(f"module 'faultcast' has no attribute {name!r}")
+    return getattr(import_module(f"faultcast.{_HOMES.get(name, 'api')}"), name)

@@ -1,0 +1,1 @@
+"""From records to failure data, with every record that is left out counted under a reason."""

@@ -1,0 +1,20 @@
+"""The errors that users see as a message rather than a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class FaultcastError(Exception):
+    """Work could not be done. The message names the cause and the mend."""
+
+
+class InputError(FaultcastError, ValueError):
+    """A file or a setting was refused."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The sentence that follows "unknown name": the nearest right one, or all of them."""
+    names = list(choices)
+    if nearest := get_close_matches(word, names, n=1):
+        return f"Did you mean '{nearest[0]}'?"
+    return f"Use one of: {', '.join(names)}."

@@ -1,0 +1,95 @@
+"""From a file's bytes to an Export: the format is recognised by content, never by name."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from faultcast.data import Counts
+from faultcast.errors import InputError
+from faultcast.exports import limits
+from faultcast.exports.delimited import read_delimited
+from faultcast.exports.documents import read_json, read_xml
+from faultcast.exports.names import COLUMNS, TABLE, find, recognise
+from faultcast.exports.plain import plain_columns, read_plain
+from faultcast.exports.records import Export, read_records
+from faultcast.exports.table import Table
+from faultcast.exports.text import to_utf8
+from faultcast.exports.workbook import SIGNATURES, read_workbook
+from faultcast.settings.source import Source
+
+BROWSER_PROSE = b"This XML file does not appear"
+
+
+@contextmanager
+def naming(name: object) -> Iterator[None]:
+    """Put the file's name before the message of any refusal."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder. Give a file, or a glob such as exports/*.csv.")
+        with path.open("rb") as file:
+            content = b"" if path.stat().st_size > limits.FILE_BYTES else file.read(limits.FILE_BYTES + 1)
+        if max(path.stat().st_size, len(content)) > limits.FILE_BYTES:
+            raise InputError(f"the file is over {limits.FILE_BYTES >> 20:,} MB. Export fewer columns, or in parts.")
+    except FileNotFoundError:
+        raise InputError("there is no such file. Check the path.") from None
+    except OSError as error:
+        raise InputError(f"the file cannot be read ({error.strerror}). Check its permissions.") from None
+    return content
+
+
+def read_file(path: Path, source: Source) -> Export:
+    with naming(path):
+        export = read_content(read_bytes(path), source)
+    if export.end is not None:
+        return export
+    # Undated data has only the file's age to tell that it has gone stale.
+    saved = datetime.fromtimestamp(path.stat().st_mtime, ZoneInfo(source.timezone or "UTC"))
+    return replace(export, end=saved.replace(tzinfo=None, microsecond=0))
+
+
+def read_content(content: bytes, source: Source) -> Export:
+    warnings: list[str] = []
+    table = read_table(content, source, warnings)
+    if not table.header:
+        raise InputError("it holds no records. Export it again, and check the export's filter.")
+    columns = source.columns
+    asked_plain = columns.time or columns.interval
+    is_tracker = columns.created or find(table.header, COLUMNS["created"]) or recognise(table.header).name not in (
+        TABLE.name,
+        *(() if len(table.header) > 4 else ("Redmine", "GitHub")),  # "#" or "number" may only number plain rows.
+    )
+    if asked_plain or not is_tracker:
+        plain_warnings: list[str] = []
+        if data := read_plain(table, plain_columns(table, source), source, plain_warnings):
+            name = "counts per period" if isinstance(data, Counts) else "failure times"
+            return Export(name, data, data.clock.date(data.end), (*warnings, *plain_warnings))
+    return read_records(table, source, warnings)
+
+
+def read_table(content: bytes, source: Source, warnings: list[str]) -> Table:
+    named = [name for name in source.columns.model_dump().values() if name]
+    if content.startswith(SIGNATURES):
+        return read_workbook(content, source.sheet, named)
+    if content.startswith((b"\x1f\x8b", b"%PDF")):
+        raise InputError("this is a compressed file or a PDF. Give the export itself: CSV, JSON, XML or xlsx.")
+    content = to_utf8(content, source.encoding, warnings).removesuffix(b"\x1a")
+    if content.startswith(BROWSER_PROSE):
+        content = content[max(content.find(b"<"), 0) :]
+    if not re.search(rb"[^\s,;]", content):
+        raise InputError("the file is empty. Export it again; an empty export is no evidence of few faults.")
+    if opening := re.match(rb'\s*(<[?!\w]|\{\s*["}]|\[\s*[\[\]{])', content):
+        if len(content) > limits.DOCUMENT_BYTES:
+            raise InputError(f"JSON and XML may be {limits.DOCUMENT_BYTES >> 20} MB at most. Export as CSV, or in parts.")
+        return (read_xml if opening[1].startswith(b"<") else read_json)(content.decode())
+    return read_delimited(content, named)

@@ -1,0 +1,77 @@
+"""Bytes to text: the encoding that a file declares, or the one in which its words make sense."""
+
+import codecs
+import re
+
+from faultcast import vocabulary
+from faultcast.errors import InputError
+from faultcast.exports.calendar_words import month_numbers
+from faultcast.exports.names import KNOWN_HEADERS
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGES = ("cp1252", "cp949", "cp932", "cp1251", "gb18030", "latin-1")
+SAMPLE_BYTES = 200_000
+
+
+def marked_encoding(content: bytes) -> str | None:
+    """The Unicode encoding that the first bytes give away."""
+    for mark, encoding in MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
+    if max(even, odd) > len(content[:200]) // 6 > min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def to_utf8(content: bytes, encoding: str | None, warnings: list[str]) -> bytes:
+    """`content` as UTF-8 with no byte-order mark."""
+    encoding = marked_encoding(content) or encoding
+    if encoding is None:
+        if _decodes(content, "utf-8"):
+            return content
+        declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", content)
+        encoding = declared[1].decode() if declared else _code_page(content, warnings)
+    try:
+        return content.decode(encoding).lstrip("\ufeff").encode()
+    except (UnicodeError, LookupError) as error:
+        line = content[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise InputError(
+            f"line {line} is not valid {encoding}. Save the file as UTF-8, or set source.encoding (--encoding)."
+        ) from None
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        return content.isascii() or bool(content.decode(encoding))
+    except UnicodeError:
+        return False
+
+
+def _code_page(content: bytes, warnings: list[str]) -> str:
+    sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:SAMPLE_BYTES]
+    possible = [page for page in CODE_PAGES if _decodes(content, page)]
+    best = max(possible, key=lambda page: _known_words(sample.decode(page, "ignore")))
+    if _known_words(sample.decode(best, "ignore")):
+        return best
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(sample.rpartition(b"\n")[0] or sample, cp_isolation=possible).best()
+    best = guess.encoding if guess else possible[0]
+    warnings.append(f"The file is not UTF-8 and was read as {best}. If names look wrong, set source.encoding.")
+    return best
+
+
+def _known_words(text: str) -> int:
+    known = KNOWN_HEADERS.union(
+        month_numbers(), vocabulary.DEFECT, vocabulary.REJECTED, vocabulary.DUPLICATE, vocabulary.CLOSED
+    )
+    cells = {cell for cell in re.split(r'[,;\t|"/<>\r\n]', text) if not cell.isascii()}
+    # A wrong code page can turn letters into signs, which folding would drop to leave a known word.
+    return sum(vocabulary.fold(cell) in known for cell in cells if re.fullmatch(r"[\w\s.()'’-]+", cell))

@@ -1,0 +1,127 @@
+"""What all blocks of the configuration share."""
+
+import os
+import re
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from faultcast.data import HOURS
+from faultcast.errors import InputError, suggest
+
+ENVIRONMENT_NAME = re.compile(r"\$\{(\w+)\}")
+
+
+class Block(BaseModel):
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        hide_input_in_errors=True,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            for key in given:
+                if key not in known:
+                    raise ValueError(f"unknown key '{key}'. {suggest(str(key), known)}")
+        return given
+
+    def need_one_of(self, *keys: str) -> None:
+        if sum(getattr(self, key) is not None for key in keys) != 1:
+            raise ValueError(f"give exactly one of {', '.join(keys)}")
+
+
+AnyBlock = TypeVar("AnyBlock", bound=Block)
+
+
+def checked(kind: type[AnyBlock], given: dict[str, Any], where: str = "", folder: Path | None = None) -> AnyBlock:
+    """Validate `given`, or raise an InputError that names each wrong key. Relative paths start at `folder`."""
+    try:
+        return kind.model_validate(given, context={"folder": folder})
+    except ValidationError as error:
+        raise InputError("\n".join(_explain(problem, given, where) for problem in error.errors())) from None
+
+
+def _explain(problem: ErrorDetails, given: Any, where: str) -> str:
+    place, name = "", None
+    for part in problem["loc"]:
+        given = given[part] if isinstance(given, list) and isinstance(part, int) else _member(given, part)
+        place += f"[{part + 1}]" if isinstance(part, int) else f".{part}"
+        name = name or (_member(given, "name") if isinstance(part, int) else None)
+    cause = "this key is missing. Add it" if problem["type"] == "missing" else problem["msg"]
+    cause = cause.removeprefix("Value error, ").replace("Input should", "it must")
+    place = place.lstrip(".") + (f" ({name})" if name else "")
+    return ": ".join(filter(None, (where, place, cause if cause[-1] in ".?" else f"{cause}.")))
+
+
+def _member(block: Any, key: str | int) -> Any:
+    return block.get(key) if isinstance(block, dict) else None
+
+
+def expand(text: str, key: str) -> str:
+    """Replace each ${NAME} from the environment. Done at the point of use, so no setting ever holds a secret."""
+
+    def value(match: re.Match[str]) -> str:
+        if not (found := os.environ.get(match[1], "").strip()):
+            raise InputError(f"{key} needs the environment variable {match[1]}, which is not set. Set it.")
+        return found
+
+    return ENVIRONMENT_NAME.sub(value, text)
+
+
+def _from_configuration_folder(path: Path, info: ValidationInfo) -> Path:
+    folder = (info.context or {}).get("folder")
+    return Path(folder, path.expanduser()) if folder else path
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = suggest(name, sorted(available_timezones()))
+        raise ValueError(
+            f"unknown time zone '{name}'. {hint if hint.startswith('Did') else 'Use a name such as Asia/Seoul.'}"
+        ) from None
+    return name
+
+
+def _singular(unit: str) -> str:
+    name = unit.strip().lower().removesuffix("s")
+    return name if name in HOURS else unit.strip()
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+Whole = Annotated[int, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Chance = Annotated[float, Field(gt=0, lt=1)]
+Text = Annotated[str, Field(min_length=1, max_length=200)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Zone = Annotated[str, AfterValidator(_known_zone)]
+Unit = Annotated[str, Field(min_length=1, max_length=40), AfterValidator(_singular)]
+# Stored settings keep a file's name alone: the folders of one machine are no part of the evidence.
+Location = Annotated[
+    Path, AfterValidator(_from_configuration_folder), PlainSerializer(lambda path: path.name, when_used="json")
+]

@@ -1,0 +1,145 @@
+"""Where a product's records come from, and which of them count."""
+
+from datetime import date
+from typing import Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import Field, field_serializer, field_validator, model_validator
+
+from faultcast.settings.base import ENVIRONMENT_NAME, Block, Location, Names, Positive, Unit, Zone
+
+TrackerName = Literal["jira-cloud", "jira-server", "github", "gitlab", "bugzilla", "redmine", "azure-devops"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+class Columns(Block):
+    """The header of each column whose name faultcast does not know. An empty name ignores the field."""
+
+    id: str | None = None
+    created: str | None = None
+    updated: str | None = None
+    resolved: str | None = None
+    type: str | None = None
+    status: str | None = None
+    resolution: str | None = None
+    severity: str | None = None
+    labels: str | None = None
+    versions: str | None = None
+    components: str | None = None
+    time: str | None = None
+    count: str | None = None
+    interval: str | None = None
+
+
+class Source(Block):
+    file: Location | None = None
+    url: str | None = None
+    tracker: TrackerName | None = None
+    project: str | None = None
+    query: str | None = None
+
+    user: str | None = None
+    token: str | None = None
+    token_block: str | None = None
+    ca_file: Location | None = None
+    proxy: str | None = None
+    timeout_seconds: Positive = 60
+    full_pull_days: float = Field(7, ge=0)
+
+    sheet: str | None = None
+    encoding: str | None = None
+    date_order: DateOrder | None = None
+    decimal: Literal[".", ","] | None = None
+    columns: Columns = Field(default_factory=Columns)
+
+    timezone: Zone | None = None
+    time_unit: Unit | None = None
+    start: date | None = None
+    end: date | None = None
+    effort: Location | None = None
+    effort_unit: Unit = "test hour"
+    archived: bool = False
+    stale_after_days: Positive = 14
+
+    @field_validator("token")
+    @classmethod
+    def _never_written_out(cls, token: str | None) -> str | None:
+        if token is not None and not ENVIRONMENT_NAME.fullmatch(token):
+            raise ValueError('a token does not belong in this file. Write "${NAME}" and set NAME in the environment')
+        return token
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "ascii")
+        except LookupError:
+            raise ValueError(f"unknown encoding '{encoding}'. Use a name such as utf-8, cp949 or cp1252") from None
+        return encoding
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.need_one_of("file", "url")
+        if self.url and not self.url.startswith(("http://", "https://", "${")):
+            raise ValueError("url must start with https:// or http://")
+        if self.tracker and not (self.url and self.project):
+            raise ValueError("a live tracker needs url and project. For an export, give file alone")
+        if (self.project or self.query) and not self.tracker:
+            raise ValueError("project and query belong to a live tracker. Add tracker, or remove them")
+        if self.token and self.token_block:
+            raise ValueError("give token or token_block, not both")
+        if self.start and self.end and self.end < self.start:
+            raise ValueError("end lies before start")
+        return self
+
+    @field_serializer("url", "proxy", when_used="json-unless-none")
+    def _host_only(self, url: str) -> str:
+        return public_address(url)
+
+    @field_serializer("user", when_used="json")
+    def _no_people(self, _: str | None) -> None:
+        return None
+
+    @property
+    def label(self) -> str:
+        """What messages and reports call this source."""
+        if self.file is not None:
+            return self.file.name
+        return f"{self.project} ({self.tracker})" if self.tracker else public_address(self.url or "")
+
+
+def public_address(url: str) -> str:
+    """A URL without the parts that may hold a secret: user, password, path and query."""
+    if ENVIRONMENT_NAME.match(url):
+        return url.partition("}")[0] + "}"
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return "https://(malformed)"
+    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}"
+
+
+class Counting(Block):
+    """Each list, when given, replaces the built-in words for that meaning."""
+
+    defects_by: Literal["auto", "type", "label", "type-or-label", "all"] = "auto"
+    defect_types: Names | None = None
+    defect_labels: Names | None = None
+    not_defect_severities: Names | None = None
+    rejected: Names | None = None
+    duplicate: Names | None = None
+    closed: Names | None = None
+    not_fixed: Names | None = None
+    values: dict[str, str] = Field(default_factory=dict)
+    period: Literal["day", "week", "month"] = "week"
+
+
+class Filter(Block):
+    """A record must match one entry of every list given. `*` and `?` are wildcards."""
+
+    versions: Names = ()
+    components: Names = ()
+    labels: Names = ()
+    severities: Names = ()
+    since: date | None = None
+    until: date | None = None

@@ -1,0 +1,33 @@
+"""The base of every result: frozen, and convertible to strict JSON."""
+
+import json
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+LEVEL = 0.9
+TAILS = ((1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2)
+
+
+class Value(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON types only; a number that is not finite becomes None."""
+        plain: dict[str, Any] = json.loads(self.model_dump_json())
+        return plain
+
+
+class Interval(Value):
+    """None stands for an end that the data does not set."""
+
+    lower: float | None = None
+    upper: float | None = None
+
+
+class Range(Value):
+    """A 90% range and its median. None stands for a figure that the data does not set."""
+
+    lower: float | None = None
+    median: float | None = None
+    upper: float | None = None
