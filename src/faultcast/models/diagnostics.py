@@ -1,0 +1,136 @@
+"""How well a model describes the data, and how well it would have predicted it."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import chdtrc, gammaln, kolmogorov, pdtr, xlogy
+
+from faultcast.data import Counts, FailureData, Floats, Times
+from faultcast.models.curve import Curve
+from faultcast.models.declaration import Gaps, Model
+from faultcast.models.engine import Fitter
+from faultcast.models.result import Fit
+from faultcast.models.samples import gaps_of, sample_for
+from faultcast.models.search import Search
+from faultcast.values import Value
+
+# The shares of the data after which each model is fitted again, to predict what follows.
+REFITS = (0.5, 0.625, 0.75, 0.875)
+HOLD_OUT = 0.75
+LEAST_STEPS = 12
+LEAST_EXPECTED = 5
+
+
+class Diagnostics(Value):
+    fit_p_value: float | None = None
+    dispersion: float | None = None
+    """1 for Poisson scatter, more for bursts."""
+    hold_out_error: float | None = None
+    """Predicted less observed failures in the last quarter, from a fit to the rest."""
+    prequential_log_likelihood: float | None = None
+    u_plot_distance: float | None = None
+    y_plot_distance: float | None = None
+
+
+@np.errstate(all="ignore")
+def diagnose(fit: Fit, prefixes: list[FailureData]) -> Diagnostics:
+    """`prefixes` comes from `earlier_views`, and is the same for every model."""
+    if fit.curve is None or fit.first_period > 1:
+        return Diagnostics()
+    figures = _goodness(fit, fit.curve) | _predictive(fit, prefixes)
+    return Diagnostics(**{name: float(value) for name, value in figures.items() if math.isfinite(value)})
+
+
+def earlier_views(data: FailureData) -> list[FailureData]:
+    """The data as it stood at each refit; none if it is too short to judge predictions on."""
+    steps = data.ends if isinstance(data, Counts) else data.times
+    if len(steps) < LEAST_STEPS or not steps[int(REFITS[0] * len(steps)) - 1]:
+        return []
+    return [data.until(steps[int(share * len(steps)) - 1]) for share in REFITS]
+
+
+def _steps(data: FailureData) -> int:
+    return len(data.ends) if isinstance(data, Counts) else data.found
+
+
+def _exposures(curve: Curve, data: FailureData, steps: slice) -> Floats:
+    """The failures that the curve expects in each period, or in each gap between failures."""
+    if isinstance(data, Times) and isinstance(curve.model, Gaps):
+        numbers = np.arange(1, data.found + 1)[steps]
+        return np.asarray(curve.scale * curve.model.exposure(numbers, gaps_of(data)[:-1][steps], *curve.shape))
+    edges = data.edges if isinstance(data, Counts) else np.append(0, data.times)
+    return curve.expected(edges[:-1][steps], edges[1:][steps])
+
+
+def _distance_from_uniform(values: Floats) -> float:
+    ordered, ranks = np.sort(values), np.arange(len(values) + 1) / len(values)
+    return float(max((ranks[1:] - ordered).max(), (ordered - ranks[:-1]).max()))
+
+
+def _goodness(fit: Fit, curve: Curve) -> dict[str, float]:
+    expected = _exposures(curve, fit.data, slice(None))
+    if isinstance(fit.data, Times):
+        # Rescaled by the fitted intensity, the gaps of a right model are exponential with mean 1.
+        root = math.sqrt(len(expected))
+        distance = _distance_from_uniform(-np.expm1(-expected))
+        return {
+            "fit_p_value": kolmogorov(distance * (root + 0.12 + 0.11 / root)),
+            "dispersion": expected.var() / expected.mean() ** 2,
+        }
+    # Pool periods until each cell expects enough for the chi-square approximation.
+    starts, pooled = [0], 0.0
+    for period, amount in enumerate(expected.tolist()):
+        if (pooled := pooled + amount) >= LEAST_EXPECTED:
+            starts, pooled = [*starts, period + 1], 0.0
+    cells = starts[:-1]
+    if (freedom := len(cells) - fit.free_parameters) < 1:
+        return {}
+    observed, expected = np.add.reduceat(fit.data.counts, cells), np.add.reduceat(expected, cells)
+    pearson = ((observed - expected) ** 2 / expected).sum()
+    return {"fit_p_value": chdtrc(freedom, pearson), "dispersion": pearson / freedom}
+
+
+def _refit(model: Model, fit: Fit, data: FailureData) -> Curve | None:
+    """The best curve, even where it is nearly a limit: a forecast does not need the status."""
+    search = Search(model, sample_for(data, model), fit.fixed)
+    if search.sample.size <= len(search.free):
+        return None
+    point, value = search.best(tolerance=1e-3)
+    return Fitter(data).curve(search, point) if math.isfinite(value) else None
+
+
+def _predictive(fit: Fit, prefixes: list[FailureData]) -> dict[str, float]:
+    data = fit.data
+    figures: dict[str, float] = {}
+    scores, chances = [], []
+    for share, (seen, following) in zip(REFITS, pairwise([*prefixes, data]), strict=False):
+        if (curve := _refit(fit.model, fit, seen)) is None:
+            return {}
+        if share == HOLD_OUT:
+            figures["hold_out_error"] = float(curve.expected(seen.end, data.end)) - (data.found - seen.found)
+        steps = slice(_steps(seen), _steps(following))
+        expected = _exposures(curve, data, steps)
+        if isinstance(data, Counts):
+            counts = data.counts[steps]
+            score = xlogy(counts, expected) - expected - gammaln(counts + 1)
+            chances.append(pdtr(counts, expected) - np.exp(score) / 2)
+        else:
+            score = _log_hazards(curve, data, steps) - expected
+            chances.append(-np.expm1(-expected))
+        scores.append(score.sum())
+    if not scores or not np.isfinite(sum(scores)) or not len(u := np.concatenate(chances)):
+        return figures
+    rescaled = np.cumsum(-np.log1p(-np.clip(u, 0, 1 - 1e-16)))
+    return figures | {
+        "prequential_log_likelihood": sum(scores),
+        "u_plot_distance": _distance_from_uniform(u),
+        "y_plot_distance": _distance_from_uniform(rescaled / rescaled[-1]),
+    }
+
+
+def _log_hazards(curve: Curve, data: Times, steps: slice) -> Floats:
+    if isinstance(curve.model, Gaps):
+        numbers = np.arange(1, data.found + 1)[steps]
+        return np.asarray(curve.log_scale + curve.model.log_hazard(numbers, gaps_of(data)[:-1][steps], *curve.shape))
+    return np.log(curve.intensity(data.times[steps]))

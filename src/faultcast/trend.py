@@ -1,0 +1,174 @@
+"""Is reliability growing? Trend tests, and a verdict that allows for bursts of reports."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from scipy.special import chdtrc, ndtr, stdtrit
+
+from faultcast.data import Counts, FailureData, Floats, Times
+from faultcast.values import Value
+
+Verdict = Literal["growth", "none", "decay"]
+
+# The chance of each false verdict, growth or decay, where there is no trend.
+RISK = 0.025
+RECENT_SHARE = 1 / 3
+LEAST_RECENT_PERIODS = 6
+DISPERSION_PERIODS = 26
+SERIES_POINTS = 150
+
+
+class Test(Value):
+    statistic: float | None = None
+    p_value: float | None = None
+    """One-sided: small values speak for growth."""
+
+
+class Finding(Value):
+    verdict: Verdict
+    start: float
+    failures: int
+    laplace: Test
+    dispersion: float | None = None
+    adjusted: float | None = None
+    """The Laplace statistic over the root of the dispersion."""
+    critical: float | None = None
+
+
+class Running(Value):
+    times: tuple[float, ...]
+    laplace: tuple[float, ...]
+    mean: tuple[float, ...]
+    """The mean so far: of the time between failures, or of the failures per time unit."""
+
+
+class Trend(Finding):
+    recent: Finding | None
+    mil_hdbk_189: Test | None
+    lewis_robinson: Test | None
+    reverse_arrangement: Test | None
+    running: Running
+
+
+def assess_trend(data: FailureData) -> Trend:
+    overall = _finding(data, 0.0)
+    recent = _recent_part(data)
+    times = data if isinstance(data, Times) and data.found >= 3 else None
+    return Trend(
+        **dict(overall),
+        recent=recent and _finding(recent, data.end - recent.end),
+        mil_hdbk_189=times and _military_handbook(times),
+        lewis_robinson=times and _lewis_robinson(times, overall.laplace),
+        reverse_arrangement=times and _reverse_arrangement(times),
+        running=_running(data),
+    )
+
+
+def _finding(data: FailureData, start: float) -> Finding:
+    series = _laplace_series(data)[1]
+    if not len(series) or not math.isfinite(statistic := float(series[-1])):
+        return Finding(verdict="none", start=start, failures=data.found, laplace=Test())
+    laplace = Test(statistic=statistic, p_value=float(ndtr(statistic)))
+    periods = DISPERSION_PERIODS if isinstance(data, Counts) else min(DISPERSION_PERIODS, max(data.found // 2, 1))
+    dispersion, freedom = _dispersion(data.grouped(periods))
+    if freedom < 1:
+        return Finding(verdict="none", start=start, failures=data.found, laplace=laplace)
+    adjusted, critical = statistic / math.sqrt(dispersion), float(stdtrit(freedom, 1 - RISK))
+    return Finding(
+        verdict="growth" if adjusted < -critical else "decay" if adjusted > critical else "none",
+        start=start,
+        failures=data.found,
+        laplace=laplace,
+        dispersion=dispersion,
+        adjusted=adjusted,
+        critical=critical,
+    )
+
+
+@np.errstate(all="ignore")
+def _laplace_series(data: FailureData) -> tuple[Floats, Floats]:
+    """The statistic after each period or failure, and at the end of the observation."""
+    if isinstance(data, Counts):
+        # The score test for a log-linear rate. With equal periods it is Kanoun and Laprie's formula.
+        ends, widths, found = data.ends / data.end, data.widths / data.end, np.cumsum(data.counts)
+        variance = (ends**2 - np.cumsum(widths**3) / ends) / 12
+        excess = np.cumsum(data.counts * (ends - widths / 2)) - found * ends / 2
+        return data.ends[1:], (excess / np.sqrt(found * variance))[1:]
+    ends = data.times[1:] if data.ends_at_failure else np.append(data.times, data.end)[1:]
+    before = np.arange(1, len(ends) + 1)
+    return ends, (np.cumsum(data.times)[: len(ends)] / before - ends / 2) / (ends / np.sqrt(12 * before))
+
+
+def _dispersion(data: Counts) -> tuple[float, int]:
+    """Variance over mean about a smooth rate, at least 1, and its degrees of freedom."""
+    terms = 3 if len(data.ends) >= 8 else 2
+    if (freedom := len(data.ends) - terms) < 1:
+        return 1.0, freedom
+    design = np.vander(2 * (data.ends - data.widths / 2) / data.end - 1, terms)
+    level = data.found * data.widths / data.end
+    coefficients = np.zeros(terms)
+    for _ in range(30):
+        # Poisson regression; the small ridge and the capped step keep sparse counts from running away.
+        means = level * np.exp(design @ coefficients)
+        information = (design.T * means) @ design + 0.01 * np.eye(terms)
+        step = np.linalg.solve(information, design.T @ (data.counts - means) - 0.01 * coefficients)
+        coefficients += step / max(1, np.abs(step).max() / 2)
+        if np.abs(step).max() < 1e-9:
+            break
+    return max(1.0, float(((data.counts - means) ** 2).sum() / data.found * len(means) / freedom)), freedom
+
+
+def _recent_part(data: FailureData) -> FailureData | None:
+    if isinstance(data, Times):
+        start = data.end * (1 - RECENT_SHARE)
+        return Times(data.times[data.times > start] - start, data.end - start)
+    periods = max(math.ceil(len(data.ends) * RECENT_SHARE), LEAST_RECENT_PERIODS)
+    if len(data.ends) < 2 * periods:
+        return None
+    return Counts(data.ends[-periods:] - data.ends[-periods - 1], data.counts[-periods:])
+
+
+def _military_handbook(data: Times) -> Test:
+    times = data.times[:-1] if data.ends_at_failure else data.times
+    if not times[0]:
+        return Test()
+    statistic = 2 * float(np.log(data.end / times).sum())
+    return Test(statistic=statistic, p_value=float(chdtrc(2 * len(times), statistic)))
+
+
+def _lewis_robinson(data: Times, laplace: Test) -> Test:
+    gaps = np.diff(data.times, prepend=0)
+    if laplace.statistic is None or gaps.std() <= 1e-9 * gaps.mean():
+        return Test()
+    statistic = laplace.statistic / float(gaps.std(ddof=1) / gaps.mean())
+    return Test(statistic=statistic, p_value=float(ndtr(statistic)))
+
+
+def _reverse_arrangement(data: Times) -> Test:
+    """The statistic counts the pairs of gaps in which the later one is longer."""
+    from scipy.stats import kendalltau  # Slow to import, and counts never need it.
+
+    size = data.found
+    gaps = np.round(np.diff(data.times, prepend=0) / data.end, 13)  # Rounding restores ties lost in the sums.
+    repeats = np.unique(gaps, return_counts=True)[1]
+    pairs = size * (size - 1) // 2
+    if not (untied := pairs - int((repeats * (repeats - 1) // 2).sum())):
+        return Test()
+    reversals = round((untied + kendalltau(np.arange(size), gaps).statistic * math.sqrt(pairs * untied)) / 2)
+    if size <= 12:
+        chances = np.ones(1)
+        for count in range(2, size + 1):
+            chances = np.convolve(chances, np.full(count, 1 / count))
+        return Test(statistic=reversals, p_value=float(chances[reversals:].sum()))
+    z = (reversals - pairs / 2 + 0.5) / math.sqrt(size * (size - 1) * (2 * size + 5) / 72)
+    return Test(statistic=reversals, p_value=float(ndtr(-z)))
+
+
+def _running(data: FailureData) -> Running:
+    times, laplace = _laplace_series(data)
+    kept = np.flatnonzero(np.isfinite(laplace))
+    kept = kept[np.linspace(0, len(kept) - 1, min(len(kept), SERIES_POINTS)).round().astype(int)]
+    found = data.found_by(times[kept])
+    mean = found / times[kept] if isinstance(data, Counts) else times[kept] / found
+    return Running(times=tuple(times[kept]), laplace=tuple(laplace[kept]), mean=tuple(mean))
