@@ -1,3 +1,105 @@
-from faultcast.exports.reader import read_file
+"""The public functions. Each takes a file, and as options the keys of a product's `source`."""
+
+import os
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import Any
+
+from faultcast.case import Case, Kind, Occasion, Related
+from faultcast.counting.observation import Observation, Tally
+from faultcast.data import Counts, FailureData, Times
+from faultcast.errors import InputError
+from faultcast.exports.records import Export
+from faultcast.forecast import backtest as replaying
+from faultcast.pipeline import evaluate
+from faultcast.result import Result
+from faultcast.settings.base import checked
+from faultcast.settings.product import Product
 from faultcast.settings.source import Source
-def read(p): return read_file(p, Source(file=p)).content
+from faultcast.sources import Pulled, pull
+
+File = str | os.PathLike[str]
+Data = File | FailureData
+# How a file is spelt is shared with the files that it is like; where it starts and ends is not.
+SHARED_WITH_LIKE = ("encoding", "date_order", "decimal", "timezone", "time_unit")
+
+
+def read(path: File, **options: Any) -> FailureData:
+    """The faults in a file, over time."""
+    return _observed(path, _product(path, options)).faults
+
+
+def inspect(path: File, **options: Any) -> Tally:
+    """What was read, counted and left out, and why."""
+    return _observed(path, _product(path, options)).tally
+
+
+def analyze(
+    path: Data,
+    *,
+    horizon: float | None = None,
+    like: Data | Iterable[Data] = (),
+    size_kloc: float | None = None,
+    model: str | None = None,
+    limit: float | None = None,
+    **options: Any,
+) -> Result:
+    """The trend, the fits, the forecast and the metrics.
+
+    `like` names earlier releases to borrow from, and `limit` is the most residual faults allowed. `options` may also
+    hold any other key of a product, such as `filter={"versions": ["2.1"]}`.
+    """
+    return evaluate(case_for(path, like=like, limit=limit, horizon=horizon, size_kloc=size_kloc, model=model, **options))
+
+
+def backtest(path: Data, *, horizon: float | None = None, cuts: int = 12, **options: Any) -> replaying.Backtest:
+    """What the forecast would have said on `cuts` past days, and what then happened."""
+    if not (isinstance(cuts, int) and 1 <= cuts <= 1000):
+        raise InputError("cuts must be a whole number from 1 to 1000.")
+    product = _product(path, options | {"horizon": horizon})
+    return replaying.backtest(_observed(path, product).faults, horizon=product.horizon, cuts=cuts)
+
+
+def case_for(
+    path: Data,
+    *,
+    like: Data | Iterable[Data] = (),
+    limit: float | None = None,
+    issued: date | None = None,
+    kind: Kind = "nightly",
+    **options: Any,
+) -> Case:
+    """The case of a single file, with no configuration and no history."""
+    if limit is not None:
+        options["alert"] = [{"metric": "residual-faults", "above": limit}]
+    product = _product(path, options)
+    if product.split_by_version:
+        raise InputError("split_by_version needs a configuration. Here, choose one version with a filter.")
+    observation, related = _observed(path, product), {}
+    shared = {key: options[key] for key in SHARED_WITH_LIKE if key in options}
+    for number, other in enumerate([like] if isinstance(like, str | os.PathLike | Counts | Times) else like, 1):
+        earlier = _observed(other, _product(other, shared | {"counting": product.counting}))
+        related[f"like[{number}]"] = Related(earlier.tally.source, earlier.faults)
+    for key, reference in product.references.items():
+        if reference.product:
+            raise InputError(f"{key}: a product's name needs a configuration. Here, give {{'file': path}}.")
+        related[key] = Related.of(key, reference.label, pull(reference).observe(reference, reference.counting, reference.filter))
+    return Case(product, Occasion(issued=issued or date.today(), kind=kind), observation, related)
+
+
+def _product(path: Data, options: Mapping[str, Any]) -> Product:
+    given = {key: value for key, value in options.items() if value is not None}
+    if not isinstance(path, str | os.PathLike | Counts | Times):
+        raise InputError(f"a {type(path).__name__} is no failure data. Give a file's path, Counts or Times.")
+    place = "data" if isinstance(path, Counts | Times) else os.fspath(path)
+    source = {"url" if place.startswith(("http://", "https://")) else "file": place}
+    source |= {key: given.pop(key) for key in Source.model_fields.keys() & given.keys()}
+    label = checked(Source, source).label
+    name = "".join(filter(str.isprintable, label.rpartition(".")[0] if "file" in source else label)).strip()[:200]
+    return checked(Product, {"name": name or "product", "source": source} | given)
+
+
+def _observed(path: Data, product: Product) -> Observation:
+    assert product.source is not None
+    pulled = Pulled(Export("failure data", path)) if isinstance(path, Counts | Times) else pull(product.source)
+    return pulled.observe(product.source, product.counting, product.filter)

@@ -146,3 +146,18 @@ class Times:
 
 
 FailureData = Counts | Times
+
+
+def landmarks(data: FailureData, most: int) -> Floats:
+    """At most `most` of the period ends or failure times, evenly picked, and last the end of the observation."""
+    times = data.ends if isinstance(data, Counts) else np.unique(np.append(data.times[data.times > 0], data.end))
+    return times[np.linspace(len(times) - 1, 0, min(most, len(times))).round().astype(int)[::-1]]
+
+
+def after(data: FailureData, time: float) -> FailureData:
+    """What followed `time`, on an axis that starts there. For counts, `time` is a period's end."""
+    clock = Clock(data.clock.unit, data.clock.date(time))
+    if isinstance(data, Times):
+        return Times(data.times[data.times > time] - time, data.end - time, clock)
+    later = data.ends > time
+    return Counts(data.ends[later] - time, data.counts[later], clock)

@@ -18,3 +18,13 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if nearest := get_close_matches(word, names, n=1):
         return f"Did you mean '{nearest[0]}'?"
     return f"Use one of: {', '.join(names)}."
+
+
+def describe(error: BaseException) -> str:
+    """Any error as a message for the user."""
+    if isinstance(error, FaultcastError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        place = f"{error.filename}: " if error.filename else ""
+        return f"{place}{error.strerror}. Check the path, its permissions and the free space."
+    return f"faultcast hit a fault of its own ({type(error).__name__}: {error}). Please report it, with the input."

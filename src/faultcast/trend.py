@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc, ndtr, stdtrit
 
-from faultcast.data import Counts, FailureData, Floats, Times
+from faultcast.data import Counts, FailureData, Floats, Times, after
 from faultcast.values import Value
 
 Verdict = Literal["growth", "none", "decay"]
@@ -121,12 +121,9 @@ def _dispersion(data: Counts) -> tuple[float, int]:
 
 def _recent_part(data: FailureData) -> FailureData | None:
     if isinstance(data, Times):
-        start = data.end * (1 - RECENT_SHARE)
-        return Times(data.times[data.times > start] - start, data.end - start)
+        return after(data, data.end * (1 - RECENT_SHARE))
     periods = max(math.ceil(len(data.ends) * RECENT_SHARE), LEAST_RECENT_PERIODS)
-    if len(data.ends) < 2 * periods:
-        return None
-    return Counts(data.ends[-periods:] - data.ends[-periods - 1], data.counts[-periods:])
+    return after(data, data.ends[-periods - 1]) if len(data.ends) >= 2 * periods else None
 
 
 def _military_handbook(data: Times) -> Test:

@@ -1,7 +1,9 @@
 """The base of every result: frozen, and convertible to strict JSON."""
 
 import json
-from typing import Any
+import math
+from collections.abc import Iterable
+from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict
 
@@ -31,3 +33,15 @@ class Range(Value):
     lower: float | None = None
     median: float | None = None
     upper: float | None = None
+
+
+class Series(Value):
+    """Points of a chart."""
+
+    times: tuple[float, ...] = ()
+    values: tuple[float, ...] = ()
+
+    @classmethod
+    def of(cls, times: Iterable[float], values: Iterable[float]) -> Self:
+        points = [(time, value) for time, value in zip(times, values, strict=True) if math.isfinite(value)]
+        return cls(times=tuple(time for time, _ in points), values=tuple(value for _, value in points))

@@ -3,10 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from faultcast.data import Counts
 from faultcast.errors import InputError
@@ -50,12 +47,7 @@ def read_bytes(path: Path) -> bytes:
 
 def read_file(path: Path, source: Source) -> Export:
     with naming(path):
-        export = read_content(read_bytes(path), source)
-    if export.end is not None:
-        return export
-    # Undated data has only the file's age to tell that it has gone stale.
-    saved = datetime.fromtimestamp(path.stat().st_mtime, ZoneInfo(source.timezone or "UTC"))
-    return replace(export, end=saved.replace(tzinfo=None, microsecond=0))
+        return read_content(read_bytes(path), source)
 
 
 def read_content(content: bytes, source: Source) -> Export:
@@ -63,18 +55,20 @@ def read_content(content: bytes, source: Source) -> Export:
     table = read_table(content, source, warnings)
     if not table.header:
         raise InputError("it holds no records. Export it again, and check the export's filter.")
-    columns = source.columns
-    asked_plain = columns.time or columns.interval
-    is_tracker = columns.created or find(table.header, COLUMNS["created"]) or recognise(table.header).name not in (
-        TABLE.name,
-        *(() if len(table.header) > 4 else ("Redmine", "GitHub")),  # "#" or "number" may only number plain rows.
-    )
-    if asked_plain or not is_tracker:
+    if source.columns.time or source.columns.interval or not _from_tracker(table, source):
         plain_warnings: list[str] = []
         if data := read_plain(table, plain_columns(table, source), source, plain_warnings):
             name = "counts per period" if isinstance(data, Counts) else "failure times"
             return Export(name, data, data.clock.date(data.end), (*warnings, *plain_warnings))
     return read_records(table, source, warnings)
+
+
+def _from_tracker(table: Table, source: Source) -> bool:
+    if source.columns.created or find(table.header, COLUMNS["created"]):
+        return True
+    dialect = recognise(table.header)
+    # In a narrow table, "#" or "number" may only number the rows of plain data.
+    return dialect is not TABLE and (len(table.header) > 4 or dialect.name not in ("Redmine", "GitHub"))
 
 
 def read_table(content: bytes, source: Source, warnings: list[str]) -> Table:

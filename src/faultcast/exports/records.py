@@ -50,9 +50,9 @@ def read_records(table: Table, source: Source, warnings: list[str]) -> Export:
     if frame["created"].isna().all():
         raise InputError(f"column '{table.header[columns['created'][0]]}' holds no dates. {dialect.add_created}")
 
-    for name in moments.keys() - {"created"}:
-        unread = np.flatnonzero(np.isnat(moments[name]) & is_record & (cells[name] != ""))
-        if len(unread := [row for row in unread if re.search(r"\w", cells[name][row])]):  # type: ignore[assignment]
+    for name in sorted(moments.keys() - {"created"}):
+        filled = np.flatnonzero(np.isnat(moments[name]) & is_record & (cells[name] != "")).tolist()
+        if unread := [row for row in filled if re.search(r"\w", cells[name][row])]:
             place = table.place(unread[0], columns[name][0])
             warnings.append(f"{len(unread):,} {name} dates are unreadable and were ignored, the first at {place}.")
     _warn_if_cut(table, dialect, size, warnings)

@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
@@ -38,7 +39,7 @@ class Block(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
         if isinstance(given, dict):
-            known = [field.alias or name for name, field in cls.model_fields.items()]
+            known = list(cls.model_fields)
             for key in given:
                 if key not in known:
                     raise ValueError(f"unknown key '{key}'. {suggest(str(key), known)}")
@@ -67,7 +68,9 @@ def _explain(problem: ErrorDetails, given: Any, where: str) -> str:
         place += f"[{part + 1}]" if isinstance(part, int) else f".{part}"
         name = name or (_member(given, "name") if isinstance(part, int) else None)
     cause = "this key is missing. Add it" if problem["type"] == "missing" else problem["msg"]
-    cause = cause.removeprefix("Value error, ").replace("Input should", "it must")
+    if problem["type"] in ("model_type", "tuple_type"):
+        cause = "it must be a table, as in { key = value }" if problem["type"] == "model_type" else "it must be a list"
+    cause = re.sub(r"^(Input|String|Tuple) should", "it must", cause.removeprefix("Value error, "))
     place = place.lstrip(".") + (f" ({name})" if name else "")
     return ": ".join(filter(None, (where, place, cause if cause[-1] in ".?" else f"{cause}.")))
 
@@ -109,16 +112,24 @@ def _singular(unit: str) -> str:
 
 
 def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
+    return [value] if isinstance(value, str | dict) else value
 
 
-Positive = Annotated[float, Field(gt=0)]
-NotNegative = Annotated[float, Field(ge=0)]
-Whole = Annotated[int, Field(ge=0)]
+def _one_line(text: str) -> str:
+    if not text.strip() or any(unicodedata.category(letter) in ("Cc", "Cs") for letter in text):
+        raise ValueError("it must be one line of visible text")
+    return text.strip()
+
+
+OneOrMany = BeforeValidator(_listed)
+Positive = Annotated[float, Field(gt=0, lt=1e15)]
+NotNegative = Annotated[float, Field(ge=0, lt=1e15)]
+Whole = Annotated[int, Field(ge=0, lt=10**15)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Chance = Annotated[float, Field(gt=0, lt=1)]
-Text = Annotated[str, Field(min_length=1, max_length=200)]
-Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Text = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_one_line)]
+Prose = Annotated[str, Field(min_length=1, max_length=4000)]
+Names = Annotated[tuple[str, ...], OneOrMany]
 Zone = Annotated[str, AfterValidator(_known_zone)]
 Unit = Annotated[str, Field(min_length=1, max_length=40), AfterValidator(_singular)]
 # Stored settings keep a file's name alone: the folders of one machine are no part of the evidence.

@@ -1,7 +1,8 @@
 """Where a product's records come from, and which of them count."""
 
+import re
 from datetime import date
-from typing import Literal, Self
+from typing import Any, Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import Field, field_serializer, field_validator, model_validator
@@ -79,9 +80,11 @@ class Source(Block):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self.need_one_of("file", "url")
+        self.need_one_of(*(key for key in ("product", "file", "url") if key in type(self).model_fields))
         if self.url and not self.url.startswith(("http://", "https://", "${")):
             raise ValueError("url must start with https:// or http://")
+        if any(re.match(r"\w+://[^/]*:(?!\$\{)[^/]*@", address or "") for address in (self.url, self.proxy)):
+            raise ValueError('a password does not belong in this file. Write "${NAME}" and set NAME in the environment')
         if self.tracker and not (self.url and self.project):
             raise ValueError("a live tracker needs url and project. For an export, give file alone")
         if (self.project or self.query) and not self.tracker:
@@ -143,3 +146,20 @@ class Filter(Block):
     severities: Names = ()
     since: date | None = None
     until: date | None = None
+
+
+class Reference(Source):
+    """Data that a product leans on: another product by name, or a source of its own."""
+
+    product: str | None = None
+    counting: Counting = Field(default_factory=Counting)
+    filter: Filter = Field(default_factory=Filter)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_name(cls, given: Any) -> Any:
+        return {"product": given} if isinstance(given, str) else given
+
+    @property
+    def label(self) -> str:
+        return self.product or super().label

@@ -1,0 +1,59 @@
+"""Whether the data itself can be trusted tonight. Silence must not read as good news."""
+
+import hashlib
+
+from faultcast.alerts.rules import Alert
+from faultcast.case import Case, State
+from faultcast.counting.observation import Tally
+from faultcast.settings.product import Product
+
+RUNS_COMPARED = 7
+# Small counts fall by a tenth whenever one report is rejected.
+LEAST_FALL = 5
+
+
+def source_alert(state: State, reason: str) -> Alert:
+    return Alert(key="source", metric="source", title="Data source", state=state, reason=reason)
+
+
+def counted_as(product: Product) -> str:
+    source = {"file", "url", "project", "query", "sheet", "columns", "start", "end"}
+    settings = product.model_dump_json(include={"counting": True, "filter": True, "source": source})
+    return hashlib.sha256(settings.encode()).hexdigest()[:12]
+
+
+def check_health(case: Case) -> list[Alert]:
+    if case.observation is None:
+        return []
+    return [_freshness(case, case.observation.tally), *_record_count(case, case.observation.tally)]
+
+
+def _freshness(case: Case, tally: Tally) -> Alert:
+    source, occasion = case.product.source, case.occasion
+    if source and tally.observed_until:
+        day = tally.observed_until.date()
+        age = ((occasion.as_of or occasion.issued) - day).days
+        # A dated table of counts may end with the period that is still running.
+        if age < (-2 if tally.first else -32):
+            cause = f"The data runs to {day}, in the future, and the time until then reads as free of failures."
+            return source_alert("firing", f"{cause} Mend the wrong date.")
+        if age > source.stale_after_days and not (source.archived or source.end or case.product.filter.until):
+            cause = f"The data ends on {day}, {age:,} days ago."
+            return source_alert("firing", f"{cause} Export it again or, if it is final, set source.archived (--archived).")
+    if not tally.faults:
+        return source_alert("firing", "No fault was counted. Check the source, the filter and the counting rules.")
+    return source_alert("ok", "The source is readable and current.")
+
+
+def _record_count(case: Case, tally: Tally) -> list[Alert]:
+    alike = counted_as(case.product)
+    runs = [run for run in case.occasion.earlier_runs[-RUNS_COMPARED:] if run.counted_as == alike]
+    state: State = "ok"
+    reason = "The count of records has not fallen."
+    for name in ("failures", "records"):
+        most, now = max((getattr(run, name) for run in runs), default=0), getattr(tally, name)
+        if most - now >= max(LEAST_FALL, case.product.record_drop * most):
+            state = "firing"
+            reason = f"The {name} fell from {most:,} to {now:,}. Check the export's filter and its account's access."
+    alert = Alert(key="record-count", metric="record-count", title="Record count", state=state, reason=reason)
+    return [alert] if case.occasion.tracked else []

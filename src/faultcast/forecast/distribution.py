@@ -1,0 +1,69 @@
+"""The distribution of a count whose mean is itself uncertain."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betainc, ndtr
+
+from faultcast.data import Floats
+from faultcast.values import TAILS, Range
+
+CELLS = 96
+# Components are merged into groups of these cumulative weights, which are finest in the tails.
+GROUP_STARTS = np.append(0, ndtr(np.linspace(-3, 3, 24)))
+LEAST_LOG_MEAN = -12.0
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    edges: Floats
+    """Cells of the log of the mean."""
+    below: Floats
+    """The chance that the log of the mean lies below each edge."""
+    dispersion: float
+
+    @classmethod
+    def of_mixture(cls, weights: Floats, log_means: Floats, variances: Floats, dispersion: float) -> Self:
+        """The mean is a mixture of log-normals."""
+        order = np.argsort(log_means)
+        weights, log_means, variances = weights[order], np.maximum(log_means[order], LEAST_LOG_MEAN), variances[order]
+        starts = np.unique(np.searchsorted(np.cumsum(weights), GROUP_STARTS * weights.sum()))
+        mass, first, second = np.add.reduceat(
+            weights * np.array([np.ones_like(weights), log_means, variances + log_means**2]), starts, axis=1
+        )
+        centres = first / mass
+        spreads = np.sqrt(np.maximum(second / mass - centres**2, 1e-8))
+        edges = np.linspace((centres - 3 * spreads).min(), (centres + 3 * spreads).max(), CELLS + 1)
+        below = ndtr((edges[:, None] - centres) / spreads) @ (mass / mass.sum())
+        below[0], below[-1] = 0, 1
+        return cls(edges, below, dispersion)
+
+    def at_most(self, counts: ArrayLike) -> Floats:
+        means = np.exp((self.edges[1:] + self.edges[:-1]) / 2)
+        # Negative binomial scatter. The cell's own width is added, or large counts would move in steps.
+        ratio = self.dispersion + means * (self.edges[1] - self.edges[0]) ** 2 / 6 + 1e-6
+        whole = np.floor(np.asarray(counts, float))[..., None]
+        return np.asarray(betainc(means / (ratio - 1), whole + 1, 1 / ratio) @ np.diff(self.below))
+
+    def chance_above(self, limit: float) -> float:
+        return 1.0 if limit < 0 else float(np.clip(1 - self.at_most(limit), 0, 1))
+
+    def range(self) -> Range:
+        low, high = np.full(3, -1.0), np.ceil(np.exp(np.interp(TAILS, self.below, self.edges)) * 1.3 + self.dispersion)
+        while (short := self.at_most(high) < TAILS).any():
+            low, high = np.where(short, high, low), np.where(short, 2 * high, high)
+        while (open_ := high - low > np.maximum(1, high / 1000)).any():
+            middle = np.ceil((low + high)[open_] / 2)
+            enough = self.at_most(middle) >= np.array(TAILS)[open_]
+            low[open_], high[open_] = np.where(enough, low[open_], middle), np.where(enough, middle, high[open_])
+        return Range(lower=high[0], median=high[1], upper=high[2])
+
+    def mean_range(self) -> Range:
+        """Of the mean itself, without the scatter of counts about it."""
+        lower, median, upper = np.exp(np.interp(TAILS, self.below, self.edges))
+        return Range(lower=lower, median=median, upper=upper)
+
+    def chance_mean_above(self, limit: float) -> float:
+        return 1 - float(np.interp(np.log(limit), self.edges, self.below)) if limit > 0 else 1.0

@@ -1,0 +1,144 @@
+"""The residual faults with their range, and what that figure rests on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import pdtrik
+
+from faultcast.data import Counts, FailureData, unit_ratio
+from faultcast.forecast.borrowing import LEAST_FAULTS as LEAST_TO_LEND
+from faultcast.forecast.borrowing import borrowed_shapes, can_lend
+from faultcast.forecast.posterior import Posterior, weigh
+from faultcast.models import Fit
+from faultcast.trend import Trend
+from faultcast.values import TAILS, Range, Value
+
+Basis = Literal["data", "borrowed", "assumptions", "none"]
+
+LEAST_FAULTS, LEAST_PERIODS = 5, 3
+# From this weight on, earlier releases count as carrying a figure that the product's own data cannot.
+LEAST_BORROWED_SHARE = 0.25
+FAN_STEPS = 6
+
+
+class Ahead(Value):
+    time: float
+    faults: Range
+
+
+class Estimate(Value):
+    basis: Basis
+    """Only `data` and `borrowed` support a decision."""
+    reason: str
+    model: str | None = None
+    """The named model that gave the residual, if the calibrated forecast did not."""
+    horizon: float
+    calibrated_residual: Range = Range()
+    intensity: Range = Range()
+    dispersion: float | None = None
+    like: tuple[str, ...] = ()
+    borrowed_share: float = 0.0
+    fan: tuple[Ahead, ...] = ()
+    """The faults to come between now and each time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    estimate: Estimate
+    residual: Range
+    posterior: Posterior | None
+    warnings: tuple[str, ...] = ()
+    named: Fit | None = None
+
+    @property
+    def decisive(self) -> bool:
+        return self.estimate.basis in ("data", "borrowed")
+
+    @property
+    def window(self) -> Range:
+        return self.estimate.fan[-1].faults if self.estimate.fan else Range()
+
+
+def default_horizon(data: FailureData) -> float:
+    """Half a year on a calendar of days or more; otherwise 26 periods, or a quarter of the time so far."""
+    if data.clock.unit in ("day", "week", "month", "year"):
+        return float(f"{26 * unit_ratio('week', data.clock.unit, 'The horizon'):.2g}")
+    return float(f"{26 * np.median(data.widths) if isinstance(data, Counts) else data.end / 4:.3g}")
+
+
+def enough_for_estimate(data: FailureData, *, borrowing: bool = False) -> bool:
+    periods = len(data.ends) if isinstance(data, Counts) else LEAST_PERIODS
+    return data.found >= 1 if borrowing else data.found >= LEAST_FAULTS and periods >= LEAST_PERIODS
+
+
+def forecast(
+    data: FailureData,
+    trend: Trend,
+    *,
+    horizon: float | None = None,
+    like: Mapping[str, FailureData] | None = None,
+    named: Fit | None = None,
+    fan_steps: int = FAN_STEPS,
+) -> Forecast:
+    """`like` holds earlier releases by name. With `named`, that fit alone gives the residual."""
+    horizon = horizon or default_horizon(data)
+    earlier = {name: other.in_unit(data.clock.unit, name) for name, other in (like or {}).items()}
+    lenders = {name: other for name, other in earlier.items() if can_lend(other)}
+    warnings = tuple(
+        f"Nothing was borrowed from {name}: it needs {LEAST_TO_LEND} faults and 4 periods."
+        for name in earlier
+        if name not in lenders
+    )
+    model = named and named.model.name
+    if not enough_for_estimate(data, borrowing=bool(lenders)):
+        reason = f"An estimate needs at least {LEAST_FAULTS} faults over {LEAST_PERIODS} periods."
+        if not data.found:
+            reason = "No fault was counted, and silence is no evidence that none remains."
+        return Forecast(Estimate(basis="none", reason=reason, model=model, horizon=horizon), Range(), None, warnings)
+
+    posterior = weigh(data, borrowed_shapes(data, list(lenders.values())))
+    calibrated = posterior.faults().range()
+    basis, reason = _basis(trend, 0.0 if named else posterior.borrowed_share)
+    if named and named.total is None:
+        basis, reason = "none", f"{named.model.title} gives no total. {named.reason or 'It assumes endless faults.'}"
+    elif named and named.total and named.total < data.found * (1 - 1e-9):
+        basis, reason = "assumptions", f"{named.model.title} predicts fewer faults than have been found already."
+    waits = horizon * (np.arange(1, fan_steps + 1) / fan_steps) ** 1.5
+    estimate = Estimate(
+        basis=basis,
+        reason=reason,
+        model=model,
+        horizon=horizon,
+        calibrated_residual=calibrated,
+        intensity=posterior.intensity().mean_range(),
+        dispersion=posterior.dispersion,
+        like=tuple(lenders),
+        borrowed_share=posterior.borrowed_share,
+        fan=tuple(Ahead(time=data.end + wait, faults=posterior.faults(0, wait).range()) for wait in waits),
+    )
+    return Forecast(estimate, _single_model_residual(named) if named else calibrated, posterior, warnings, named)
+
+
+def _basis(trend: Trend, borrowed_share: float) -> tuple[Basis, str]:
+    recent = trend.recent.verdict if trend.recent else "none"
+    if recent == "growth" or (trend.verdict == "growth" and recent != "decay"):
+        return "data", "The fall in the product's own reports supports it."
+    cause = "Reports have been rising lately" if recent == "decay" else "The data shows no reliability growth"
+    if borrowed_share >= LEAST_BORROWED_SHARE:
+        return "borrowed", f"{cause}, so the figure leans on how earlier releases went."
+    return "assumptions", f"{cause}, so the figure rests on the assumption that reports will die down."
+
+
+def _single_model_residual(fit: Fit) -> Range:
+    """The total less the faults found, with Poisson scatter about both ends of the profile interval."""
+    if fit.total is None or fit.curve is None:
+        return Range()
+    median, ends = max(fit.total - fit.curve.found, 0.0), fit.interval("remaining")
+
+    def scattered(mean: float | None, tail: float) -> float | None:
+        return None if mean is None else float(np.ceil(pdtrik(tail, mean))) if 0 < mean < 1e6 else mean
+
+    lower, upper = scattered(ends.lower, TAILS[0]), scattered(ends.upper, TAILS[2])
+    return Range(lower=min(lower or 0.0, median), median=median, upper=None if upper is None else max(upper, median))

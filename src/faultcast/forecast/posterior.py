@@ -1,0 +1,120 @@
+"""Weigh every shape and every drift by how well it predicted each period from the ones before."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import digamma, gammaln, polygamma, softmax
+
+from faultcast.data import Counts, FailureData, Floats
+from faultcast.forecast.distribution import Distribution
+from faultcast.forecast.shapes import DRIFTS, WEIBULL_SHAPES, Shapes
+
+FUTURE_DRIFT = 1.1
+"""Tuned: the drift of the level from now on, whatever it has been so far."""
+PERIODS = 52
+NEGLIGIBLE = 1e-7
+TINY = 1e-300
+# Drift is added up along a window in this many steps, and to this multiple of its starting age at most.
+STEPS, FARTHEST = np.linspace(0, 1, 16), 60.0
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Times count from the end of the observation, in the data's own unit."""
+
+    age: float
+    dispersion: float
+    families: Sequence[Shapes]
+    shape: "np.typing.NDArray[np.intp]"
+    """For each combination of shape and drift that keeps any weight, its shape's row."""
+    weights: Floats
+    log_level: Floats
+    log_level_variance: Floats
+
+    def unfound(self, ages: Floats) -> Floats:
+        return np.concatenate([family.unfound(ages) for family in self.families])
+
+    @property
+    def borrowed_share(self) -> float:
+        """The weight that lies on the shapes of earlier releases."""
+        return float(self.weights[self.shape >= WEIBULL_SHAPES.prior.shape[1]].sum())
+
+    def faults(self, start: float = 0.0, end: float = np.inf) -> Distribution:
+        """Of the faults that will be found between two times."""
+        first = 1 + start / self.age
+        span = np.log1p((end - start) / (self.age + start)) if np.isfinite(end) else np.log(FARTHEST)
+        unfound = self.unfound(first * np.exp(span * STEPS))
+        to_come = unfound - unfound[:, -1:] if np.isfinite(end) else unfound
+        share = np.maximum(to_come[:, 0], TINY)
+        # Drift at each age moves only the faults that are still to come.
+        exposed = np.log(first) + np.trapezoid((to_come / share[:, None]) ** 2, span * STEPS)
+        return self._mixture(np.log(share), FUTURE_DRIFT**2 * exposed)
+
+    def intensity(self) -> Distribution:
+        """Its mean is the present rate, per time unit."""
+        step = 1e-3
+        share = -np.diff(self.unfound(np.array([1, 1 + step])))[:, 0]
+        return self._mixture(np.log(np.maximum(share / (step * self.age), TINY)), np.zeros_like(share))
+
+    def wait_until_within(self, limit: float, chance: float) -> float | None:
+        """The wait until the faults left exceed `limit` with at most this chance; None if beyond ten lifetimes."""
+
+        def within(wait: float) -> bool:
+            return self.faults(wait).chance_above(limit) <= chance
+
+        low, high = 0.0, np.log(11)
+        if within(0):
+            return 0.0
+        if not within(10 * self.age):
+            return None
+        for _ in range(9):
+            middle = (low + high) / 2
+            low, high = (low, middle) if within(self.age * np.expm1(middle)) else (middle, high)
+        return float(self.age * np.expm1(high))
+
+    def _mixture(self, log_share: Floats, variance: Floats) -> Distribution:
+        log_means, variances = self.log_level + log_share[self.shape], self.log_level_variance + variance[self.shape]
+        return Distribution.of_mixture(self.weights, log_means, variances, self.dispersion)
+
+
+def weigh(data: FailureData, borrowed: Shapes | None = None) -> Posterior:
+    periods = data.grouped(PERIODS)
+    dispersion = burstiness(periods)
+    families = [WEIBULL_SHAPES, *filter(None, [borrowed])]
+    shares = np.concatenate([-np.diff(family.unfound(periods.edges / periods.end)) for family in families])
+    score, evidence, exposure = _filter(periods, dispersion, np.maximum(shares.T, TINY))
+    weights = softmax(score + np.log(np.hstack([family.prior for family in families]) + TINY))
+    drift, shape = np.nonzero(weights > NEGLIGIBLE)
+    log_level = digamma(evidence)[drift] - np.log(exposure[drift, shape] / dispersion)
+    variance = polygamma(1, evidence)[drift]
+    return Posterior(data.end, dispersion, families, shape, weights[drift, shape], log_level, variance)
+
+
+def burstiness(periods: Counts) -> float:
+    """Variance over mean, at least 1, from second differences: these leave out the trend and the drift."""
+    if len(periods.ends) < 4:
+        return 1.0
+    scale = periods.widths.mean() / periods.widths
+    roots = 2 * np.sqrt(periods.counts * scale + 3 / 8)  # Anscombe's transform: a Poisson count gets variance 1.
+    return max(1.0, float(np.mean(np.diff(roots, 2) ** 2 / np.convolve(scale, [1, 4, 1], "valid"))))
+
+
+def _filter(periods: Counts, dispersion: float, shares: Floats) -> tuple[Floats, Floats, Floats]:
+    """A gamma-Poisson filter. The level is Gamma(evidence, exposure); drift wears both down, and counts add to them."""
+    counts = periods.counts / dispersion
+    # Without the offset, the first few periods would take up most of the drift.
+    ageing = np.diff(np.log((periods.ends - periods.widths / 2) / periods.end + 1 / PERIODS))
+    evidence = np.full((len(DRIFTS), 1), counts[0] + 0.5)
+    exposure = np.tile(shares[0], (len(DRIFTS), 1))
+    log_exposure = np.log(exposure)
+    score = np.zeros_like(exposure) + counts[1:] @ np.log(shares[1:])
+    for count, share, worn in zip(counts[1:], shares[1:], ageing[:, None, None] * DRIFTS[:, None] ** 2, strict=True):
+        kept = 1 / (1 + evidence * worn)
+        before = evidence * kept
+        evidence = before + count
+        score += before * log_exposure + (before * np.log(kept) + gammaln(evidence) - gammaln(before))
+        exposure = exposure * kept + share
+        log_exposure = np.log(exposure)
+        score -= evidence * log_exposure
+    return score, evidence[:, 0], exposure

@@ -1,0 +1,43 @@
+"""Faults found against faults fixed."""
+
+import numpy as np
+
+from faultcast.counting import rules
+from faultcast.counting.observation import Observation, per_period
+from faultcast.data import Counts, landmarks
+from faultcast.values import Series, Value
+
+
+class FoundAndFixed(Value):
+    found: Series
+    fixed: Series
+    open: Series
+    closed_unfixed: int
+    closed_without_date: int
+    """These are in neither `fixed` nor `open`."""
+    median_days_to_fix: float | None
+    """From report to closing. It is not a recovery time."""
+
+
+def found_and_fixed(observation: Observation) -> FoundAndFixed | None:
+    """None where the source has no closing dates."""
+    ledger, data = observation.ledger, observation.faults
+    if ledger is None or "resolved" not in observation.tally.columns or not isinstance(data, Counts):
+        return None
+    faults = ledger[ledger["class"] == rules.FAULT]
+    dated = faults[(faults["state"] == rules.OPEN) | faults["resolved"].notna()]
+    closed, fixed = dated[dated["state"] != rules.OPEN], dated[dated["state"] == rules.FIXED]
+    times = landmarks(data, 100)
+    opened, ended, mended = (
+        Counts(data.ends, per_period(moments, observation.calendar)).found_by(times)
+        for moments in (dated["created"], closed["resolved"], fixed["resolved"])
+    )
+    days = (fixed["resolved"] - fixed["created"]).dt.total_seconds() / 86400
+    return FoundAndFixed(
+        found=Series.of(times, data.found_by(times)),
+        fixed=Series.of(times, mended),
+        open=Series.of(times, np.maximum(opened - ended, 0)),
+        closed_unfixed=int((faults["state"] == rules.NOT_FIXED).sum()),
+        closed_without_date=len(faults) - len(dated),
+        median_days_to_fix=float(days.median()) if len(days) else None,
+    )

@@ -1,0 +1,74 @@
+"""Ratings against the user's own limits, and the verdict. The standards set no pass marks."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from faultcast.quality.metrics import Metric
+from faultcast.settings.quality import Requirement
+from faultcast.values import Value
+
+Verdict = Literal["pass", "fail", "inconclusive"]
+LEVELS = {"exceeds": "exceeds requirements", "target": "target range", "limit": "minimally acceptable"}
+
+
+class Rating(Value):
+    metric: str
+    limit: float
+    target: float | None
+    exceeds: float | None
+    level: str | None
+    worst_level: str | None
+    best_level: str | None
+    """The levels of the value, and of the two ends of its range."""
+    verdict: Verdict
+    reason: str
+
+
+class Assessment(Value):
+    verdict: Verdict
+    ratings: tuple[Rating, ...]
+
+
+def assess(
+    requirements: Sequence[Requirement],
+    metrics: Mapping[str, Metric],
+    *,
+    doubts: Mapping[str, str],
+    source_doubt: str | None,
+) -> Assessment:
+    """`doubts` says, by input, why an estimate supports no verdict. `source_doubt` says why the data supports no pass."""
+    ratings = tuple(_rated(wanted, metrics[wanted.metric], doubts, source_doubt) for wanted in requirements)
+    verdicts = {rating.verdict for rating in ratings}
+    return Assessment(
+        verdict="fail" if "fail" in verdicts else "pass" if verdicts == {"pass"} else "inconclusive", ratings=ratings
+    )
+
+
+def _rated(wanted: Requirement, metric: Metric, doubts: Mapping[str, str], source_doubt: str | None) -> Rating:
+    sign = 1 if metric.better == "lower" else -1
+
+    def level(value: float) -> str:
+        met = (name for key, name in LEVELS.items() if (bound := getattr(wanted, key)) is not None and sign * value <= sign * bound + 1e-12)
+        return next(met, "unacceptable")
+
+    def rating(verdict: Verdict, reason: str, *levels: str | None) -> Rating:
+        named = dict(zip(("level", "best_level", "worst_level"), levels or (None,) * 3, strict=True))
+        return Rating(**dict(wanted), **named, verdict=verdict, reason=reason)
+
+    if metric.value is None:
+        return rating("inconclusive", f"Not measured: it needs {', '.join(metric.needs).replace('_', ' ')}.")
+    if doubt := next((doubts[name] for name in metric.inputs if name in doubts), None):
+        return rating("inconclusive", doubt)
+    ends = [metric.value] * 2
+    if metric.status == "estimated":
+        ends = [-math.inf if metric.lower is None else metric.lower, math.inf if metric.upper is None else metric.upper]
+    best, worst = map(level, ends[::sign])
+    levels, subject = (level(metric.value), best, worst), "The whole range" if metric.status == "estimated" else "The value"
+    if best == "unacceptable":
+        return rating("fail", f"{subject} breaks the limit.", *levels)
+    if worst == "unacceptable":
+        return rating("inconclusive", "The range straddles the limit.", *levels)
+    if source_doubt:
+        return rating("inconclusive", source_doubt, *levels)
+    return rating("pass", f"{subject} meets the limit.", *levels)

@@ -1,0 +1,91 @@
+"""The one result that feeds result.json, the PDF, the artifacts and the alerts."""
+
+from datetime import date, datetime
+from typing import Literal
+
+from faultcast.alerts.rules import Alert, Status
+from faultcast.case import Kind, Snapshot
+from faultcast.counting.observation import Tally
+from faultcast.data import Clock
+from faultcast.forecast.backtest import Backtest
+from faultcast.forecast.estimate import Estimate
+from faultcast.models.comparison import ModelRow, Outlook
+from faultcast.planning.borrowed_rate import BorrowedRate
+from faultcast.planning.cost import ReleaseCost
+from faultcast.planning.failure_rate import BayesianRate
+from faultcast.planning.field import FieldComparison
+from faultcast.planning.fixes import FoundAndFixed
+from faultcast.planning.phases import PhaseModel
+from faultcast.planning.riac import Prediction217Plus
+from faultcast.quality.metrics import Metric
+from faultcast.quality.rating import Assessment
+from faultcast.settings.quality import Evaluation
+from faultcast.trend import Trend
+from faultcast.values import Range, Series, Value
+
+
+class Identity(Value):
+    name: str
+    version: str | None
+    size_kloc: float | None
+
+
+class Run(Value):
+    report_id: str
+    kind: Kind
+    issued: date
+    as_of: date | None
+    tracked: bool
+    faultcast_version: str
+
+
+class Timeline(Value):
+    unit: str | None
+    origin: datetime | None
+    """The date of time 0."""
+    end: float
+    cumulative: Series
+    rate: Series
+    """Faults per time unit, in the period that ends at each time."""
+
+
+class Methods(Value):
+    """Each is None unless the product configures it."""
+
+    borrow: BorrowedRate | None = None
+    phases: PhaseModel | None = None
+    riac_217plus: Prediction217Plus | None = None
+    field: FieldComparison | None = None
+    cost: tuple[ReleaseCost, ...] | None = None
+    failure_rate: BayesianRate | None = None
+    fixes: FoundAndFixed | None = None
+
+
+class Result(Value):
+    format_version: Literal[1] = 1
+    product: Identity
+    run: Run
+    status: Status
+    residual: Range
+    """Faults not yet found."""
+    forecast: Range
+    """Faults in the next `estimate.horizon` time units."""
+    estimate: Estimate | None
+    alerts: tuple[Alert, ...]
+    warnings: tuple[str, ...]
+    data: Tally | None
+    timeline: Timeline | None
+    trend: Trend | None
+    fits: dict[str, ModelRow]
+    outlook: Outlook | None
+    backtest: Backtest | None
+    metrics: dict[str, Metric]
+    assessment: Assessment
+    evaluation: Evaluation
+    methods: Methods
+    snapshot: Snapshot | None
+    earlier_runs: tuple[Snapshot, ...]
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(self.timeline.unit, self.timeline.origin) if self.timeline else Clock()

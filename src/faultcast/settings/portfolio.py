@@ -1,0 +1,113 @@
+"""The configuration file as a whole."""
+
+import tomllib
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from cronsim import CronSim, CronSimError
+from pydantic import Field, field_validator, model_validator
+
+from faultcast.errors import InputError, suggest
+from faultcast.exports.reader import naming, read_bytes
+from faultcast.exports.text import marked_encoding
+from faultcast.settings.base import Block, Location, Names, Positive, Text, Zone, checked
+from faultcast.settings.product import Product
+from faultcast.store.names import folder_name
+
+
+class Schedule(Block):
+    cron: str = "0 2 * * *"
+    port: Annotated[int, Field(ge=1, le=65535)] = 4200
+
+    @field_validator("cron")
+    @classmethod
+    def _five_fields(cls, cron: str) -> str:
+        try:
+            if len(cron.split()) == 5:
+                next(CronSim(cron, datetime.now(UTC)))
+                return cron
+        except (CronSimError, StopIteration):
+            pass
+        raise ValueError('it must be five cron fields that name a real time, such as "0 2 * * *" for 02:00 each night')
+
+
+class Notify(Block):
+    urls: Names = Field((), repr=False)
+    report_urls: Names = Field((), repr=False)
+    """These get every night's reports, alert or not."""
+    remind_after_days: Positive | None = None
+    attach_pdf: bool = True
+
+
+class Report(Block):
+    kind: Literal["nightly", "evaluation"] = "nightly"
+    organisation: Text | None = None
+    logo: Location | None = None
+    paper: Literal["A4", "Letter", "Legal"] = "A4"
+    templates: Location | None = None
+
+
+class Runner(Block):
+    kind: Literal["auto", "threads", "processes", "dask"] = "auto"
+    workers: Annotated[int, Field(ge=1, le=512)] | None = None
+    address: str | None = None
+
+    @model_validator(mode="after")
+    def _cluster_named(self) -> Self:
+        if (self.kind == "dask") != (self.address is not None):
+            raise ValueError('kind = "dask" and address go together')
+        return self
+
+
+class Retention(Block):
+    days: Positive
+    keep_last: Annotated[int, Field(ge=1)] = 7
+
+
+class Portfolio(Block):
+    format_version: Literal[1] = 1
+    output: Location = Field(Path("reports"), validate_default=True)
+    timezone: Zone = "UTC"
+    schedule: Schedule = Field(default_factory=Schedule)
+    notify: Notify = Field(default_factory=Notify)
+    report: Report = Field(default_factory=Report)
+    runner: Runner = Field(default_factory=Runner)
+    retention: Retention | None = None
+    product: Annotated[tuple[Product, ...], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _names_resolve(self) -> Self:
+        folders: dict[str, str] = {}
+        for product in self.product:
+            if (folder := folder_name(product.name).casefold()) in folders:
+                raise ValueError(f"the products '{folders[folder]}' and '{product.name}' share a name. Rename one")
+            folders[folder] = product.name
+        with_data = [product.name for product in self.product if product.source]
+        for product in self.product:
+            for key, reference in product.references.items():
+                if reference.product == product.name:
+                    raise ValueError(f"{key} of '{product.name}' names the product itself. Name another")
+                if reference.product and reference.product not in with_data:
+                    raise ValueError(
+                        f"{key} of '{product.name}' names no product with a source. "
+                        f'{suggest(reference.product, with_data)} For a file, write {{ file = "..." }}'
+                    )
+        return self
+
+
+def load(path: Path) -> Portfolio:
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file. Write one with `faultcast init`, or name it with --config.")
+    with naming(path):
+        content = read_bytes(path)
+        try:
+            given = tomllib.loads(content.decode(marked_encoding(content) or "utf-8").rstrip("\x1a").replace("\r\n", "\n"))
+        except UnicodeError as error:
+            line = content[: getattr(error, "start", 0)].count(b"\n") + 1
+            raise InputError(f"line {line} is not UTF-8. Save the file as UTF-8.") from None
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(
+                f"this is not valid TOML: {error}. Put text in straight quotes, and Windows paths in 'single' ones."
+            ) from None
+    return checked(Portfolio, given, str(path), path.absolute().parent)

@@ -1,0 +1,117 @@
+"""One product: its source, its limits and the methods that apply to it."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from faultcast.settings.base import Block, Chance, NotNegative, OneOrMany, Positive, Text
+from faultcast.settings.methods import (
+    Borrow,
+    Cost,
+    FailureRate,
+    FieldValidation,
+    ModelName,
+    Phases,
+    Riac217Plus,
+    Schneidewind,
+)
+from faultcast.settings.quality import Evaluation, Measurements, Requirement
+from faultcast.settings.source import Counting, Filter, Reference, Source
+
+AlertMetric = Literal[
+    "residual-faults", "residual-plus-open-faults", "latent-fault-density", "failure-intensity", "decaying-trend"
+]
+
+
+class Rule(Block):
+    metric: AlertMetric
+    above: NotNegative | None = None
+    chance: Chance = 0.5
+    """The rule fires when the limit is exceeded with more than this chance."""
+    hysteresis: Annotated[float, Field(ge=0, lt=1)] = 0.3
+    """It recovers only when the chance has fallen this share below `chance`."""
+
+    @model_validator(mode="after")
+    def _has_limit(self) -> Self:
+        if (self.above is None) != (self.metric == "decaying-trend"):
+            raise ValueError("decaying-trend takes no limit, and every other metric needs one in above")
+        return self
+
+    @property
+    def key(self) -> str:
+        return self.metric if self.above is None else f"{self.metric}>{self.above:g}@{self.chance:g}"
+
+
+class Split(Block):
+    """One product for each version in the source."""
+
+    least_records: Annotated[int, Field(ge=1)] = 10
+    like_earlier: bool = True
+
+
+class Product(Block):
+    name: Text
+    version: Text | None = None
+    size_kloc: Annotated[float, Field(ge=1e-3, lt=1e15)] | None = None
+    source: Source | None = None
+    counting: Counting = Field(default_factory=Counting)
+    filter: Filter = Field(default_factory=Filter)
+    split_by_version: Split | None = None
+
+    model: ModelName | None = None
+    horizon: Annotated[float, Field(ge=1e-9, lt=1e15)] | None = None
+    mission: Positive | None = None
+    like: Annotated[tuple[Reference, ...], OneOrMany] = ()
+    alert: Annotated[tuple[Rule, ...], OneOrMany] = ()
+    record_drop: Annotated[float, Field(gt=0, le=1)] = 0.1
+    """A fall in the records by this share is an alert."""
+
+    schneidewind: Schneidewind = Field(default_factory=Schneidewind)
+    borrow: Borrow | None = None
+    phases: Phases | None = None
+    riac_217plus: Riac217Plus | None = None
+    field: FieldValidation | None = None
+    cost: Cost | None = None
+    failure_rate: FailureRate | None = None
+    fixes: bool = False
+
+    report: Literal["nightly", "evaluation"] | None = None
+    measurements: Measurements = Field(default_factory=Measurements)
+    requirement: Annotated[tuple[Requirement, ...], OneOrMany] = ()
+    evaluation: Evaluation = Field(default_factory=Evaluation)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        sized = {
+            "phases": self.phases,
+            "riac_217plus": self.riac_217plus and not self.riac_217plus.ksloc,
+            "an alert on latent-fault-density": any(rule.metric == "latent-fault-density" for rule in self.alert),
+        }
+        if self.size_kloc is None and (key := next((key for key, used in sized.items() if used), None)):
+            raise ValueError(f"{key} needs size_kloc. Add it")
+        if len({rule.key for rule in self.alert}) < len(self.alert):
+            raise ValueError("alert holds the same rule twice. Remove one")
+        if self.source is None:
+            self._check_without_data()
+        return self
+
+    def _check_without_data(self) -> None:
+        rate = self.failure_rate
+        if not (self.riac_217plus or self.phases or rate):
+            raise ValueError('source is missing. Add source = { file = "export.csv" }')
+        needs_data = {key: getattr(self, key) for key in ("like", "borrow", "cost", "fixes", "split_by_version")}
+        needs_data["field"] = self.field and not (self.field.source and self.riac_217plus)
+        needs_data["failure_rate"] = rate and (
+            not rate.time or rate.from_components or (rate.failures is None and not rate.subdomain)
+        )
+        if key := next((key for key, used in needs_data.items() if used), None):
+            raise ValueError(f"{key} needs failure data. Add a source")
+
+    @property
+    def references(self) -> dict[str, Reference]:
+        """The other data that the product needs, by the key that asks for it."""
+        found: dict[str, Reference | None] = {f"like[{i}]": other for i, other in enumerate(self.like, 1)}
+        found["borrow.source"] = self.borrow.source if self.borrow else None
+        found["field.source"] = self.field.source if self.field else None
+        found["failure_rate.prior"] = self.failure_rate.prior if self.failure_rate else None
+        return {key: reference for key, reference in found.items() if reference}

@@ -1,0 +1,67 @@
+"""Read a source, whatever its kind: a file, a glob of exports, a URL or a live tracker."""
+
+import glob
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from faultcast.counting.observation import Observation, observe
+from faultcast.errors import InputError
+from faultcast.exports.effort import Effort, read_effort
+from faultcast.exports.merge import merge
+from faultcast.exports.reader import naming, read_content, read_file
+from faultcast.exports.records import Export
+from faultcast.settings.base import expand
+from faultcast.settings.source import Counting, Filter, Source
+
+
+@dataclass(frozen=True, eq=False)
+class Pulled:
+    export: Export
+    effort: Effort | None = None
+    saved: datetime | None = None
+    """When the file was last written. Undated data has nothing else to show that it has gone stale."""
+
+    def observe(self, source: Source, counting: Counting, wanted: Filter, as_of: date | None = None) -> Observation:
+        export = self.export if self.export.end or source.archived else replace(self.export, end=self.saved)
+        return observe(export, source, counting, wanted, self.effort, as_of)
+
+
+def pull(source: Source, *, cache: Path | None = None, secret_block: Callable[[str], str] | None = None) -> Pulled:
+    """`cache` is the folder in which a scheduled run keeps live trackers' issues. `secret_block` opens a token_block."""
+    effort = source.effort and read_effort(source.effort, source)
+    if source.file is not None:
+        paths = _matching(source.file)
+        exports = {path: read_file(path, source) for path in paths}
+        saved = cache and datetime.fromtimestamp(int(paths[0].stat().st_mtime), ZoneInfo(source.timezone or "UTC"))
+        export = merge(exports) if len(exports) > 1 else exports[paths[0]]
+        return Pulled(export, effort, saved and saved.replace(tzinfo=None))
+
+    # Loaded here, so that reading a file does not wait for the HTTP stack.
+    from faultcast.trackers.http import Session
+    from faultcast.trackers.live import pull_tracker
+
+    token = source.token and expand(source.token, "source.token")
+    if source.token_block:
+        if secret_block is None:
+            raise InputError("source.token_block works inside the Prefect flow only. Use token instead.")
+        token = secret_block(source.token_block)
+    with naming(source.label):
+        if source.tracker:
+            return Pulled(pull_tracker(source, token, cache), effort)
+        with Session(source, token) as session:
+            content, saved = session.download()
+        return Pulled(read_content(content, source), effort, saved if cache else None)
+
+
+def _matching(pattern: Path) -> list[Path]:
+    if pattern.exists() or not glob.has_magic(str(pattern)):
+        return [pattern]
+    # A folder that exists is no pattern, whatever signs its name holds.
+    root = next(folder for folder in pattern.absolute().parents if folder.exists())
+    paths = sorted(path for path in root.glob(str(pattern.absolute().relative_to(root))) if path.is_file())
+    if not paths:
+        raise InputError(f"{pattern}: no file matches this pattern. Check the path.")
+    return paths

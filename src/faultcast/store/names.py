@@ -1,0 +1,18 @@
+"""Users' names as folder names."""
+
+import hashlib
+import re
+import unicodedata
+
+LONGEST_BYTES = 80
+WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+OWN_FILES = re.compile(r"index\.html|history\.sqlite.*", re.IGNORECASE)
+
+
+def folder_name(name: str) -> str:
+    """A safe name stays as it is. Any other gets a digest, so that two names never share a folder."""
+    name = unicodedata.normalize("NFC", name)
+    safe = re.sub(r"[^\w. -]+", "-", name).encode()[:LONGEST_BYTES].decode(errors="ignore").strip(" .-")
+    if safe == name and not WINDOWS_DEVICES.fullmatch(safe) and not OWN_FILES.fullmatch(safe):
+        return safe
+    return f"{safe.replace('.', '-') or 'product'}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
