@@ -1,0 +1,1 @@
+"""Jinja templates and CSS. docs/reports.md says how to override them."""

@@ -1,0 +1,48 @@
+"""The files of one run."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Literal
+
+from faultcast import __version__
+from faultcast.case import Case
+from faultcast.evidence import records
+from faultcast.evidence.inputs import Inputs
+from faultcast.report.branding import Branding
+from faultcast.report.html import report_html
+from faultcast.report.pdf import to_pdf
+from faultcast.result import Result
+from faultcast.values import Value
+
+PDF, RESULT, MANIFEST = "report.pdf", "result.json", "manifest.json"
+INPUTS, RECORDS = "evidence/inputs.json", "evidence/records.csv"
+Files = Mapping[str, bytes]
+
+
+class Manifest(Value):
+    format_version: Literal[1] = 1
+    faultcast_version: str
+    sha256: dict[str, str]
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def attachments(files: Files) -> dict[str, bytes]:
+    return {name.rpartition("/")[2]: files[name] for name in (RESULT, INPUTS, RECORDS) if name in files}
+
+
+def render(case: Case, result: Result, branding: Branding) -> Files:
+    """Each file by its path in the run folder. The manifest comes last."""
+    files = {RESULT: _json(result), INPUTS: _json(Inputs.of(case, branding))}
+    if case.observation and case.observation.ledger is not None:
+        files[RECORDS] = records.to_csv(case.observation.ledger)
+    files[PDF] = to_pdf(report_html(result, branding), attachments(files), result.run.issued)
+    hashes = {name: digest(content) for name, content in sorted(files.items())}
+    return files | {MANIFEST: _json(Manifest(faultcast_version=__version__, sha256=hashes))}
+
+
+def _json(value: Value) -> bytes:
+    return (json.dumps(value.to_dict(), indent=1, ensure_ascii=False) + "\n").encode()

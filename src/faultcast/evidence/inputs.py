@@ -1,0 +1,99 @@
+"""A case as inputs.json, and back."""
+
+import platform
+from dataclasses import replace
+from datetime import datetime
+from functools import cache
+from importlib.metadata import version
+from typing import Literal, Self
+
+import pandas as pd
+
+from faultcast import __version__
+from faultcast.case import Case, Occasion, Related
+from faultcast.counting.observation import Observation, Tally, count_ledger, from_ledger
+from faultcast.data import Clock, Counts, FailureData, Times
+from faultcast.report.branding import Branding
+from faultcast.report.pdf import weasyprint
+from faultcast.settings.product import Product
+from faultcast.values import Value
+
+NUMERIC = ("faultcast", "numpy", "scipy", "pandas")
+"""The versions that can move a figure. The others can move only the pages."""
+
+
+def numeric_versions() -> dict[str, str]:
+    return {name: __version__ if name == "faultcast" else version(name) for name in NUMERIC}
+
+
+@cache
+def versions() -> dict[str, str]:
+    pango = weasyprint().text.ffi.pango.pango_version()
+    layout = {"weasyprint": weasyprint().__version__, "pango": f"{pango // 10000}.{pango // 100 % 100}.{pango % 100}"}
+    return numeric_versions() | layout | {"python": platform.python_version()}
+
+
+class StoredData(Value):
+    unit: str | None
+    origin: datetime | None
+    end: float
+    times: tuple[float, ...]
+    """Period ends if there are counts, and failure times if not."""
+    counts: tuple[int, ...] | None
+
+    @classmethod
+    def of(cls, data: FailureData) -> Self:
+        times, counts = (data.ends, data.counts.tolist()) if isinstance(data, Counts) else (data.times, None)
+        return cls(unit=data.clock.unit, origin=data.clock.origin, end=data.end, times=times.tolist(), counts=counts)
+
+    def data(self) -> FailureData:
+        clock = Clock(self.unit, self.origin)
+        return Times(self.times, self.end, clock) if self.counts is None else Counts(self.times, self.counts, clock)
+
+
+class StoredObservation(Value):
+    tally: Tally
+    faults: StoredData
+    calendar: tuple[datetime, ...]
+
+    def observation(self, ledger: pd.DataFrame | None) -> Observation:
+        """Whatever follows from the records is counted again, not believed."""
+        data = self.faults.data()
+        if ledger is None or not isinstance(data, Counts):
+            return Observation(self.tally.model_copy(update={"faults": data.found, "failures": data.found}), data, data)
+        tally = self.tally.model_copy(update=count_ledger(ledger, self.tally.open_faults is not None))
+        return from_ledger(tally, ledger, self.calendar, data.ends, data.clock)
+
+
+class StoredRelated(Value):
+    label: str
+    data: StoredData
+
+
+class Inputs(Value):
+    format_version: Literal[1] = 1
+    versions: dict[str, str]
+    product: Product
+    occasion: Occasion
+    warnings: tuple[str, ...]
+    branding: Branding
+    observation: StoredObservation | None
+    related: dict[str, StoredRelated]
+
+    @classmethod
+    def of(cls, case: Case, branding: Branding) -> Self:
+        seen = case.observation
+        return cls(
+            versions=versions(),
+            product=case.product,
+            occasion=case.occasion,
+            warnings=case.warnings,
+            branding=branding,
+            observation=seen and StoredObservation(tally=seen.tally, faults=StoredData.of(seen.faults), calendar=seen.calendar),
+            related={key: StoredRelated(label=r.label, data=StoredData.of(r.data)) for key, r in case.related.items()},
+        )
+
+    def case(self, ledger: pd.DataFrame | None) -> Case:
+        related = {key: Related(stored.label, stored.data.data()) for key, stored in self.related.items()}
+        case = Case(self.product, self.occasion, None, related, self.warnings)
+        return replace(case, observation=self.observation and self.observation.observation(ledger))

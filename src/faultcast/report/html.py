@@ -1,0 +1,82 @@
+"""A result as HTML. Templates see plain data only, in a sandbox, since some of them are the user's."""
+
+import traceback
+from collections.abc import Mapping
+from dataclasses import asdict
+from functools import lru_cache, partial
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import ChoiceLoader, DictLoader, FunctionLoader, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+
+from faultcast.errors import InputError
+from faultcast.report import figures, wording
+from faultcast.report.branding import Branding
+from faultcast.report.charts import data_charts
+from faultcast.report.method_charts import method_charts
+from faultcast.result import Result
+
+OWN = "faultcast/"
+FILTERS = {name: getattr(figures, name) for name in ("number", "rough", "percent", "p_value", "plural", "day")}
+
+
+def _bundled(name: str) -> str | None:
+    """`faultcast/NAME` is always the bundled template, so an override can extend the one that it replaces."""
+    parts = name.removeprefix(OWN).split("/")
+    path = files("faultcast.templates").joinpath(*parts)
+    is_own = name.endswith((".html", ".css")) and all(part.replace(".", "", 1).isidentifier() for part in parts)
+    return path.read_text("utf-8") if is_own and path.is_file() else None
+
+
+@lru_cache(maxsize=4)
+def _environment(overrides: tuple[tuple[str, str], ...]) -> ImmutableSandboxedEnvironment:
+    environment = ImmutableSandboxedEnvironment(
+        loader=ChoiceLoader([DictLoader(dict(overrides)), FunctionLoader(_bundled)]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(FILTERS, tone=wording.TONES.get)
+    environment.globals["span"] = figures.span
+    return environment
+
+
+def fill(name: str, context: Mapping[str, Any], overrides: Mapping[str, str] | None = None) -> str:
+    try:
+        return _environment(tuple((overrides or {}).items())).get_template(name).render(context)
+    except Exception as error:
+        if not overrides:
+            raise
+        raise InputError(f"report.templates: {_place(error)}: {_cause(error)}. Mend the template, or remove it.") from None
+
+
+def _place(error: Exception) -> str:
+    if isinstance(error, TemplateSyntaxError):
+        return f"{error.name}, line {error.lineno}"
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == "<template>"]
+    return f"line {lines[-1]} of a template" if lines else "a template"
+
+
+def _cause(error: Exception) -> str:
+    return f"{type(error).__name__}: {error.message if isinstance(error, TemplateError) else error}".rstrip(".")
+
+
+def report_html(result: Result, branding: Branding) -> str:
+    charts = data_charts(result) | dict(method_charts(result))
+    plain = result.to_dict()
+    context = {
+        "result": plain,
+        "branding": branding.model_dump(exclude={"templates"}),
+        "status_line": wording.status_line(result),
+        "supported": wording.is_supported(result),
+        "answers": [asdict(answer) for answer in wording.answers(result)],
+        "alert_sentences": {alert.key: wording.alert_sentence(alert, result.clock) for alert in result.alerts},
+        "models": sorted(plain["fits"].values(), key=lambda row: (row["rank"] is None, row["rank"], row["status"] != "ok")),
+        "charts": {name: asdict(chart) for name, chart in charts.items() if chart},
+        "unit": result.clock.unit or "time unit",
+        "when": partial(figures.when, result.clock),
+        "duration": partial(figures.duration, result.clock),
+    }
+    return fill(f"{result.run.kind}.html", context, branding.templates)

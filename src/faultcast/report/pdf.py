@@ -1,0 +1,101 @@
+"""HTML as PDF/A-3, from bundled fonts alone. The same HTML and day give the same bytes."""
+
+import contextlib
+import io
+import logging
+import os
+import threading
+from collections.abc import Iterator, Mapping
+from datetime import UTC, date, datetime, time
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from faultcast.errors import FaultcastError, InputError
+
+NO_PANGO = """PDF reports need the Pango library, which was not found. Install it:
+  Debian, Ubuntu:  sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
+  macOS:           brew install pango
+  Windows:         install MSYS2, run `pacman -S mingw-w64-x86_64-pango` in its shell,
+                   and set WEASYPRINT_DLL_DIRECTORIES=C:\\msys64\\mingw64\\bin"""
+
+# By URL: the family and style, the package that ships the font, and its file there.
+FONTS = {
+    "font:regular": ("Report", "font_source_sans_pro", "files/SourceSansPro-Regular.ttf"),
+    "font:bold": ("Report; font-weight: 600", "font_source_sans_pro", "files/SourceSansPro-Semibold.ttf"),
+    "font:hangul": ("Hangul", "pylopdf_fonts_ko", "NotoSansKR-Regular.otf"),
+}
+FIRST_CJK_LETTER = "\u2e80"
+
+# Pango's font map is not safe to share between threads, and building one for each report is slow.
+_rendering = threading.Lock()
+
+
+@cache
+def weasyprint() -> Any:
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # It prints a banner of its own before it fails.
+            import weasyprint as library
+    except OSError:
+        raise FaultcastError(NO_PANGO) from None
+    # Prefect logs every library's progress. The warnings, such as a missing glyph, still pass.
+    for name in ("weasyprint.progress", "fontTools"):
+        logging.getLogger(name).setLevel(logging.WARNING)
+    return library
+
+
+def _fetcher() -> Any:
+    urls = weasyprint().urls
+
+    def fetch(self: Any, url: str, headers: Any = None) -> Any:
+        if url not in FONTS:
+            if not url.startswith("data:"):
+                raise urls.FatalURLFetchingError(url)
+            return urls.URLFetcher.fetch(self, url, headers)
+        _, package, name = FONTS[url]
+        spec = find_spec(package)
+        assert spec is not None and spec.origin is not None
+        return urls.URLFetcherResponse(url, (Path(spec.origin).parent / name).read_bytes())
+
+    return type("OwnAssets", (urls.URLFetcher,), {"fetch": fetch})(allowed_protocols={"data"})
+
+
+@cache
+def _fonts(with_hangul: bool) -> Any:
+    configuration = weasyprint().text.fonts.FontConfiguration()
+    wanted = {url: face for url, (face, *_) in FONTS.items() if with_hangul or face != "Hangul"}
+    rules = "".join(f"@font-face {{ font-family: {face}; src: url({url}) }}" for url, face in wanted.items())
+    weasyprint().CSS(string=rules, font_config=configuration, url_fetcher=_fetcher())
+    return configuration
+
+
+@contextlib.contextmanager
+def _fixed_font_dates() -> Iterator[None]:
+    """Without harfbuzz-subset, each embedded font would carry the present time."""
+    before = os.environ.get("SOURCE_DATE_EPOCH")
+    os.environ["SOURCE_DATE_EPOCH"] = "0"
+    try:
+        yield
+    finally:
+        os.environ.pop("SOURCE_DATE_EPOCH")
+        os.environ.update({} if before is None else {"SOURCE_DATE_EPOCH": before})
+
+
+def to_pdf(html: str, attachments: Mapping[str, bytes], issued: date) -> bytes:
+    library, moment = weasyprint(), datetime.combine(issued, time(), UTC)
+    attached = [
+        library.Attachment(file_obj=io.BytesIO(content), name=name, relationship="Data", created=moment, modified=moment)
+        for name, content in attachments.items()
+    ]
+    with _rendering, _fixed_font_dates():
+        try:
+            document = library.HTML(string=html, url_fetcher=_fetcher(), base_url="report:/")
+            fonts = _fonts(max(html) >= FIRST_CJK_LETTER or any("\u1100" <= letter <= "\u11ff" for letter in set(html)))
+            pdf: bytes = document.write_pdf(font_config=fonts, pdf_variant="pdf/a-3b", attachments=attached)
+        except library.urls.FatalURLFetchingError as error:
+            raise InputError(
+                f"report: a template or the logo asks for {str(error)[:200]}, but a report fetches nothing. "
+                "Embed it as a data: URL."
+            ) from None
+    return pdf

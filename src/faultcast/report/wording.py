@@ -1,0 +1,175 @@
+"""A result in plain sentences. The PDF, the terminal, the artifacts and the alerts all use these."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from faultcast.alerts.rules import Alert
+from faultcast.data import Clock
+from faultcast.report.figures import day, duration, number, percent, plural, rough, span, when
+from faultcast.result import Result
+from faultcast.values import Range
+
+Tone = Literal["good", "bad", "unsure", "plain"]
+TONES: dict[str, Tone] = {
+    **dict.fromkeys(("ok", "pass", "growth"), "good"),
+    **dict.fromkeys(("firing", "failed", "fail", "decay"), "bad"),
+    **dict.fromkeys(("undetermined", "inconclusive", "none"), "unsure"),
+    "no limit": "plain",
+}
+TREND_WORDS = {"growth": "falling", "decay": "rising", "none": "neither clearly falling nor rising"}
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: str
+    headline: str
+    detail: str
+    tone: Tone = "plain"
+
+
+def answers(result: Result) -> tuple[Answer, ...]:
+    """The four things that a release manager asks."""
+    return _growth(result), _remaining(result), _limit(result), _change(result)
+
+
+def ranged(figure: Range, unit: str = "") -> str:
+    return f"{rough(figure.median)} {unit}".strip() + f" (90% range {span(figure.lower, figure.upper)})"
+
+
+def is_supported(result: Result) -> bool:
+    return result.estimate is not None and result.estimate.basis in ("data", "borrowed")
+
+
+def residual_in_brief(result: Result) -> str:
+    return ranged(result.residual) if is_supported(result) else "no reliable estimate"
+
+
+def status_line(result: Result) -> str:
+    firing = [alert for alert in result.alerts if alert.state == "firing"]
+    if any(not alert.about_source for alert in firing):
+        return "Alert: a limit is broken"
+    if firing:
+        return "Alert: the data cannot be trusted"
+    lines = {"ok": "Every limit is probably met", "undetermined": "Undetermined: a limit cannot be judged"}
+    return lines.get(result.status, "No limit is set")
+
+
+def alert_sentence(alert: Alert, clock: Clock) -> str:
+    if alert.limit is None:
+        return f"{alert.title}: {alert.reason}"
+    limit = f"{number(alert.limit, 6)} {alert.unit}".strip()
+    if alert.state == "undetermined":
+        return f"{alert.title}: the limit of {limit} cannot be judged. {alert.reason}"
+    parts = [f"{alert.title}: {ranged(alert.figure, alert.unit)}, against a limit of {limit}."]
+    parts.append(alert.reason if alert.chance is None else f"The chance of exceeding it is {percent(alert.chance)}.")
+    if alert.chance is not None and "only just" in alert.reason:
+        parts.append(alert.reason)
+    if alert.met_at is not None:
+        parts.append(f"It will probably be met by {when(clock, alert.met_at)}.")
+    return " ".join(parts)
+
+
+def _growth(result: Result) -> Answer:
+    question, trend = "Is reliability growing?", result.trend
+    if trend is None:
+        return Answer(question, "Not known yet", "The product has no failure data.", "unsure")
+    if trend.adjusted is None:
+        return Answer(question, "Too little data to tell", f"{plural(trend.failures, 'fault')} so far.", "unsure")
+    detail = f"Over the whole period, reports are {TREND_WORDS[trend.verdict]}."
+    recent = trend.recent.verdict if trend.recent else "none"
+    if trend.recent:
+        since = when(result.clock, trend.recent.start)
+        lately = f"they are {TREND_WORDS[recent]}" if trend.recent.failures else "there have been none"
+        detail += f" Since {since}, {lately}."
+    verdict = trend.verdict if recent == "none" else recent
+    headline = {"growth": "Yes", "decay": "No, reports are rising", "none": "No growth is shown"}[verdict]
+    if verdict != trend.verdict:
+        headline = "Lately, yes" if verdict == "growth" else "No, reports are rising lately"
+    return Answer(question, headline, detail, TONES[verdict])
+
+
+def _remaining(result: Result) -> Answer:
+    question, estimate, residual = "How many faults remain?", result.estimate, result.residual
+    if estimate is None or result.data is None:
+        return Answer(question, "No estimate from data", _prediction(result), "unsure")
+    found = f"{plural(result.data.faults, 'fault')} found so far"
+    if result.data.open_faults is not None:
+        found += f", {result.data.open_faults:,} still open"
+    if estimate.basis == "none":
+        return Answer(question, "No estimate", f"{estimate.reason} {found}.", "unsure")
+    if estimate.basis == "assumptions":
+        assumed = f"Even then, the 90% range is {span(residual.lower, residual.upper)}."
+        return Answer(question, "No reliable estimate", f"{estimate.reason} {assumed} {found}.", "unsure")
+    detail = f"These are not yet found; {found}."
+    if estimate.model:
+        detail += (
+            f" The figure is that of {result.fits[estimate.model].title} alone."
+            f" The calibrated forecast gives {ranged(estimate.calibrated_residual)}."
+        )
+    elif estimate.basis == "borrowed":
+        detail += f" {estimate.reason}"
+    elif result.forecast.median is not None:
+        detail += f" Expect {ranged(result.forecast)} in the next {duration(result.clock, estimate.horizon)}."
+    return Answer(question, f"About {ranged(residual)}", detail)
+
+
+def _prediction(result: Result) -> str:
+    if riac := result.methods.riac_217plus:
+        return f"From size and process alone, 217Plus predicts {rough(riac.initial_faults)} faults at release."
+    if phases := result.methods.phases:
+        return f"The phase-based model leaves {rough(phases.remaining)} faults after phase {phases.through}."
+    return "The product has no failure data."
+
+
+def _limit(result: Result) -> Answer:
+    question = "Is the limit met?"
+    rules = [alert for alert in result.alerts if not alert.about_source]
+    if not rules:
+        return Answer(question, "No limit is set", "Add an alert to the product, or give --limit.")
+    state = next(state for state in ("firing", "undetermined", "ok") if any(rule.state == state for rule in rules))
+    deciding = [rule for rule in rules if rule.state == state]
+    detail = alert_sentence(max(deciding, key=lambda rule: rule.chance or 0), result.clock)
+    if len(rules) > 1:
+        detail += f" Of {len(rules)} rules, {len(deciding)} {'is' if len(deciding) == 1 else 'are'} {state}."
+    headline = {"firing": "No", "undetermined": "Undetermined", "ok": "Probably, yes"}[state]
+    return Answer(question, headline, detail, TONES[state])
+
+
+def _change(result: Result) -> Answer:
+    question, now = "What changed since the last run?", result.snapshot
+    if now is None:
+        return Answer(question, "Nothing to compare", "The product has no failure data.")
+    if not result.earlier_runs:
+        if result.run.as_of:
+            return Answer(question, "This is a replay", f"It uses what was known on {day(result.run.as_of)}.")
+        if result.run.tracked:
+            return Answer(question, "This is the first run", "The next report will compare with this one.")
+        return Answer(question, "No earlier run", "This report was made from one file, with no history.")
+    last = result.earlier_runs[-1]
+    if last.counted_as != now.counted_as:
+        detail = f"The source, filter or counting rules differ from those of {day(last.issued)}."
+        return Answer(question, "The settings changed", f"{detail} Faults went from {last.faults:,} to {now.faults:,}.")
+    added = now.faults - last.faults
+    headline = plural(added, "new fault") if added > 0 else f"{plural(-added, 'fault')} fewer" if added else "No new fault"
+    return Answer(question, headline, " ".join(_changes(result)))
+
+
+def _changes(result: Result) -> Iterator[str]:
+    now, last = result.snapshot, result.earlier_runs[-1]
+    assert now is not None
+    yield f"The last run was on {day(last.issued)}."
+    if now.observed_until and now.observed_until == last.observed_until:
+        yield "The data reaches no further than it did then."
+    before, after = (
+        rough(run.residual.median) if run.basis in ("data", "borrowed") else "no reliable figure" for run in (last, now)
+    )
+    if before != after:
+        yield f"The residual estimate went from {before} to {after}."
+    elif is_supported(result):
+        yield f"The residual estimate stays at {after}."
+    if None not in (now.open_faults, last.open_faults) and now.open_faults != last.open_faults:
+        yield f"Open faults went from {last.open_faults:,} to {now.open_faults:,}."
+    for alert in result.alerts:
+        if last.states.get(alert.key, alert.state) != alert.state:
+            yield f"{alert.title} went from {last.states[alert.key]} to {alert.state}."
