@@ -1,0 +1,12 @@
+"""Prefect tasks. They take values and return values, so a worker needs no shared disk."""
+
+import os
+
+# Prefect reads these as it is imported, and child processes inherit them.
+os.environ.update(
+    DO_NOT_TRACK="1",
+    PREFECT_SERVER_ANALYTICS_ENABLED="false",
+    PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY="false",
+    PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS="false",
+    PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT="false",
+)

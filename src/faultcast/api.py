@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from datetime import date
+from pathlib import PurePath
 from typing import Any
 
 from faultcast.case import Case, Kind, Occasion, Related
@@ -49,7 +50,9 @@ def analyze(
     `like` names earlier releases to borrow from, and `limit` is the most residual faults allowed. `options` may also
     hold any other key of a product, such as `filter={"versions": ["2.1"]}`.
     """
-    return evaluate(case_for(path, like=like, limit=limit, horizon=horizon, size_kloc=size_kloc, model=model, **options))
+    return evaluate(
+        case_for(path, like=like, limit=limit, horizon=horizon, size_kloc=size_kloc, model=model, **options)
+    )
 
 
 def backtest(path: Data, *, horizon: float | None = None, cuts: int = 12, **options: Any) -> replaying.Backtest:
@@ -83,7 +86,9 @@ def case_for(
     for key, reference in product.references.items():
         if reference.product:
             raise InputError(f"{key}: a product's name needs a configuration. Here, give {{'file': path}}.")
-        related[key] = Related.of(key, reference.label, pull(reference).observe(reference, reference.counting, reference.filter))
+        related[key] = Related.of(
+            key, reference.label, pull(reference).observe(reference, reference.counting, reference.filter)
+        )
     return Case(product, Occasion(issued=issued or date.today(), kind=kind), observation, related)
 
 
@@ -95,7 +100,7 @@ def _product(path: Data, options: Mapping[str, Any]) -> Product:
     source = {"url" if place.startswith(("http://", "https://")) else "file": place}
     source |= {key: given.pop(key) for key in Source.model_fields.keys() & given.keys()}
     label = checked(Source, source).label
-    name = "".join(filter(str.isprintable, label.rpartition(".")[0] if "file" in source else label)).strip()[:200]
+    name = "".join(filter(str.isprintable, PurePath(label).stem if "file" in source else label)).strip()[:200]
     return checked(Product, {"name": name or "product", "source": source} | given)
 
 

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from fnmatch import fnmatchcase
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 
@@ -29,7 +30,9 @@ class Failure:
     message: str
 
 
-def chosen_products(portfolio: Portfolio, names: Sequence[str]) -> list[Product]:
+def chosen_products(portfolio: Portfolio, names: Sequence[str], as_of: date | None) -> list[Product]:
+    if as_of and as_of > datetime.now(ZoneInfo(portfolio.timezone)).date():
+        raise InputError(f"--as-of: {as_of} lies in the future. Give a past day.")
     known = [product.name for product in portfolio.product]
     for name in names:
         if name not in known:
@@ -87,7 +90,9 @@ class Cases:
         assert product.source is not None
         if product.name not in self._observations:
             pulled, count = self._pulled(product.source), self._step(product.name)("count", Pulled.observe)
-            self._observations[product.name] = count(pulled, product.source, product.counting, product.filter, self._as_of)
+            self._observations[product.name] = count(
+                pulled, product.source, product.counting, product.filter, self._as_of
+            )
         return self._observations[product.name]
 
     def _case(self, product: Product) -> Case:

@@ -16,6 +16,12 @@ def source_alert(state: State, reason: str) -> Alert:
     return Alert(key="source", metric="source", title="Data source", state=state, reason=reason)
 
 
+def run_alert(failure: str | None) -> Alert:
+    """Apart from the source alert, so that a stale source that then fails is told of again."""
+    reason = failure or "The product was read and reported."
+    return Alert(key="run", metric="source", title="Report", state="firing" if failure else "ok", reason=reason)
+
+
 def counted_as(product: Product) -> str:
     source = {"file", "url", "project", "query", "sheet", "columns", "start", "end"}
     settings = product.model_dump_json(include={"counting": True, "filter": True, "source": source})
@@ -39,7 +45,9 @@ def _freshness(case: Case, tally: Tally) -> Alert:
             return source_alert("firing", f"{cause} Mend the wrong date.")
         if age > source.stale_after_days and not (source.archived or source.end or case.product.filter.until):
             cause = f"The data ends on {day}, {age:,} days ago."
-            return source_alert("firing", f"{cause} Export it again or, if it is final, set source.archived (--archived).")
+            return source_alert(
+                "firing", f"{cause} Export it again or, if it is final, set source.archived (--archived)."
+            )
     if not tally.faults:
         return source_alert("firing", "No fault was counted. Check the source, the filter and the counting rules.")
     return source_alert("ok", "The source is readable and current.")

@@ -35,7 +35,15 @@ class Alert(Value):
 
 def status_of(alerts: Iterable[Alert]) -> Status:
     states = {alert.state for alert in alerts if alert.state != "ok" or not alert.about_source}
-    return "firing" if "firing" in states else "undetermined" if "undetermined" in states else "ok" if states else "no limit"
+    return (
+        "firing"
+        if "firing" in states
+        else "undetermined"
+        if "undetermined" in states
+        else "ok"
+        if states
+        else "no limit"
+    )
 
 
 def check_rule(
@@ -51,7 +59,9 @@ def check_rule(
     if rule.above is None:
         alert = _decay(rule, trend, was_firing)
     else:
-        alert = _limit(rule, metrics[rule.metric], failures if rule.metric == "failure-intensity" else faults, was_firing)
+        alert = _limit(
+            rule, metrics[rule.metric], failures if rule.metric == "failure-intensity" else faults, was_firing
+        )
     # Bad news from doubtful data stands. Good news does not.
     if source_doubt and alert.state == "ok":
         return alert.model_copy(update={"state": "undetermined", "reason": source_doubt, "chance": None})
@@ -91,7 +101,9 @@ def _limit(rule: Rule, metric: Metric, forecast: Forecast | None, was_firing: bo
         ahead = forecast.named and forecast.named.curve and forecast.named.curve.time_to_residual(room)
     else:
         posterior, trigger, slack = forecast.posterior, rule.chance, rule.hysteresis
-        pressure = posterior.intensity().chance_mean_above(rule.above) if of_rate else posterior.faults().chance_above(room)
+        pressure = (
+            posterior.intensity().chance_mean_above(rule.above) if of_rate else posterior.faults().chance_above(room)
+        )
         ahead = None if of_rate or pressure <= trigger else posterior.wait_until_within(room, rule.chance)
         known["chance"] = pressure
     if pressure > trigger:

@@ -15,6 +15,8 @@ from faultcast.exports.records import Export
 from faultcast.settings.source import Counting, Filter, Source
 from faultcast.values import Value
 
+LONG_SILENCE, BUSY_RECORDS = timedelta(days=21), 20
+
 
 class Tally(Value):
     """What was read, counted and left out. `records` is `faults` plus everything in `excluded`."""
@@ -86,6 +88,7 @@ def observe(
             f"{source.label}: its dates run from {start:%Y-%m-%d} to {end:%Y-%m-%d}, over {limits.SPAN_YEARS} years. "
             "Mend the wrong date, or set source.start and source.end."
         )
+    warnings += _sudden_silence(ledger["created"][ledger["created"] <= end], end)
     calendar, ends, clock = _periods(start, end, counting.period, effort, source.effort_unit)
     has_states = bool(export.columns.keys() & {"status", "resolution", "resolved"})
     tally = Tally(
@@ -97,6 +100,19 @@ def observe(
         **count_ledger(ledger, has_states),  # type: ignore[arg-type]
     )
     return from_ledger(tally, ledger, calendar, ends, clock)
+
+
+def _sudden_silence(created: "pd.Series[pd.Timestamp]", end: datetime) -> list[str]:
+    """An export that was filtered by creation date runs on, in its other dates, past its last report."""
+    last = created.max()
+    if not len(created) or (silence := end - last) < LONG_SILENCE:
+        return []
+    if (before := int((created > last - silence).sum())) < BUSY_RECORDS:
+        return []
+    return [
+        f"No record was created in the last {silence.days} days, after {before:,} in the {silence.days} before. "
+        f"That reads as growth. If the export stops at {last:%Y-%m-%d}, set source.end (--end) to that day."
+    ]
 
 
 def count_ledger(ledger: pd.DataFrame, has_states: bool) -> dict[str, object]:

@@ -61,7 +61,11 @@ class _Records:
     def matches(self, column: str, patterns: Iterable[str]) -> Mask:
         def test(cell: str) -> bool:
             values = [cell.strip(), *values_of(cell)]
-            return any(v.casefold() == p.casefold() or fnmatchcase(v.casefold(), p.casefold()) for v in values for p in patterns)
+            return any(
+                v.casefold() == p.casefold() or fnmatchcase(v.casefold(), p.casefold())
+                for v in values
+                for p in patterns
+            )
 
         return self.where(column, test)
 
@@ -148,7 +152,9 @@ def _filtered(records: _Records, wanted: Filter, warnings: list[str]) -> dict[st
         for pattern in patterns:
             if not records.matches(column, [pattern]).any():
                 seen = sorted({value for cell in records.frame[column].unique() for value in values_of(cell)})
-                warnings.append(f"No record has the {name} '{pattern}'. The source has: {', '.join(seen[:12]) or 'none'}.")
+                warnings.append(
+                    f"No record has the {name} '{pattern}'. The source has: {', '.join(seen[:12]) or 'none'}."
+                )
     return outside
 
 

@@ -89,7 +89,8 @@ class Inputs(Value):
             occasion=case.occasion,
             warnings=case.warnings,
             branding=branding,
-            observation=seen and StoredObservation(tally=seen.tally, faults=StoredData.of(seen.faults), calendar=seen.calendar),
+            observation=seen
+            and StoredObservation(tally=seen.tally, faults=StoredData.of(seen.faults), calendar=seen.calendar),
             related={key: StoredRelated(label=r.label, data=StoredData.of(r.data)) for key, r in case.related.items()},
         )
 

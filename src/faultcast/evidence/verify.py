@@ -34,7 +34,11 @@ class Verification:
 def verify(folder: Path) -> Verification:
     if not any((folder / name).is_file() for name in (MANIFEST, RESULT, PDF)):
         raise InputError(f"{folder}: this is no run folder. Give the folder that holds {PDF} and {MANIFEST}.")
-    files = {name: (folder / name).read_bytes() for name in (MANIFEST, RESULT, PDF, INPUTS, RECORDS) if (folder / name).is_file()}
+    files = {
+        name: (folder / name).read_bytes()
+        for name in (MANIFEST, RESULT, PDF, INPUTS, RECORDS)
+        if (folder / name).is_file()
+    }
     for check in (_hash_faults, _attachment_faults):
         if faults := tuple(check(files)):
             return Verification("changed", faults)
@@ -46,7 +50,11 @@ def verify(folder: Path) -> Verification:
         return Verification("changed", (f"{INPUTS}: the evidence cannot be recomputed ({type(error).__name__}).",))
 
     made_with = inputs.versions
-    moved = [f"{name} {made_with.get(name)} (now {now})" for name, now in numeric_versions().items() if made_with.get(name) != now]
+    moved = [
+        f"{name} {made_with.get(name)} (now {now})"
+        for name, now in numeric_versions().items()
+        if made_with.get(name) != now
+    ]
     fresh = result.to_dict()
     fresh["run"]["faultcast_version"] = made_with.get("faultcast")
     differences = [f"{RESULT}: {difference}" for difference in _differences(stored, fresh, "", exact_keys=not moved)]
@@ -110,7 +118,9 @@ def _compare_pages(files: Files, inputs: Inputs, result: Result) -> Verification
     except FaultcastError:
         comparable = False
     if not comparable:
-        return Verification("verified", (done, "The PDF's pages were not rendered again: that needs the same versions."))
+        return Verification(
+            "verified", (done, "The PDF's pages were not rendered again: that needs the same versions.")
+        )
     again = to_pdf(report_html(result, inputs.branding), attachments(files), result.run.issued)
     if again != files[PDF] and _text(again) != _text(files[PDF]):
         return Verification("changed", (f"{PDF}: its pages differ from those that the evidence gives.",))

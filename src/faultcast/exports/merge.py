@@ -16,13 +16,19 @@ def merge(exports: Mapping[Path, Export]) -> Export:
     frames, warnings = [], []
     for path, export in ordered:
         if not isinstance(export.content, pd.DataFrame) or "id" not in export.columns:
-            raise InputError(f"{path}: it has no id column to merge on. Name one in source.columns.id, or give one file.")
+            raise InputError(
+                f"{path}: it has no id column to merge on. Name one in source.columns.id, or give one file."
+            )
         ids = export.content["id"].str.strip()
-        frames.append(export.content.assign(id=ids, seen=export.content["updated"].fillna(pd.Timestamp(export.end or 0))))
+        frames.append(
+            export.content.assign(id=ids, seen=export.content["updated"].fillna(pd.Timestamp(export.end or 0)))
+        )
         warnings += [f"{path.name}: {warning}" for warning in export.warnings]
     newest = ordered[-1][1]
     if len({export.columns["id"].casefold() for export in exports.values()} & {"issue id", "issue key"}) > 1:
-        raise InputError(f"{ordered[-1][0].parent}: some exports lack 'Issue key'. Set source.columns.id to a shared one.")
+        raise InputError(
+            f"{ordered[-1][0].parent}: some exports lack 'Issue key'. Set source.columns.id to a shared one."
+        )
     rows = pd.concat(frames, ignore_index=True).sort_values("seen", kind="stable").drop(columns="seen")
     merged = rows[~rows["id"].duplicated(keep="last") | (rows["id"] == "")].reset_index(drop=True)
     merged = merged.astype({name: "category" for name in merged if name not in (*DATES, "id")})

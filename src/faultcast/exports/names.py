@@ -128,7 +128,10 @@ DIALECTS = (
         words("tracker, トラッカー, трекер, 跟踪, #, done ratio"),
         "In the export dialog choose all columns, or add 'Created' to the list's columns.",
         (25, 100, 500),
-        {"versions": COLUMNS["versions"] + words("fixed version, target version, Zielversion, 対象バージョン, 목표버전")},
+        {
+            "versions": COLUMNS["versions"]
+            + words("fixed version, target version, Zielversion, 対象バージョン, 목표버전")
+        },
     ),
     Dialect(
         "MantisBT",

@@ -84,6 +84,8 @@ def read_table(content: bytes, source: Source, warnings: list[str]) -> Table:
         raise InputError("the file is empty. Export it again; an empty export is no evidence of few faults.")
     if opening := re.match(rb'\s*(<[?!\w]|\{\s*["}]|\[\s*[\[\]{])', content):
         if len(content) > limits.DOCUMENT_BYTES:
-            raise InputError(f"JSON and XML may be {limits.DOCUMENT_BYTES >> 20} MB at most. Export as CSV, or in parts.")
+            raise InputError(
+                f"JSON and XML may be {limits.DOCUMENT_BYTES >> 20} MB at most. Export as CSV, or in parts."
+            )
         return (read_xml if opening[1].startswith(b"<") else read_json)(content.decode())
     return read_delimited(content, named)

@@ -92,7 +92,9 @@ def _only_date_column(table: Table, dialect: Dialect, taken: dict[str, list[int]
         warnings.append(f"Column '{names[0]}' was taken as the creation date. Confirm it with source.columns.created.")
         return dated[0]
     if len(dated) > 1:
-        raise InputError(f"the columns {', '.join(names)} all hold dates. Name the right one in source.columns.created.")
+        raise InputError(
+            f"the columns {', '.join(names)} all hold dates. Name the right one in source.columns.created."
+        )
     if dialect is not TABLE:
         raise InputError(
             f"this {dialect.name} export has no creation date, and the update date cannot stand in for it. "

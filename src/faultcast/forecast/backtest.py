@@ -37,7 +37,9 @@ def backtest(data: FailureData, *, horizon: float | None = None, cuts: int = CUT
     if isinstance(data, Counts):
         starts, ends = (data.edges[np.searchsorted(data.edges, t * (1 + 1e-9)) - 1] for t in (starts, ends))
     pairs = {start: end for start, end in zip(starts.tolist(), ends.tolist(), strict=True) if 0 < start < end}
-    replays = [_replay(data, seen, end) for start, end in pairs.items() if enough_for_estimate(seen := data.until(start))]
+    replays = [
+        _replay(data, seen, end) for start, end in pairs.items() if enough_for_estimate(seen := data.until(start))
+    ]
     return Backtest(
         replays=tuple(replays),
         held=sum(replay.held for replay in replays),

@@ -141,5 +141,7 @@ def _end(fit: Fit, hold: Holder, side: int, level: float) -> float | None:
             distance = min(inside + (critical - inside_root) / slope, 4 * inside)
         else:
             share = (critical - inside_root) / (outside_root - inside_root)
-            distance = inside + (outside - inside) * (share if abs(root - critical) < 0.5 else min(max(share, 0.25), 0.75))
+            distance = inside + (outside - inside) * (
+                share if abs(root - critical) < 0.5 else min(max(share, 0.25), 0.75)
+            )
     return side * distance

@@ -97,7 +97,9 @@ DELAYED_S = Process(
     title="Delayed S",
     scale="a",
     shape={"b": RATE},
-    log_mean=lambda t, b: np.where(b * t < 1e-3, 2 * np.log(b * t) - math.log(2) - b * t * (2 / 3 - b * t / 36), log1mexp(np.log1p(b * t) - b * t)),
+    log_mean=lambda t, b: np.where(
+        b * t < 1e-3, 2 * np.log(b * t) - math.log(2) - b * t * (2 / 3 - b * t / 36), log1mexp(np.log1p(b * t) - b * t)
+    ),
     log_rate=lambda t, b: 2 * np.log(b) + np.log(t) - b * t,
 )
 GAMMA = Process(

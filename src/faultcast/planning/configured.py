@@ -96,10 +96,14 @@ def _by_component(settings: FailureRate, case: Case) -> FailureRate:
         parts = [Subdomain.model_construct(name=name, share=1 / len(names)) for name in names]
     for part in parts:
         if part.name not in (*known, "other"):
-            raise InputError(f"failure_rate.subdomain: no record has the component '{part.name}'. {suggest(part.name, known)}")
+            raise InputError(
+                f"failure_rate.subdomain: no record has the component '{part.name}'. {suggest(part.name, known)}"
+            )
     counts["other"] = len(counted) - sum(counts[part.name] for part in parts if part.name != "other")
     if counts["other"] and all(part.name != "other" for part in parts):
-        raise InputError(f"failure_rate.subdomain: {counts['other']} failures lie in other components. Add a subdomain named 'other'.")
+        raise InputError(
+            f"failure_rate.subdomain: {counts['other']} failures lie in other components. Add a subdomain named 'other'."
+        )
     filled = tuple(part.model_copy(update={"failures": counts[part.name]}) for part in parts)
     return settings.model_copy(update={"subdomain": filled})
 

@@ -52,7 +52,9 @@ def _decide(curve: Curve, settings: Cost) -> dict[str, object]:
     now = curve.now
     ahead = now + np.append(0, now * np.geomspace(1e-4, FARTHEST, 2000))
     release, price = _minimum(allowed_cost, ahead)
-    best, best_price = min(_minimum(allowed_cost, np.linspace(0, now, 1000)), (release, price), key=lambda pair: pair[1])
+    best, best_price = min(
+        _minimum(allowed_cost, np.linspace(0, now, 1000)), (release, price), key=lambda pair: pair[1]
+    )
     endless = price < allowed_cost(ahead[:1])[0] and allowed_cost(ahead[-1:])[0] <= price * (1 + 1e-12)
     shown = np.linspace(0, 2 * now if endless or np.isinf(price) else max(2 * now, 1.3 * release), 60)
     figures: dict[str, object] = {"cost_now": float(cost(ahead[:1])[0]), "curve": Series.of(shown, cost(shown))}

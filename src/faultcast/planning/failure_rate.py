@@ -122,7 +122,9 @@ def failure_rate(
 
 def _rate(alpha: float, beta: float, level: float) -> Rate:
     lower, upper, bound = gammaincinv(alpha, [(1 - level) / 2, (1 + level) / 2, level]) / beta
-    return Rate(alpha=alpha, beta=beta, mean=alpha / beta, interval=Interval(lower=lower, upper=upper), upper_bound=bound)
+    return Rate(
+        alpha=alpha, beta=beta, mean=alpha / beta, interval=Interval(lower=lower, upper=upper), upper_bound=bound
+    )
 
 
 def _plan(
@@ -138,7 +140,11 @@ def _plan(
     if math.isclose(planned, time):
         return time, "Testing already follows the usage profile, so no extra testing is needed.", None
     extra = planned * usage - time * shares
-    return planned, "Extra tests bring testing into line with the usage profile.", np.where(extra > 1e-9 * time, extra, 0)
+    return (
+        planned,
+        "Extra tests bring testing into line with the usage profile.",
+        np.where(extra > 1e-9 * time, extra, 0),
+    )
 
 
 def _time_to_demonstrate(rate_after: Callable[[float], Rate], target: float, time: float) -> float:

@@ -63,7 +63,9 @@ def validate_in_field(
     def predicted(title: str, cumulative: Floats, residual: float | None) -> Prediction:
         ratio = field.found / cumulative[-1] if cumulative[-1] > 1e-9 else None
         series = Series.of(times, cumulative)
-        return Prediction(title=title, faults=cumulative[-1], residual=residual, seen_over_predicted=ratio, cumulative=series)
+        return Prediction(
+            title=title, faults=cumulative[-1], residual=residual, seen_over_predicted=ratio, cumulative=series
+        )
 
     def by_fit(found: Fit) -> Prediction:
         if (curve := found.curve) is None or found.status != "ok":

@@ -52,7 +52,10 @@ def _measured(definition: Definition, inputs: Inputs, time_unit: str) -> Metric:
     figures: dict[str, object] = {"status": "measured", "value": value, "inputs": known}
     for name, estimate in given.items():
         if isinstance(estimate, Range):
-            ends = [None if end is None else definition.compute(known | {name: end}) for end in (estimate.lower, estimate.upper)]
+            ends = [
+                None if end is None else definition.compute(known | {name: end})
+                for end in (estimate.lower, estimate.upper)
+            ]
             # More faults are always worse, so where higher is better the ends change places.
             figures["lower"], figures["upper"] = ends if definition.better == "lower" else ends[::-1]
             figures["status"] = "estimated"

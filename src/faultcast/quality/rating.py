@@ -49,7 +49,11 @@ def _rated(wanted: Requirement, metric: Metric, doubts: Mapping[str, str], sourc
     sign = 1 if metric.better == "lower" else -1
 
     def level(value: float) -> str:
-        met = (name for key, name in LEVELS.items() if (bound := getattr(wanted, key)) is not None and sign * value <= sign * bound + 1e-12)
+        met = (
+            name
+            for key, name in LEVELS.items()
+            if (bound := getattr(wanted, key)) is not None and sign * value <= sign * bound + 1e-12
+        )
         return next(met, "unacceptable")
 
     def rating(verdict: Verdict, reason: str, *levels: str | None) -> Rating:
@@ -64,7 +68,10 @@ def _rated(wanted: Requirement, metric: Metric, doubts: Mapping[str, str], sourc
     if metric.status == "estimated":
         ends = [-math.inf if metric.lower is None else metric.lower, math.inf if metric.upper is None else metric.upper]
     best, worst = map(level, ends[::sign])
-    levels, subject = (level(metric.value), best, worst), "The whole range" if metric.status == "estimated" else "The value"
+    levels, subject = (
+        (level(metric.value), best, worst),
+        "The whole range" if metric.status == "estimated" else "The value",
+    )
     if best == "unacceptable":
         return rating("fail", f"{subject} breaks the limit.", *levels)
     if worst == "unacceptable":

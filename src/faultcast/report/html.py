@@ -49,7 +49,9 @@ def fill(name: str, context: Mapping[str, Any], overrides: Mapping[str, str] | N
     except Exception as error:
         if not overrides:
             raise
-        raise InputError(f"report.templates: {_place(error)}: {_cause(error)}. Mend the template, or remove it.") from None
+        raise InputError(
+            f"report.templates: {_place(error)}: {_cause(error)}. Mend the template, or remove it."
+        ) from None
 
 
 def _place(error: Exception) -> str:
@@ -73,7 +75,9 @@ def report_html(result: Result, branding: Branding) -> str:
         "supported": wording.is_supported(result),
         "answers": [asdict(answer) for answer in wording.answers(result)],
         "alert_sentences": {alert.key: wording.alert_sentence(alert, result.clock) for alert in result.alerts},
-        "models": sorted(plain["fits"].values(), key=lambda row: (row["rank"] is None, row["rank"], row["status"] != "ok")),
+        "models": sorted(
+            plain["fits"].values(), key=lambda row: (row["rank"] is None, row["rank"], row["status"] != "ok")
+        ),
         "charts": {name: asdict(chart) for name, chart in charts.items() if chart},
         "unit": result.clock.unit or "time unit",
         "when": partial(figures.when, result.clock),

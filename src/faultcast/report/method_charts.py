@@ -18,8 +18,14 @@ def method_charts(result: Result) -> Iterator[tuple[str, Chart]]:
         yield from _borrowed(methods.borrow, result)
     if model := methods.phases:
         seen = [phase.observed for phase in model.phases if phase.observed is not None]
-        marks = [_columns([p.expected for p in model.phases], "Model"), Mark("dots", range(len(seen)), seen, "Observed")]
-        yield "phases", plot("Faults found in each phase", marks, category_axis([p.name for p in model.phases]), height=130)
+        marks = [
+            _columns([p.expected for p in model.phases], "Model"),
+            Mark("dots", range(len(seen)), seen, "Observed"),
+        ]
+        yield (
+            "phases",
+            plot("Faults found in each phase", marks, category_axis([p.name for p in model.phases]), height=130),
+        )
     if riac := methods.riac_217plus:
         rates, quarters = riac.failures_per_million_hours, riac.faults_by_quarter
         for name, title, values, unit in (
@@ -27,7 +33,10 @@ def method_charts(result: Result) -> Iterator[tuple[str, Chart]]:
             ("riac_rate", "Failures per million hours", rates, "months after release"),
         ):
             bars = Mark("bars", range(len(values)), values, colour=BLUE, to=range(1, len(values) + 1))
-            yield name, plot(title, [bars], number_axis(0, len(values), min(6, len(values)), unit), width=HALF, height=140)
+            yield (
+                name,
+                plot(title, [bars], number_axis(0, len(values), min(6, len(values)), unit), width=HALF, height=140),
+            )
     if field := methods.field:
         predicted = enumerate(field.predictions.values())
         marks = [line(p.cumulative, p.title, COLOURS[i % 2 * 2], i + 1) for i, p in predicted]
@@ -37,7 +46,11 @@ def method_charts(result: Result) -> Iterator[tuple[str, Chart]]:
         yield "cost", _cost(methods.cost, result.timeline.end, clock)
     if rate := methods.failure_rate:
         density, ends = rate.density, rate.rate.interval
-        inside = [(x, y) for x, y in zip(density.times, density.values, strict=True) if (ends.lower or 0) <= x <= (ends.upper or 0)]
+        inside = [
+            (x, y)
+            for x, y in zip(density.times, density.values, strict=True)
+            if (ends.lower or 0) <= x <= (ends.upper or 0)
+        ]
         label = f"{100 * rate.level:g}% interval"
         marks = [Mark("band", [x for x, _ in inside], [0] * len(inside), label, BAND, to=[y for _, y in inside])]
         across = number_axis(0, max(density.times, default=1), 7, f"failures per {clock.unit or 'time unit'}")
@@ -59,7 +72,10 @@ def _borrowed(borrowed: BorrowedRate, result: Result) -> Iterator[tuple[str, Cha
     charts = {
         "total": ("The total, as estimated at each time", [band, line(borrowed.total_by_time, "Total", BLUE)]),
         "ahead": ("Faults expected to remain", [line(borrowed.remaining_ahead, "Remaining", BLUE)]),
-        "fit": ("Faults found", [line(result.timeline.cumulative, "Found", GREY), line(borrowed.mean, "Model", BLUE, 1)]),
+        "fit": (
+            "Faults found",
+            [line(result.timeline.cumulative, "Found", GREY), line(borrowed.mean, "Model", BLUE, 1)],
+        ),
         "rate": ("Intensity", [line(result.timeline.rate, "Found", GREY), line(borrowed.intensity, "Model", BLUE, 1)]),
     }
     for name, (title, marks) in charts.items():

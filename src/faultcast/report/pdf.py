@@ -85,7 +85,9 @@ def _fixed_font_dates() -> Iterator[None]:
 def to_pdf(html: str, attachments: Mapping[str, bytes], issued: date) -> bytes:
     library, moment = weasyprint(), datetime.combine(issued, time(), UTC)
     attached = [
-        library.Attachment(file_obj=io.BytesIO(content), name=name, relationship="Data", created=moment, modified=moment)
+        library.Attachment(
+            file_obj=io.BytesIO(content), name=name, relationship="Data", created=moment, modified=moment
+        )
         for name, content in attachments.items()
     ]
     with _rendering, _fixed_font_dates():

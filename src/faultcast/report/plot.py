@@ -136,7 +136,9 @@ class _Frame:
         if mark.kind == "whiskers":
             path = "".join(f"M{x} {y + 0.5}V{self.up(to) - 0.5}" for (x, y), to in zip(spots, mark.to, strict=True))
             return f'<path d="{path}" fill="none" stroke="{mark.colour}" stroke-width="9"/>'
-        bars = (f"M{x} {self.up(0)}V{y}H{self.across(to)}V{self.up(0)}Z" for (x, y), to in zip(spots, mark.to, strict=True))
+        bars = (
+            f"M{x} {self.up(0)}V{y}H{self.across(to)}V{self.up(0)}Z" for (x, y), to in zip(spots, mark.to, strict=True)
+        )
         return f'<path d="{"".join(bars)}" fill="{mark.colour}" stroke="#fff" stroke-width="0.6"/>'
 
 

@@ -45,6 +45,14 @@ def residual_in_brief(result: Result) -> str:
     return ranged(result.residual) if is_supported(result) else "no reliable estimate"
 
 
+def trend_in_brief(result: Result) -> str:
+    if result.trend is None or result.trend.adjusted is None:
+        return "too little data"
+    recent = result.trend.recent.verdict if result.trend.recent else "none"
+    verdict = result.trend.verdict if recent == "none" else recent
+    return {"growth": "reports falling", "decay": "reports rising", "none": "no growth"}[verdict]
+
+
 def status_line(result: Result) -> str:
     firing = [alert for alert in result.alerts if alert.state == "firing"]
     if any(not alert.about_source for alert in firing):
@@ -151,7 +159,9 @@ def _change(result: Result) -> Answer:
         detail = f"The source, filter or counting rules differ from those of {day(last.issued)}."
         return Answer(question, "The settings changed", f"{detail} Faults went from {last.faults:,} to {now.faults:,}.")
     added = now.faults - last.faults
-    headline = plural(added, "new fault") if added > 0 else f"{plural(-added, 'fault')} fewer" if added else "No new fault"
+    headline = (
+        plural(added, "new fault") if added > 0 else f"{plural(-added, 'fault')} fewer" if added else "No new fault"
+    )
     return Answer(question, headline, " ".join(_changes(result)))
 
 

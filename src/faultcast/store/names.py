@@ -15,4 +15,4 @@ def folder_name(name: str) -> str:
     safe = re.sub(r"[^\w. -]+", "-", name).encode()[:LONGEST_BYTES].decode(errors="ignore").strip(" .-")
     if safe == name and not WINDOWS_DEVICES.fullmatch(safe) and not OWN_FILES.fullmatch(safe):
         return safe
-    return f"{safe.replace('.', '-') or 'product'}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+    return f"{re.sub(r'[-. ]+', '-', safe) or 'product'}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"

@@ -1,0 +1,48 @@
+"""The commands that help to set up a configuration."""
+
+from argparse import Namespace
+from importlib.resources import files
+
+from faultcast.cli import DONE, FAILED
+from faultcast.cli.parser import CONFIG
+from faultcast.cli.terminal import complain, print_json, say
+from faultcast.errors import FaultcastError, InputError
+
+
+def init(arguments: Namespace) -> int:
+    path = arguments.folder / CONFIG
+    if path.exists() or arguments.folder.is_file():
+        raise InputError(f"{path if path.exists() else arguments.folder} exists already. Give another folder.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(files("faultcast.config").joinpath("starter.toml").read_bytes())
+    say(
+        f"Wrote {path}. Name your export in it, then run: faultcast run"
+        + (f" --config {path}" if path != CONFIG else "")
+    )
+    return DONE
+
+
+def test_message(arguments: Namespace) -> int:
+    from faultcast.alerts.delivery import targets
+    from faultcast.alerts.messages import trial_message
+    from faultcast.settings.portfolio import load
+
+    receivers = [target for channel in targets(load(arguments.config).notify).values() for target in channel]
+    if not receivers:
+        raise InputError(f"{arguments.config}: it names no receiver. Add one to notify.urls.")
+    status = DONE
+    for target in receivers:
+        try:
+            target.send(trial_message())
+            say(f"{target.key}: sent.")
+        except FaultcastError as error:
+            complain(str(error))
+            status = FAILED
+    return status
+
+
+def schema(arguments: Namespace) -> int:
+    from faultcast.schemas import json_schema
+
+    print_json(json_schema(arguments.of))
+    return DONE

@@ -1,0 +1,159 @@
+"""The commands that take one file and need no configuration."""
+
+from argparse import Namespace
+from typing import Any
+
+from faultcast import api
+from faultcast.cli import DONE
+from faultcast.cli.terminal import print_json, say, table, text, warn, working
+from faultcast.errors import InputError
+from faultcast.pipeline import evaluate
+from faultcast.report import wording
+from faultcast.report.figures import day, duration, number, span, when
+from faultcast.result import Result
+
+OPTIONS = (
+    *("sheet", "encoding", "date_order", "decimal", "timezone", "time_unit", "start", "end", "archived"),
+    *("name", "size_kloc", "limit", "like", "model", "horizon"),
+)
+DENSITIES = ("latent-fault-density", "latent-failure-density", "fault-density", "failure-density")
+MODELS_SHOWN = 5
+
+
+def _options(arguments: Namespace) -> dict[str, Any]:
+    options = {name: value for name in OPTIONS if (value := getattr(arguments, name, None)) is not None}
+    if arguments.only_version:
+        options["filter"] = {"versions": arguments.only_version}
+    if arguments.column:
+        if not all("=" in pair for pair in arguments.column):
+            raise InputError("--column takes FIELD=HEADER, as in --column created=Logged.")
+        options["columns"] = dict(pair.split("=", 1) for pair in arguments.column)
+    return options
+
+
+def inspect(arguments: Namespace) -> int:
+    with working("Reading"):
+        tally = api.inspect(arguments.file, **_options(arguments))
+    warn(tally.warnings)
+    if arguments.json:
+        print_json(tally.to_dict())
+        return DONE
+    say(text(tally.source, "plain"), f"({tally.format})")
+    rows = [
+        ("Records", tally.records),
+        *((f"  left out: {reason}", count) for reason, count in tally.excluded.items() if reason != "duplicate"),
+        ("Failures", tally.failures),
+        ("  left out: duplicate", tally.excluded.get("duplicate")),
+        ("Faults", tally.faults),
+        ("  of which open", tally.open_faults),
+    ]
+    table(("", ""), [(name, f"{count:,}") for name, count in rows if count is not None], numbers=[1])
+    if tally.first:
+        say(f"Created from {day(tally.first)} to {day(tally.last)}; observed until {day(tally.observed_until)}.")
+    if tally.columns:
+        say("Columns read:", ", ".join(f"{field} = '{header}'" for field, header in tally.columns.items()))
+    return DONE
+
+
+def analyze(arguments: Namespace) -> int:
+    with working("Analysing"):
+        result = api.analyze(arguments.file, **_options(arguments))
+    _warn_of(result)
+    if arguments.json:
+        print_json(result.to_dict())
+    else:
+        _show_answers(result)
+        _show_evidence(result)
+    return DONE
+
+
+def report(arguments: Namespace) -> int:
+    from faultcast.evidence.bundle import PDF, render
+    from faultcast.report.branding import Branding
+    from faultcast.store.files import write_report
+
+    if arguments.out.is_file():
+        raise InputError(f"--out: {arguments.out} is a file. Give a folder.")
+    with working("Writing the report"):
+        given = _options(arguments) | {
+            "issued": arguments.issue_date,
+            "kind": "evaluation" if arguments.audit else "nightly",
+        }
+        case = api.case_for(arguments.file, **given)
+        result = evaluate(case)
+        write_report(arguments.out, render(case, result, Branding()))
+    _warn_of(result)
+    _show_answers(result)
+    say(f"\nReport: {arguments.out / PDF}")
+    return DONE
+
+
+def backtest(arguments: Namespace) -> int:
+    from faultcast.forecast.backtest import Backtest
+
+    options = _options(arguments)
+    with working("Replaying"):
+        data = api.read(arguments.file, **options)
+        past: Backtest = api.backtest(data, horizon=arguments.horizon, cuts=arguments.cuts)
+    if arguments.json:
+        print_json(past.to_dict())
+        return DONE
+    if not past.replays:
+        say("There is too little history to replay.")
+        return DONE
+    rows = [
+        (
+            when(data.clock, replay.time),
+            number(replay.found),
+            wording.ranged(replay.residual),
+            number(replay.found_since),
+            span(replay.forecast.lower, replay.forecast.upper),
+            number(replay.actual),
+            text("yes") if replay.held else text("no", "bad"),
+        )
+        for replay in past.replays
+    ]
+    table(("At", "Found", "Residual estimate", "Found since", "Next window", "Then found", "Held"), rows, (1, 3, 4, 5))
+    window = duration(data.clock, past.replays[-1].window)
+    say(f"\nThe 90% range for the next {window} held {past.held} of {len(past.replays)} times.")
+    say(f"The faults found since have already passed {past.residual_overrun} of the residual ranges.")
+    return DONE
+
+
+def _warn_of(result: Result) -> None:
+    warn([*(alert.reason for alert in result.alerts if alert.about_source and alert.state != "ok"), *result.warnings])
+
+
+def _show_answers(result: Result) -> None:
+    say(text(result.product.name, "plain"))
+    for answer in wording.answers(result)[:3]:
+        say(f"\n{answer.question}", text(answer.headline, answer.tone))
+        say(f"  {answer.detail}")
+
+
+def _show_evidence(result: Result) -> None:
+    if result.product.size_kloc:
+        densities = [result.metrics[name] for name in DENSITIES]
+        doubt = "" if wording.is_supported(result) else "rests on assumptions"
+        rows = [
+            (m.title, number(m.value), span(m.lower, m.upper), doubt if m.status == "estimated" else "")
+            for m in densities
+        ]
+        say()
+        table(("Per KLOC", "Value", "90% range", ""), rows, (1, 2))
+    else:
+        say("\nDensities: not measured. Give --size-kloc.")
+    ranked = sorted((fit for fit in result.fits.values() if fit.rank), key=lambda fit: fit.rank or 0)
+    # Goel-Okumoto is the one that people look for, wherever it ranks.
+    shown = {fit.model: fit for fit in (*ranked[:MODELS_SHOWN], result.fits["goel-okumoto"])}
+    models = [
+        (
+            fit.title,
+            number(fit.aic, 4),
+            number(fit.total, 4) if fit.total else "endless" if fit.status == "ok" else "none",
+            ", ".join(f"{name} = {value:.6g}" for name, value in fit.parameters.items()) or fit.reason,
+        )
+        for fit in shown.values()
+    ]
+    say()
+    table(("Model, best first", "AIC", "Total", "Parameters"), models, (1, 2))

@@ -1,0 +1,110 @@
+"""The commands and their options."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from datetime import date
+from pathlib import Path
+
+from faultcast import __version__
+
+CONFIG = Path("faultcast.toml")
+EXIT_STATUS = (
+    "Exit status: 0 done; 1 a product or a verification failed; 2 bad usage, configuration or input; "
+    "3 an alert is firing and --fail-on-alert was given."
+)
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError(f"'{text}' is not a date. Write it as 2024-01-31") from None
+
+
+def parser() -> ArgumentParser:
+    top = ArgumentParser(
+        prog="faultcast",
+        description="How many faults remain in a product, how sure that is, and whether it breaks your limit.",
+        epilog=EXIT_STATUS,
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="version", version=f"faultcast {__version__}")
+    commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, module: str, purpose: str) -> ArgumentParser:
+        # An abbreviation that works today could break when an option is added.
+        added = commands.add_parser(
+            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", allow_abbrev=False
+        )
+        added.set_defaults(handler=f"{module}:{name.replace('-', '_')}")
+        return added
+
+    demo = command("demo", "portfolio", "run the whole pipeline on the bundled example")
+    demo.add_argument("--out", type=Path, default=Path("faultcast-demo"), metavar="DIR", help="default: %(default)s")
+    demo.add_argument("--papers", action="store_true", help="reproduce the five papers instead")
+
+    init = command("init", "configuration", "write a commented configuration")
+    init.add_argument("folder", nargs="?", type=Path, default=Path(), metavar="DIR")
+
+    inspect = command("inspect", "one_file", "show what was read, counted and left out, and why")
+    analyze = command("analyze", "one_file", "show the figures in the terminal")
+    backtest = command("backtest", "one_file", "replay the forecast on the product's own history")
+    report = command("report", "one_file", "write one PDF, with no configuration and no Prefect start-up")
+    report.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="the folder for the PDF and its evidence"
+    )
+    report.add_argument("--issue-date", type=_day, metavar="DATE", help="default: today")
+    backtest.add_argument("--cuts", type=int, default=12, metavar="N", help="how many past days to replay; default: 12")
+    for each in (inspect, analyze, backtest):
+        each.add_argument("--json", action="store_true", help="print strict JSON")
+    for each in (analyze, backtest, report):
+        each.add_argument("--horizon", type=float, metavar="TIME", help="how far to forecast; default: half a year")
+    for each in (analyze, report):
+        _product_options(each)
+    for each in (inspect, analyze, backtest, report):
+        _source_options(each)
+
+    run = command("run", "portfolio", "report on every product of a configuration, and send its alerts")
+    serve = command("serve", "portfolio", "run on the configuration's schedule")
+    trial = command("test-message", "configuration", "send a test message to every receiver")
+    for each in (run, serve, trial):
+        each.add_argument("--config", type=Path, default=CONFIG, metavar="FILE", help="default: %(default)s")
+    run.add_argument(
+        "--product", action="append", default=[], metavar="NAME", help="only this product; may be repeated"
+    )
+    run.add_argument("--as-of", type=_day, metavar="DATE", help="replay a past day, without touching history or alerts")
+    run.add_argument("--out", type=Path, metavar="DIR", help="default: the configuration's output")
+    run.add_argument("--fail-on-alert", action="store_true", help="exit with 3 if an alert is firing")
+    run.add_argument("--fail-on-undetermined", action="store_true", help="exit with 3 also if a limit cannot be judged")
+    for each in (report, run):
+        each.add_argument("--audit", action="store_true", help="write the full evaluation report")
+
+    verify = command("verify", "one_run", "check a stored run's hashes, and recompute its figures")
+    verify.add_argument("folder", type=Path, metavar="RUN_FOLDER")
+    schema = command("schema", "configuration", "print the JSON Schema of the configuration or of result.json")
+    schema.add_argument("of", choices=("config", "result"))
+    return top
+
+
+def _product_options(command: ArgumentParser) -> None:
+    add = command.add_argument_group("the product").add_argument
+    add("--name", help="default: the file's name")
+    add("--size-kloc", type=float, metavar="KLOC", help="thousands of lines of code, for the densities")
+    add("--limit", type=float, metavar="FAULTS", help="the most residual faults allowed")
+    add("--like", action="append", metavar="FILE", help="an earlier release to borrow from; may be repeated")
+    add("--model", metavar="NAME", help="rest the figures on this one model, such as goel-okumoto")
+
+
+def _source_options(command: ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", help="a tracker's export, plain failure data, a quoted glob or a URL")
+    add = command.add_argument_group("reading the file").add_argument
+    add("--sheet", metavar="NAME", help="of a workbook")
+    add("--encoding", metavar="NAME", help="such as cp949; default: detected")
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="where the dates leave it open")
+    add("--decimal", choices=(".", ","), metavar="SIGN", help="the decimal sign, where the numbers leave it open")
+    add("--timezone", metavar="ZONE", help="of times that state none; default: UTC")
+    add("--time-unit", metavar="UNIT", help="of plain data, such as week")
+    add("--start", type=_day, metavar="DATE", help="when observation began")
+    add("--end", type=_day, metavar="DATE", help="when observation ended; default: the latest time in the file")
+    add("--archived", action="store_true", default=None, help="the data is final, so its age is no alert")
+    add("--column", action="append", metavar="FIELD=HEADER", help="name a column, as in created=Logged")
+    add("--only-version", action="append", metavar="PATTERN", help="count only records that affect this version")

@@ -1,0 +1,91 @@
+"""Which of Prefect's task runners a portfolio gets, and how work is fed to it."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any, TypeVar
+from uuid import UUID
+
+from prefect.futures import PrefectFuture
+from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
+
+from faultcast.errors import FaultcastError, InputError
+from faultcast.settings.portfolio import Runner
+from faultcast.settings.source import public_address
+from faultcast.tasks.steps import named_task
+
+Key = TypeVar("Key")
+
+# A worker process takes as long to start as this many products take to pay it back.
+PROCESSES_FROM = 12
+MOST_WORKERS = 4
+
+
+class Workers:
+    def __init__(self, runner: TaskRunner[Any], in_flight: int, submitted: list[UUID]) -> None:
+        self._runner, self._in_flight, self._submitted = runner, in_flight, submitted
+
+    def each(self, name: str, work: Iterable[tuple[Key, str, Callable[[], Any]]]) -> Iterator[tuple[Key, Any]]:
+        """Each key with its result or its exception, in order. Few are in flight, so memory does not grow."""
+        futures: deque[tuple[Key, PrefectFuture[Any]]] = deque()
+        for key, subject, stage in work:
+            futures.append((key, self._runner.submit(named_task(name), {"stage": stage, "subject": subject})))
+            self._submitted.append(futures[-1][1].task_run_id)
+            if len(futures) >= self._in_flight:
+                yield _finished(*futures.popleft())
+        while futures:
+            yield _finished(*futures.popleft())
+
+
+def _finished(key: Key, future: PrefectFuture[Any]) -> tuple[Key, Any]:
+    try:
+        return key, future.result()
+    except Exception as error:
+        return key, error
+
+
+@contextmanager
+def workers(settings: Runner, products: int, submitted: list[UUID]) -> Iterator[Workers]:
+    """`submitted` collects the ids of the task runs."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    size = settings.workers or min(cores, MOST_WORKERS)
+    with ExitStack() as stack:
+        runner: TaskRunner[Any]
+        if settings.address:
+            runner, size = _dask(settings.address, stack), settings.workers or 16
+        elif settings.kind == "processes" or (settings.kind == "auto" and size > 1 and products >= PROCESSES_FROM):
+            runner = stack.enter_context(ProcessPoolTaskRunner(size, initializer=_end_with_parent))
+        else:
+            runner = stack.enter_context(ThreadPoolTaskRunner(size))
+        yield Workers(runner, 2 * size + 1, submitted)
+
+
+def _dask(address: str, stack: ExitStack) -> TaskRunner[Any]:
+    try:
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise InputError('runner.kind = "dask" needs an extra. Run: pip install "faultcast[dask]"') from None
+    try:
+        runner = stack.enter_context(DaskTaskRunner(address=address))
+        runner.client.wait_for_workers(1, timeout=120)
+    except (OSError, ValueError):
+        raise FaultcastError(
+            f"runner.address: no Dask scheduler with a worker answers at {public_address(address)}. Start one."
+        ) from None
+    return runner
+
+
+def _end_with_parent() -> None:
+    """A pool's workers outlive a parent that is killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()

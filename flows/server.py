@@ -1,0 +1,135 @@
+"""A Prefect server for as long as it is needed: the configured one, or one of our own on loopback."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import IO
+
+import httpx
+from filelock import FileLock
+from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+
+from faultcast.errors import FaultcastError
+from faultcast.settings.source import public_address
+
+HOST = "127.0.0.1"
+START_SECONDS, STOP_SECONDS = 300, 30
+
+
+@dataclass(frozen=True)
+class Server:
+    ui: str
+    process: "subprocess.Popen[bytes] | None" = None
+    """None for a server that the user runs."""
+
+
+@contextmanager
+def prefect_server(port: int | None = None, meanwhile: Callable[[], object] = lambda: None) -> Iterator[Server]:
+    """With a `port`, our own server has its UI and scheduler. `meanwhile` runs while it starts."""
+    settings = get_current_settings()
+    if settings.api.url:
+        _check_reachable(settings.api.url)
+        yield Server(settings.ui_url or public_address(settings.api.url))
+        return
+    address = f"http://{HOST}:{_free_port(port)}"
+    environment = {"PREFECT_API_URL": f"{address}/api", "NO_PROXY": _no_proxy(), "no_proxy": _no_proxy()}
+    own = {"PREFECT_UI_STATIC_DIRECTORY": str(settings.home / "ui")} if port else {"PREFECT__SERVER_EPHEMERAL": "1"}
+    command = [sys.executable, "-P", "-m", "faultcast.flows.server_process", HOST, address.rpartition(":")[2]]
+    settings.home.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryFile() as log, _environment(environment):
+        # Two servers that migrate one database at once get in each other's way.
+        starting = FileLock(settings.home / "faultcast-start.lock")
+        starting.acquire()
+        # In a session of its own, Ctrl-C does not end it before the flow's last state is recorded.
+        process = subprocess.Popen(
+            command, env=own | os.environ, stdin=subprocess.PIPE, stdout=log, stderr=log, start_new_session=True
+        )
+        try:
+            meanwhile()
+            _wait_until_healthy(process, address, log)
+            starting.release()
+            with temporary_settings({PREFECT_API_URL: f"{address}/api"}):
+                try:
+                    yield Server(address, process)
+                finally:
+                    _flush_clients()
+        finally:
+            starting.release()
+            _stop(process)
+
+
+def _check_reachable(url: str) -> None:
+    from prefect.client.orchestration import get_client
+
+    with get_client(sync_client=True) as client:
+        if client.api_healthcheck() is not None:
+            raise FaultcastError(
+                f"No Prefect server answers at {public_address(url)} (PREFECT_API_URL). "
+                "Start it, or unset that setting to let faultcast start its own."
+            )
+
+
+def _free_port(wanted: int | None) -> int:
+    try:
+        with socket.create_server((HOST, wanted or 0)) as probe:
+            return int(probe.getsockname()[1])
+    except OSError:
+        raise FaultcastError(
+            f"Port {wanted} is taken. Set schedule.port to another, or PREFECT_API_URL to use a server that runs there."
+        ) from None
+
+
+def _no_proxy() -> str:
+    """A company's proxy cannot reach this machine's loopback."""
+    return ",".join(filter(None, (os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), HOST)))
+
+
+@contextmanager
+def _environment(values: dict[str, str]) -> Iterator[None]:
+    before = {name: os.environ[name] for name in values if name in os.environ}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name in values:
+            os.environ.pop(name, None)
+        os.environ.update(before)
+
+
+def _wait_until_healthy(process: "subprocess.Popen[bytes]", address: str, log: IO[bytes]) -> None:
+    deadline = time.monotonic() + START_SECONDS
+    with httpx.Client(trust_env=False) as client:
+        while process.poll() is None and time.monotonic() < deadline:
+            try:
+                client.get(f"{address}/api/health")
+                return
+            except httpx.TransportError:
+                time.sleep(0.1)
+    log.seek(0)
+    lines = [line for line in log.read().decode(errors="replace").splitlines() if "Error" in line] or ["no answer"]
+    raise FaultcastError(
+        f"Prefect's server did not start ({lines[-1][:300]}). Set PREFECT_HOME to a new, writable folder and try again."
+    )
+
+
+def _flush_clients() -> None:
+    """Left until exit, events and logs would find the server gone, and say so at length."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    EventsWorker.drain_all(timeout=STOP_SECONDS, at_exit=False)
+    APILogWorker.drain_all(timeout=STOP_SECONDS, at_exit=False)
+
+
+def _stop(process: "subprocess.Popen[bytes]") -> None:
+    try:
+        process.communicate(timeout=STOP_SECONDS)  # It ends when its input closes.
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()

@@ -1,0 +1,75 @@
+"""Messages that wait until a receiver has taken them."""
+
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+
+from faultcast.alerts.delivery import Target, targets
+from faultcast.alerts.messages import Message
+from faultcast.errors import FaultcastError
+from faultcast.report.figures import plural
+from faultcast.settings.portfolio import Notify
+
+INSERT = "INSERT INTO outbox (channel, target, message) VALUES (?, ?, ?)"
+
+
+class Outbox:
+    def __init__(self, connection: sqlite3.Connection, notify: Notify, output: Path) -> None:
+        self._connection, self._targets = connection, targets(notify)
+        self._reports = output if notify.attach_pdf else None
+
+    def add(self, channel: str, message: Message) -> None:
+        """It joins the caller's transaction, so a message and the state that it tells of are stored together."""
+        rows = [(channel, target, message.model_dump_json()) for target in {t.id for t in self._targets[channel]}]
+        self._connection.executemany(INSERT, rows)
+
+    def replace(self, channel: str, message: Message) -> None:
+        with self._connection:
+            self._connection.execute("DELETE FROM outbox WHERE channel = ?", (channel,))
+            self.add(channel, message)
+
+    def deliver(self) -> list[str]:
+        """Send all that waits, oldest first. Return what went wrong."""
+        return [problem for channel, known in self._targets.items() for problem in self._deliver(channel, known)]
+
+    def _deliver(self, channel: str, known: list[Target]) -> Iterator[str]:
+        if known:
+            self._readdress(channel, {target.id for target in known})
+        elif left := len(self._waiting(channel)):
+            yield f"Undelivered: {plural(left, 'message')}. To send them, set notify.{channel} again."
+        for target in known:
+            waiting = [row for row in self._waiting(channel) if row[1] == target.id]
+            try:
+                target.open()
+                while waiting:
+                    self._send(target, *waiting[0])
+                    waiting.pop(0)
+            except FaultcastError as error:
+                yield f"{error} Kept for the next run: {plural(len(waiting), 'message')}." if waiting else str(error)
+
+    def _waiting(self, channel: str) -> list[tuple[int, str, str, int]]:
+        query = "SELECT id, target, message, attempts FROM outbox WHERE channel = ? ORDER BY id"
+        return self._connection.execute(query, (channel,)).fetchall()
+
+    def _readdress(self, channel: str, known: set[str]) -> None:
+        """A mended URL is a new target, so what waited for one that is gone goes to all that are left."""
+        rows = self._waiting(channel)
+        if all(target in known for _, target, _, _ in rows):
+            return
+        moved = dict.fromkeys((heir, text) for _, old, text, _ in rows for heir in ([old] if old in known else known))
+        with self._connection:
+            self._connection.execute("DELETE FROM outbox WHERE channel = ?", (channel,))
+            self._connection.executemany(INSERT, [(channel, *row) for row in moved])
+
+    def _send(self, target: Target, row: int, _: str, stored: str, attempts: int) -> None:
+        message = Message.model_validate_json(stored)
+        with self._connection:
+            self._connection.execute("UPDATE outbox SET attempts = attempts + 1 WHERE id = ?", (row,))
+        try:
+            target.send(message, self._reports)
+        except FaultcastError:
+            if not (attempts and message.reports and self._reports):
+                raise
+            target.send(message)  # A receiver that refuses the PDF must still get the alert.
+        with self._connection:
+            self._connection.execute("DELETE FROM outbox WHERE id = ?", (row,))

@@ -1,0 +1,26 @@
+"""A product's outcome in Prefect's own terms: an artifact, and an event for each alert that changed."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+
+from prefect.artifacts import create_markdown_artifact
+from prefect.events import emit_event
+
+from faultcast.alerts.rules import Alert
+from faultcast.report.summary import Summary
+
+
+def announce(summary: Summary, changed: Iterable[Alert], *, replay: bool) -> None:
+    key = _key(summary.product)
+    # Prefect shows the newest artifact under a key as the present one, which a replay is not.
+    create_markdown_artifact(summary.markdown(), key=None if replay else f"faultcast-{key}")
+    resource = {"prefect.resource.id": f"faultcast.product.{key}", "prefect.resource.name": summary.product}
+    for alert in changed:
+        emit_event(f"faultcast.alert.{alert.state}", resource, payload=alert.to_dict())
+
+
+def _key(name: str) -> str:
+    """Prefect allows only lower-case letters, digits and dashes."""
+    plain = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60]
+    return plain if plain == name else f"{plain}-{hashlib.sha256(name.encode()).hexdigest()[:8]}".lstrip("-")
