@@ -15,6 +15,7 @@ from faultcast.exports.records import Export
 from faultcast.settings.source import Counting, Filter, Source
 from faultcast.values import Value
 
+MANY_RELEASES, MANY_RELEASES_SPAN = 10, timedelta(days=730)
 LONG_SILENCE, BUSY_RECORDS = timedelta(days=21), 20
 
 
@@ -89,6 +90,13 @@ def observe(
             "Mend the wrong date, or set source.start and source.end."
         )
     warnings += _sudden_silence(ledger["created"][ledger["created"] <= end], end)
+    if not wanted.versions and end - start > MANY_RELEASES_SPAN:
+        versions = {version for cell in export.content["versions"].unique() for version in rules.values_of(cell)}
+        if len(versions) >= MANY_RELEASES:
+            warnings.append(
+                f"The records span {len(versions):,} versions, and the estimate takes the code as fixed. "
+                "For a release decision, count one version (--only-version, filter.versions or split_by_version)."
+            )
     calendar, ends, clock = _periods(start, end, counting.period, effort, source.effort_unit)
     has_states = bool(export.columns.keys() & {"status", "resolution", "resolved"})
     tally = Tally(

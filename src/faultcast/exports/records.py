@@ -31,8 +31,8 @@ class Export:
     columns: dict[str, str] = field(default_factory=dict)
 
 
-def read_records(table: Table, source: Source, warnings: list[str]) -> Export:
-    dialect = recognise(table.header)
+def read_records(table: Table, source: Source, warnings: list[str], dialect: Dialect | None = None) -> Export:
+    dialect = dialect or recognise(table.header)
     columns = _columns(table, dialect, source, warnings)
     loaded = table.load(sorted({column for group in columns.values() for column in group}))
     cells = {name: _joined([loaded[column] for column in group]) for name, group in columns.items()}

@@ -75,7 +75,7 @@ class Process(Model):
     """ln G(t), from t and the shape. It must stay accurate where G is close to its limit."""
     log_rate: Formula
     """ln G′(t)."""
-    log_ceiling: Formula = lambda *_: 0.0  # noqa: E731
+    log_ceiling: Formula = lambda *_: 0.0
     """ln G(∞), from the shape."""
 
 

@@ -65,6 +65,10 @@ def duration(clock: Clock, length: float) -> str:
     return plural(length, clock.unit or "time unit")
 
 
+def coming(clock: Clock, length: float) -> str:
+    return f"the next {duration(clock, round(length) if length > 10 else length).removeprefix('1 ')}"
+
+
 def when(clock: Clock, time: float) -> str:
     """A point on the time axis: a date where the data has dates."""
     moment = clock.date(time)

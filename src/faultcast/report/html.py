@@ -35,8 +35,6 @@ def _environment(overrides: tuple[tuple[str, str], ...]) -> ImmutableSandboxedEn
         loader=ChoiceLoader([DictLoader(dict(overrides)), FunctionLoader(_bundled)]),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
     )
     environment.filters.update(FILTERS, tone=wording.TONES.get)
     environment.globals["span"] = figures.span
@@ -81,6 +79,7 @@ def report_html(result: Result, branding: Branding) -> str:
         "charts": {name: asdict(chart) for name, chart in charts.items() if chart},
         "unit": result.clock.unit or "time unit",
         "when": partial(figures.when, result.clock),
+        "next": partial(figures.coming, result.clock),
         "duration": partial(figures.duration, result.clock),
     }
     return fill(f"{result.run.kind}.html", context, branding.templates)

@@ -6,7 +6,7 @@ from typing import Literal
 
 from faultcast.alerts.rules import Alert
 from faultcast.data import Clock
-from faultcast.report.figures import day, duration, number, percent, plural, rough, span, when
+from faultcast.report.figures import coming, day, number, percent, plural, rough, span, when
 from faultcast.result import Result
 from faultcast.values import Range
 
@@ -74,7 +74,9 @@ def alert_sentence(alert: Alert, clock: Clock) -> str:
     if alert.chance is not None and "only just" in alert.reason:
         parts.append(alert.reason)
     if alert.met_at is not None:
-        parts.append(f"It will probably be met by {when(clock, alert.met_at)}.")
+        moment = clock.date(alert.met_at)
+        by = f"the end of {moment:%B %Y}" if moment else when(clock, float(f"{alert.met_at:.3g}"))
+        parts.append(f"It will probably be met by {by}.")
     return " ".join(parts)
 
 
@@ -118,7 +120,7 @@ def _remaining(result: Result) -> Answer:
     elif estimate.basis == "borrowed":
         detail += f" {estimate.reason}"
     elif result.forecast.median is not None:
-        detail += f" Expect {ranged(result.forecast)} in the next {duration(result.clock, estimate.horizon)}."
+        detail += f" Expect {ranged(result.forecast)} in {coming(result.clock, estimate.horizon)}."
     return Answer(question, f"About {ranged(residual)}", detail)
 
 

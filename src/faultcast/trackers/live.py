@@ -1,0 +1,94 @@
+"""Pull a live tracker: what changed since the last pull, and now and then everything."""
+
+import hashlib
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from functools import cache
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from faultcast.errors import InputError
+from faultcast.exports.documents import Document, as_text, flatten, from_documents
+from faultcast.exports.names import COLUMNS, DIALECTS, Dialect
+from faultcast.exports.records import Export, read_records
+from faultcast.settings.base import expand
+from faultcast.settings.source import Source
+from faultcast.trackers import cache as stored
+from faultcast.trackers.apis import TRACKERS, Pages
+from faultcast.trackers.http import BAD_CREDENTIALS, Session
+from faultcast.vocabulary import fold
+
+# Covers a search index that lags, and a clock that is wrong.
+OVERLAP = timedelta(days=1)
+IDLE_PAGES = 20
+NO_ISSUES = (
+    f"the tracker gave no issues, which is no evidence of few faults. Check project and query. {BAD_CREDENTIALS}"
+)
+
+progress = logging.getLogger("faultcast.progress")
+
+
+def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Export:
+    """`folder` holds the caches. Without one, every pull is full."""
+    assert source.tracker is not None and source.project is not None
+    tracker, started = TRACKERS[source.tracker], datetime.now(UTC)
+    dialect = next(dialect for dialect in DIALECTS if dialect.name == tracker.dialect)
+    path = folder and folder / f"{source.tracker}-{_identity(source)}.sqlite"
+    before = stored.load(path) if path else None
+    if before and not 0 <= (started - before.pulled_in_full) / timedelta(days=1) < source.full_pull_days:
+        before = None
+    with Session(source, token, tracker.auth) as session, _unexpected_answers(dialect):
+        since = before.pulled - OVERLAP if before else None
+        changed = _collect(tracker.pages(session, source.project, since), _needed(source, dialect), source.label)
+        # A quiet night and a loss of access look alike, until one asks for everything.
+        if not changed and not (before and any(tracker.pages(session, source.project, None))):
+            raise InputError(NO_ISSUES)
+    issues = {**before.issues, **changed} if before else changed
+    ordered = [issues[key] for key in sorted(issues, key=lambda key: (len(key), key))]
+    export = read_records(from_documents(ordered, len(ordered)), source, [], dialect)
+    if path:
+        stored.save(path, changed, started, before.pulled_in_full if before else started)
+    now = datetime.now(ZoneInfo(source.timezone or "UTC")).replace(tzinfo=None, microsecond=0)
+    return replace(export, format=f"{dialect.name}, live", end=now)
+
+
+def _identity(source: Source) -> str:
+    url = expand(source.url or "", "source.url")
+    parts = url.rpartition("@")[2], source.project, source.query, source.columns.model_dump_json()
+    return hashlib.sha256(repr((*parts, source.user, source.token, source.token_block)).encode()).hexdigest()[:16]
+
+
+def _needed(source: Source, dialect: Dialect) -> Callable[[str], bool]:
+    """Only the fields that counting reads are kept, so no title, text or person is stored."""
+    names = {name for field in COLUMNS for name in dialect.names(field)}
+    names |= {fold(name) for name in source.columns.model_dump().values() if name}
+    return cache(lambda key: fold(key) in names)
+
+
+def _collect(pages: Pages, needed: Callable[[str], bool], label: str) -> dict[str, Document]:
+    issues: dict[str, Document] = {}
+    idle = 0
+    for page in pages:
+        size = len(issues)
+        for issue in page:
+            issues[str(issue["id"])] = {key: as_text(value) for key, value in flatten(issue).items() if needed(key)}
+        if (idle := 0 if len(issues) > size else idle + 1) > IDLE_PAGES:
+            raise InputError(
+                "the tracker gives the same page again and again. Check for a proxy that drops parameters."
+            )
+        if len(issues) // 1000 > size // 1000:
+            progress.info("%s: %s issues so far", label, f"{len(issues):,}")
+    return issues
+
+
+@contextmanager
+def _unexpected_answers(dialect: Dialect) -> Iterator[None]:
+    try:
+        yield
+    except (KeyError, TypeError, AttributeError):
+        raise InputError(
+            f"the answer is not a list of issues as {dialect.name} gives it. Check url and tracker."
+        ) from None
