@@ -4,6 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 from faultcast import api
+from faultcast.case import Kind
 from faultcast.cli import DONE
 from faultcast.cli.terminal import print_json, say, table, text, warn, working
 from faultcast.errors import InputError
@@ -75,11 +76,8 @@ def report(arguments: Namespace) -> int:
     if arguments.out.is_file():
         raise InputError(f"--out: {arguments.out} is a file. Give a folder.")
     with working("Writing the report"):
-        given = _options(arguments) | {
-            "issued": arguments.issue_date,
-            "kind": "evaluation" if arguments.audit else "nightly",
-        }
-        case = api.case_for(arguments.file, **given)
+        kind: Kind = "evaluation" if arguments.audit else "nightly"
+        case = api.case_for(arguments.file, issued=arguments.issue_date, kind=kind, **_options(arguments))
         result = evaluate(case)
         write_report(arguments.out, render(case, result, Branding()))
     _warn_of(result)
@@ -89,12 +87,10 @@ def report(arguments: Namespace) -> int:
 
 
 def backtest(arguments: Namespace) -> int:
-    from faultcast.forecast.backtest import Backtest
-
     options = _options(arguments)
     with working("Replaying"):
         data = api.read(arguments.file, **options)
-        past: Backtest = api.backtest(data, horizon=arguments.horizon, cuts=arguments.cuts)
+        past = api.backtest(data, horizon=arguments.horizon, cuts=arguments.cuts)
     if arguments.json:
         print_json(past.to_dict())
         return DONE

@@ -66,7 +66,7 @@ def workers(settings: Runner, products: int, submitted: list[UUID]) -> Iterator[
 
 def _dask(address: str, stack: ExitStack) -> TaskRunner[Any]:
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise InputError('runner.kind = "dask" needs an extra. Run: pip install "faultcast[dask]"') from None
     try:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any, ParamSpec, TypeVar
 
-from prefect import Task, task
+from prefect import Task
 from prefect.cache_policies import NO_CACHE
 
 from faultcast.errors import FaultcastError
@@ -22,7 +22,7 @@ def _run(stage: Callable[[], Any], subject: str) -> Any:
 @cache
 def named_task(name: str) -> Task[..., Any]:
     """It takes a stage with its arguments bound: Prefect walks those that it can see, at seconds for each table."""
-    return task(_run, name=name, task_run_name=name + ": {subject}", cache_policy=NO_CACHE, persist_result=False)
+    return Task(_run, name=name, task_run_name=name + ": {subject}", cache_policy=NO_CACHE, persist_result=False)
 
 
 def steps_of(subject: str) -> Step:

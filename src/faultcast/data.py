@@ -151,7 +151,7 @@ FailureData = Counts | Times
 def landmarks(data: FailureData, most: int) -> Floats:
     """At most `most` of the period ends or failure times, evenly picked, and last the end of the observation."""
     times = data.ends if isinstance(data, Counts) else np.unique(np.append(data.times[data.times > 0], data.end))
-    return times[np.linspace(len(times) - 1, 0, min(most, len(times))).round().astype(int)[::-1]]
+    return np.take(times, np.linspace(len(times) - 1, 0, min(most, len(times))).round().astype(int)[::-1])
 
 
 def after(data: FailureData, time: float) -> FailureData:

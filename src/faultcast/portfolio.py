@@ -43,7 +43,8 @@ def chosen_products(portfolio: Portfolio, names: Sequence[str], as_of: date | No
 def reading_of(source: Source, portfolio: Portfolio) -> Source:
     """Products whose sources have the same reading share one pull."""
     fields = {name: getattr(source, name) for name in Source.model_fields.keys() - NOT_READING}
-    return Source.model_construct(**fields | {"timezone": source.timezone or portfolio.timezone})
+    fields["timezone"] = source.timezone or portfolio.timezone
+    return Source.model_construct(**fields)
 
 
 def sources_needed(portfolio: Portfolio, products: Sequence[Product]) -> list[Source]:

@@ -30,14 +30,14 @@ class Pulled:
 
 
 def pull(source: Source, *, cache: Path | None = None, secret_block: Callable[[str], str] | None = None) -> Pulled:
-    """`cache` is the folder in which a scheduled run keeps live trackers' issues. `secret_block` opens a token_block."""
-    effort = source.effort and read_effort(source.effort, source)
+    """`cache` is where a scheduled run keeps live trackers' issues. `secret_block` opens a token_block."""
+    effort = read_effort(source.effort, source) if source.effort else None
     if source.file is not None:
         paths = _matching(source.file)
         exports = {path: read_file(path, source) for path in paths}
-        saved = cache and datetime.fromtimestamp(int(paths[0].stat().st_mtime), ZoneInfo(source.timezone or "UTC"))
+        saved = datetime.fromtimestamp(int(paths[0].stat().st_mtime), ZoneInfo(source.timezone or "UTC"))
         export = merge(exports) if len(exports) > 1 else exports[paths[0]]
-        return Pulled(export, effort, saved and saved.replace(tzinfo=None))
+        return Pulled(export, effort, saved.replace(tzinfo=None) if cache else None)
 
     # Loaded here, so that reading a file does not wait for the HTTP stack.
     from faultcast.trackers.http import Session
@@ -52,8 +52,8 @@ def pull(source: Source, *, cache: Path | None = None, secret_block: Callable[[s
         if source.tracker:
             return Pulled(pull_tracker(source, token, cache), effort)
         with Session(source, token) as session:
-            content, saved = session.download()
-        return Pulled(read_content(content, source), effort, saved if cache else None)
+            content, written = session.download()
+        return Pulled(read_content(content, source), effort, written if cache else None)
 
 
 def _matching(pattern: Path) -> list[Path]:

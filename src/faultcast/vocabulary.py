@@ -57,8 +57,8 @@ UNRESOLVED = words(
     "не решен, не решено, нерешенные, нет решения, открыта, переоткрыта"
 )
 CLOSED = words(
-    "closed, resolved, done, verified, fixed, completed, removed, erledigt, geschlossen, gelöst, fertig,"
-    "fermé, fermée, résolu, résolue, terminé, terminé(e), cerrado, cerrada, resuelto, resuelta, listo, finalizada,"
-    "fechado, fechada, resolvido, resolvida, concluído, 완료, 해결, 해결됨, 종료, 닫힘, 終了, 解決, 解決済み, 完了, クローズ,"
+    "closed, resolved, done, verified, fixed, completed, removed, erledigt, geschlossen, gelöst, fertig, fermé,"
+    "fermée, résolu, résolue, terminé, terminé(e), cerrado, cerrada, resuelto, resuelta, listo, finalizada, fechado,"
+    "fechada, resolvido, resolvida, concluído, 완료, 해결, 해결됨, 종료, 닫힘, 終了, 解決, 解決済み, 完了, クローズ,"
     "закрыт, закрыта, решен, решена, готово, 已关闭, 已解决"
 )

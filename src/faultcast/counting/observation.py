@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -71,7 +72,7 @@ def observe(
     warnings = list(export.warnings)
     end = min(end_of(source.end) if source.end else export.end, end_of(cut or date.max))
     first_day = max(filter(None, (source.start, wanted.since)), default=None)
-    start = first_day and datetime.combine(first_day, time())
+    start = datetime.combine(first_day, time()) if first_day else None
     if effort is not None:
         start, end = _within_effort(effort, source, start, end, warnings)
     if end < export.end and "resolved" not in export.columns and "resolution" in export.columns:
@@ -105,7 +106,7 @@ def observe(
         observed_until=end,
         columns=export.columns,
         warnings=tuple(warnings),
-        **count_ledger(ledger, has_states),  # type: ignore[arg-type]
+        **count_ledger(ledger, has_states),
     )
     return from_ledger(tally, ledger, calendar, ends, clock)
 
@@ -123,7 +124,7 @@ def _sudden_silence(created: "pd.Series[pd.Timestamp]", end: datetime) -> list[s
     ]
 
 
-def count_ledger(ledger: pd.DataFrame, has_states: bool) -> dict[str, object]:
+def count_ledger(ledger: pd.DataFrame, has_states: bool) -> dict[str, Any]:
     """The figures of a Tally that follow from the ledger."""
     classes = {str(name): int(size) for name, size in sorted(ledger["class"].value_counts().items()) if size}
     faults = classes.pop(rules.FAULT, 0)

@@ -124,9 +124,9 @@ def classify(
     )
 
 
-def _first_that_holds(conditions: dict[str, Mask], otherwise: str) -> "pd.Categorical":
+def _first_that_holds(conditions: dict[str, Mask], otherwise: str) -> "pd.Categorical[str]":
     codes = np.select(list(conditions.values()), list(range(len(conditions))), len(conditions))
-    return pd.Categorical.from_codes(codes, pd.Index([*conditions, otherwise]))  # type: ignore[arg-type]
+    return pd.Categorical.from_codes(codes, pd.Index([*conditions, otherwise]))
 
 
 def _repeated(frame: pd.DataFrame) -> Mask:

@@ -1,7 +1,6 @@
 """A case as inputs.json, and back."""
 
 import platform
-from dataclasses import replace
 from datetime import datetime
 from functools import cache
 from importlib.metadata import version
@@ -96,5 +95,5 @@ class Inputs(Value):
 
     def case(self, ledger: pd.DataFrame | None) -> Case:
         related = {key: Related(stored.label, stored.data.data()) for key, stored in self.related.items()}
-        case = Case(self.product, self.occasion, None, related, self.warnings)
-        return replace(case, observation=self.observation and self.observation.observation(ledger))
+        observation = self.observation.observation(ledger) if self.observation else None
+        return Case(self.product, self.occasion, observation, related, self.warnings)

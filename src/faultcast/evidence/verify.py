@@ -112,7 +112,7 @@ def _differences(stored: Any, fresh: Any, place: str, *, exact_keys: bool) -> It
 
 
 def _compare_pages(files: Files, inputs: Inputs, result: Result) -> Verification:
-    done = f"The hashes match, and every figure follows from the evidence. {MANIFEST} has the hash {digest(files[MANIFEST])}."
+    done = f"The hashes match, and every figure follows from the evidence. Manifest: SHA-256 {digest(files[MANIFEST])}."
     try:
         comparable = versions() | {"python": ""} == inputs.versions | {"python": ""}
     except FaultcastError:

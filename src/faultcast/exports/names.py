@@ -10,7 +10,8 @@ COLUMNS = {
     "id": words(
         "issue key, key, iid, number, bug id, issue id, id, #, System.Id, ticket, ticket id, defect id,"
         "Vorgangsschlüssel, Schlüssel, clé de ticket, clé, clave de incidencia, clave, chave do item, chave da item,"
-        "chave, identifiant, núm, 이슈 키, 키, 번호, 課題キー, キー, ключ проблемы, ключ запроса, ключ задачи, ключ, номер"
+        "chave, identifiant, núm, 이슈 키, 키, 번호, 課題キー, キー, ключ проблемы, ключ запроса, ключ задачи, ключ,"
+        "номер"
     ),
     "created": words(
         "created, created at, created at (UTC), created on, created date, System.CreatedDate, creation time,"
@@ -18,14 +19,15 @@ COLUMNS = {
         "date opened, date submitted, submitted, reported, reported on, reported date, date reported, report date,"
         "date found, found on, detected on, erstellt, erstellt am, angelegt, Meldungsdatum, Erstellungsdatum,"
         "création, créé, créé le, date de création, date de soumission, creada, creado, fecha de creación,"
-        "fecha de envío, criado, criada, criado em, data de criação, data de envio, 만듦, 생성일, 생성됨, 생성 날짜, 등록,"
-        "등록일, 작성일, 보고된 날짜, 발견일, 作成日, 作成日時, 登録日, 起票日, 発見日, создано, создан, создана, дата создания, 创建于"
+        "fecha de envío, criado, criada, criado em, data de criação, data de envio, 만듦, 생성일, 생성됨, 생성 날짜,"
+        "등록, 등록일, 작성일, 보고된 날짜, 발견일, 作成日, 作成日時, 登録日, 起票日, 発見日, создано, создан,"
+        "создана, дата создания, 创建于"
     ),
     "updated": words(
         "updated, updated at, updated at (UTC), updated on, changed, changeddate, changed date, System.ChangedDate,"
         "last change time, delta ts, last updated, last update, last modified, modified, aktualisiert, geändert,"
-        "mise à jour, mis à jour, actualizada, actualizado, atualizado, atualizado(a), alterado em, 업데이트, 변경, 수정일,"
-        "更新日, 更新日時, 最終更新, обновлено, обновлен, изменен, 更新于"
+        "mise à jour, mis à jour, actualizada, actualizado, atualizado, atualizado(a), alterado em, 업데이트, 변경,"
+        "수정일, 更新日, 更新日時, 最終更新, обновлено, обновлен, изменен, 更新于"
     ),
     "resolved": words(
         "resolved, resolutiondate, resolved at, resolved date, date resolved, Microsoft.VSTS.Common.ResolvedDate,"
@@ -35,11 +37,12 @@ COLUMNS = {
     ),
     "type": words(
         "issue type, work item type, System.WorkItemType, tracker, type, Vorgangstyp, Typ, type de ticket,"
-        "type de demande, tipo de incidencia, tipo de item, tipo de problema, tipo, 이슈 유형, 업무 유형, 유형, 課題タイプ,"
-        "トラッカー, 種別, тип задачи, тип запроса, тип проблемы, трекер, тип, 跟踪"
+        "type de demande, tipo de incidencia, tipo de item, tipo de problema, tipo, 이슈 유형, 업무 유형, 유형,"
+        "課題タイプ, トラッカー, 種別, тип задачи, тип запроса, тип проблемы, трекер, тип, 跟踪"
     ),
     "status": words(
-        "status, state, bug status, System.State, état, statut, estado, situação, 상태, ステータス, 状態, статус, состояние, 状态"
+        "status, state, bug status, System.State, état, statut, estado, situação, 상태, ステータス, 状態, статус,"
+        "состояние, 状态"
     ),
     "resolution": words(
         "resolution, state reason, Microsoft.VSTS.Common.ResolvedReason, resolved reason, Lösung, resolución,"
@@ -56,7 +59,8 @@ COLUMNS = {
     "versions": words(
         "affects version/s, affected version, versions, version, product version, found in,"
         "Microsoft.VSTS.Build.FoundIn, betrifft Version(en), affecte la/les version(s), versions affectées,"
-        "versiones afectadas, versões afetadas, versão, 영향받는 버전, 버전, 影響バージョン, バージョン, затронуты версии, версия"
+        "versiones afectadas, versões afetadas, versão, 영향받는 버전, 버전, 影響バージョン, バージョン,"
+        "затронуты версии, версия"
     ),
     "components": words(
         "component/s, component, area path, System.AreaPath, category, Komponente(n), Kategorie, composants,"
@@ -71,7 +75,8 @@ BARE_DATE = words("date, datetime, timestamp, time, day, Datum, fecha, data, 날
 # Parts of the names of dates that never stand in for the creation date.
 OTHER_DATES = words(
     "updat, chang, modif, edit, last, clos, resol, fix, due, deadline, start, end, view, releas, export, aktual,"
-    "änder, fällig, jour, échéance, actualiz, atualiz, venc, 수정, 변경, 기한, 완료, 更新, 期日, 期限, 完了, обнов, измен, срок"
+    "änder, fällig, jour, échéance, actualiz, atualiz, venc, 수정, 변경, 기한, 완료, 更新, 期日, 期限, 完了, обнов,"
+    "измен, срок"
 )
 
 # The plain formats, and SFRAT's names for the same columns.

@@ -117,7 +117,7 @@ def _joined(columns: list[Cells]) -> Cells:
 
 def _categories(cells: Cells | None, size: int) -> "pd.Categorical":
     codes, values = pd.factorize(cells) if cells is not None else (np.zeros(size, np.int8), np.array([""], object))
-    return pd.Categorical.from_codes(codes, pd.Index(values, dtype=object))  # type: ignore[arg-type]
+    return pd.Categorical.from_codes(codes, pd.Index(values, dtype=object))
 
 
 def _dates(
@@ -151,7 +151,7 @@ def _record_rows(
             notes += [table.first_row + int(row)] if filled else []
         elif text:
             raise InputError(
-                f"{table.place(row, column)}: '{text[:60]}' is not a date that faultcast can read. "
+                f"{table.place(int(row), column)}: '{text[:60]}' is not a date that faultcast can read. "
                 "Write it as 2024-01-31 or 2024-01-31 14:05, or check source.date_order."
             )
         else:

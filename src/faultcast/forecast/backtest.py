@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from faultcast.data import Counts, FailureData
+from faultcast.data import Counts, FailureData, Floats
 from faultcast.forecast.estimate import default_horizon, enough_for_estimate
 from faultcast.forecast.posterior import weigh
 from faultcast.values import Range, Value
@@ -32,7 +32,7 @@ class Backtest(Value):
 def backtest(data: FailureData, *, horizon: float | None = None, cuts: int = CUTS) -> Backtest:
     """Nothing is borrowed: what earlier releases have shown since was not known on those days."""
     window = min(horizon or default_horizon(data), data.end / 4)
-    starts = np.linspace(data.end / 4, data.end - window, cuts)
+    starts: Floats = np.linspace(data.end / 4, data.end - window, cuts)
     ends = starts + window
     if isinstance(data, Counts):
         starts, ends = (data.edges[np.searchsorted(data.edges, t * (1 + 1e-9)) - 1] for t in (starts, ends))

@@ -59,9 +59,7 @@ def _newton_step(values: list[float], point: Point, box: Box, reach: float) -> t
     centre = values[0]
     slopes = [(values[2 * i + 1] - values[2 * i + 2]) / (2 * H) for i in range(len(point))]
     bends = [(2 * centre - values[2 * i + 1] - values[2 * i + 2]) / H**2 for i in range(len(point))]
-    free = [
-        not ((x <= low and g < 0) or (x >= high and g > 0)) for x, g, (low, high) in zip(point, slopes, box, strict=True)
-    ]
+    free = [not ((x <= lo and g < 0) or (x >= hi and g > 0)) for x, g, (lo, hi) in zip(point, slopes, box, strict=True)]
     if len(point) == 1 or not all(free):
         moves = [_along(g, bend, reach) if ok else (0.0, 0.0) for g, bend, ok in zip(slopes, bends, free, strict=True)]
         return [move for move, _ in moves], sum(gain for _, gain in moves)

@@ -39,10 +39,7 @@ def fit_all(data: FailureData, schneidewind: Schneidewind | None = None) -> dict
     fitter = Fitter(data)
     fits = {name: fitter.fit(model) for name, model in MODELS.items()}
     if schneidewind and schneidewind.method > 1:
-        first, window = schneidewind.first_period or "best", schneidewind.min_window
-        fits["schneidewind"] = fit(
-            data, "schneidewind", method=schneidewind.method, first_period=first, min_window=window
-        )
+        fits["schneidewind"] = fit(data, "schneidewind", **schneidewind.model_dump(exclude_none=True))
     return fits
 
 

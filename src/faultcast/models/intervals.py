@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtri
 
+from faultcast.data import Floats
 from faultcast.errors import InputError, suggest
-from faultcast.models.declaration import Formula, Model, Process, log1mexp
+from faultcast.models.declaration import Model, Process, log1mexp
 from faultcast.models.engine import BOUNDLESS, Fitter
 from faultcast.models.result import Fit
 from faultcast.models.samples import sample_for
@@ -67,10 +68,10 @@ def _of_faults(fit: Fit, name: str, level: float) -> Interval:
         return Interval(lower=fit.total, upper=fit.total) if name == "total" and model.scale == "a" else Interval()
     sample = sample_for(fit.data, model)
 
-    def log_share(*shape: Formula) -> Formula:
+    def log_share(*shape: Floats) -> Floats:
         ceiling = model.log_ceiling(*shape)
         unseen = log1mexp(model.log_mean(np.float64(sample.end), *shape) - ceiling) if name == "remaining" else 0
-        return ceiling + unseen  # type: ignore[no-any-return]
+        return np.asarray(ceiling + unseen)
 
     before = curve.found_before if name == "total" else 0
     if fit.total is None:

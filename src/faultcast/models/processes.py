@@ -173,7 +173,7 @@ def _softplus(z: Floats) -> Floats:
 
 def _log_logistic_pdf(z: Floats) -> Floats:
     falling = -np.abs(z)
-    return falling - 2 * np.log1p(np.exp(falling))
+    return np.asarray(falling - 2 * np.log1p(np.exp(falling)))
 
 
 def _log_normal_pdf(z: Floats) -> Floats:

@@ -46,7 +46,8 @@ def _phases(case: Case, fits: Fits) -> PhaseModel:
 
 
 def _riac(case: Case, _: Fits) -> Prediction217Plus | None:
-    return case.product.riac_217plus and predict_217plus(case.product.riac_217plus, case.product.size_kloc)
+    settings = case.product.riac_217plus
+    return predict_217plus(settings, case.product.size_kloc) if settings else None
 
 
 def _field(case: Case, fits: Fits) -> FieldComparison | None:
@@ -59,8 +60,10 @@ def _field(case: Case, fits: Fits) -> FieldComparison | None:
         if release is None:
             raise InputError("field.release_date: the data has no dates. Give release_time, or set source.start.")
         test, field = split_at_release(test, release)
+    if field is None:
+        return None
     riac = _riac(case, fits)
-    return field and validate_in_field(test, field, riac=riac, model=product.model, schneidewind=product.schneidewind)
+    return validate_in_field(test, field, riac=riac, model=product.model, schneidewind=product.schneidewind)
 
 
 def _cost(case: Case, fits: Fits) -> tuple[ReleaseCost, ...] | None:
@@ -78,7 +81,7 @@ def _failure_rate(case: Case, _: Fits) -> BayesianRate | None:
     if settings.prior and not prior:
         return None
     data = case.observation.failures if case.observation else None
-    earlier = prior and (prior.data.in_unit(data.clock.unit, prior.label) if data else prior.data)
+    earlier = (prior.data.in_unit(data.clock.unit, prior.label) if data else prior.data) if prior else None
     return failure_rate(_by_component(settings, case) if settings.from_components else settings, data, earlier=earlier)
 
 
@@ -102,14 +105,14 @@ def _by_component(settings: FailureRate, case: Case) -> FailureRate:
     counts["other"] = len(counted) - sum(counts[part.name] for part in parts if part.name != "other")
     if counts["other"] and all(part.name != "other" for part in parts):
         raise InputError(
-            f"failure_rate.subdomain: {counts['other']} failures lie in other components. Add a subdomain named 'other'."
+            f"failure_rate.subdomain: {counts['other']} failures lie in other components. Add one named 'other'."
         )
     filled = tuple(part.model_copy(update={"failures": counts[part.name]}) for part in parts)
     return settings.model_copy(update={"subdomain": filled})
 
 
 def _fixes(case: Case, _: Fits) -> FoundAndFixed | None:
-    return case.observation and found_and_fixed(case.observation)
+    return found_and_fixed(case.observation) if case.observation else None
 
 
 METHODS: dict[str, Callable[[Case, Fits], object]] = {

@@ -41,7 +41,7 @@ def release_cost(fit: Fit, settings: Cost) -> ReleaseCost:
 def _decide(curve: Curve, settings: Cost) -> dict[str, object]:
     def cost(times: Floats) -> Floats:
         testing = settings.fixed + settings.per_time * times + settings.fix_in_test * curve.mean(times)
-        return testing + settings.fix_in_field * curve.expected(times, times + settings.service_time)
+        return np.asarray(testing + settings.fix_in_field * curve.expected(times, times + settings.service_time))
 
     def allowed_cost(times: Floats) -> Floats:
         if settings.reliability is None or settings.mission is None:

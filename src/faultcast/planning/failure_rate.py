@@ -60,8 +60,8 @@ def failure_rate(
     """`earlier` is a former version's data, in the same unit: its posterior becomes the prior."""
     parts, level = settings.subdomain, settings.level
     counts = np.array([part.failures or 0 for part in parts])
-    failures = int(counts.sum()) if parts else data and data.found if settings.failures is None else settings.failures
-    time = settings.time or (data and data.end)
+    failures = int(counts.sum()) if parts else data.found if data and settings.failures is None else settings.failures
+    time = settings.time or (data.end if data else None)
     if failures is None or not time:
         raise InputError("failure_rate needs failure data, or its own failures and time.")
     alpha, beta = settings.alpha + (earlier.found if earlier else 0), settings.beta + (earlier.end if earlier else 0)

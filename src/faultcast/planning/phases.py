@@ -68,7 +68,7 @@ def phase_model(
 
 
 def _shares(rate: float | Floats, count: int) -> Floats:
-    return -np.diff(np.exp(-rate * np.arange(count + 1) ** 2))
+    return np.asarray(-np.diff(np.exp(-rate * np.arange(count + 1) ** 2)))
 
 
 def _least_squares(faults: Floats) -> tuple[float, float]:

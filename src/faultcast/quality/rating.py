@@ -37,7 +37,7 @@ def assess(
     doubts: Mapping[str, str],
     source_doubt: str | None,
 ) -> Assessment:
-    """`doubts` says, by input, why an estimate supports no verdict. `source_doubt` says why the data supports no pass."""
+    """`doubts` says, by input, why an estimate supports no verdict. `source_doubt` says why no pass holds."""
     ratings = tuple(_rated(wanted, metrics[wanted.metric], doubts, source_doubt) for wanted in requirements)
     verdicts = {rating.verdict for rating in ratings}
     return Assessment(

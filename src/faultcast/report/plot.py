@@ -105,9 +105,10 @@ class _Frame:
 
     def axes(self, width: int) -> Iterator[str]:
         grid = "".join(f"M{self.left:.1f} {self.up(value)}H{self.right}" for value, _ in self.y.ticks)
+        base = f"M{self.left:.1f} {self.bottom}H{self.right}"
         ticks = "".join(f"M{self.across(value)} {self.bottom}v4" for value, _ in self.x.ticks)
         yield f'<path d="{grid}" stroke="{GRID}" stroke-width="0.7" fill="none"/>'
-        yield f'<path d="M{self.left:.1f} {self.bottom}H{self.right}{ticks}" stroke="{GREY}" stroke-width="0.7" fill="none"/>'
+        yield f'<path d="{base}{ticks}" stroke="{GREY}" stroke-width="0.7" fill="none"/>'
         for value, text in self.y.ticks:
             yield _text(self.left - 5, self.up(value) + 3.5, text, "end")
         taken = 0.0

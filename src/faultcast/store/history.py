@@ -22,10 +22,13 @@ from faultcast.store.runs import Runs
 
 MIGRATIONS = (
     """
-    CREATE TABLE runs (id INTEGER PRIMARY KEY, product TEXT NOT NULL, run TEXT NOT NULL, snapshot TEXT, UNIQUE (product, run));
+    CREATE TABLE runs (
+        id INTEGER PRIMARY KEY, product TEXT NOT NULL, run TEXT NOT NULL, snapshot TEXT, UNIQUE (product, run)
+    );
     CREATE TABLE latest (product TEXT PRIMARY KEY, summary TEXT NOT NULL);
     CREATE TABLE rules (
-        product TEXT NOT NULL, key TEXT NOT NULL, state TEXT NOT NULL, told TEXT, told_at TEXT, PRIMARY KEY (product, key)
+        product TEXT NOT NULL, key TEXT NOT NULL, state TEXT NOT NULL, told TEXT, told_at TEXT,
+        PRIMARY KEY (product, key)
     );
     CREATE TABLE outbox (
         id INTEGER PRIMARY KEY, channel TEXT NOT NULL, target TEXT NOT NULL, message TEXT NOT NULL,

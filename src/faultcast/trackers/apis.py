@@ -1,4 +1,4 @@
-"""How each tracker lists a project's issues. Types and outcomes are judged locally, so a reclassified bug comes back."""
+"""How each tracker lists a project's issues. They are judged locally, so that a reclassified bug comes back."""
 
 import math
 import re
@@ -28,7 +28,7 @@ class Tracker:
 
 
 def _stamp(moment: datetime | None, prefix: str = "") -> str | None:
-    return moment and f"{prefix}{moment:%Y-%m-%dT%H:%M:%SZ}"
+    return f"{prefix}{moment:%Y-%m-%dT%H:%M:%SZ}" if moment else None
 
 
 def _query(session: Session) -> dict[str, Any]:

@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# The editable install links each file, so a new file needs it again. A folder's time changes when it gains one.
+FOLDERS := $(shell find src/faultcast cli flows tasks templates config -type d -not -name __pycache__)
+
+.PHONY: setup demo test lint benchmarks
+
+setup: .venv/linked
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "faultcast needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt uv
+	$(BIN)/uv pip install --quiet --python .venv --compile-bytecode -c constraints.txt -r pyproject.toml --extra dev 'setuptools>=77'
+	touch $@
+
+.venv/linked: .venv/installed $(FOLDERS)
+	$(BIN)/uv pip install --quiet --python .venv --no-deps --no-build-isolation --reinstall --editable . --config-setting editable_mode=strict
+	touch $@
+
+demo: setup
+	$(BIN)/faultcast demo
+
+test: setup
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmarks: setup
+	for benchmark in fits analyze reading report flow; do $(BIN)/python benchmarks/$$benchmark.py || exit; done
