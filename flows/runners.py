@@ -70,7 +70,7 @@ def _dask(address: str, stack: ExitStack) -> TaskRunner[Any]:
     except ImportError:
         raise InputError('runner.kind = "dask" needs an extra. Run: pip install "faultcast[dask]"') from None
     try:
-        runner = stack.enter_context(DaskTaskRunner(address=address))
+        runner: DaskTaskRunner = stack.enter_context(DaskTaskRunner(address=address))
         runner.client.wait_for_workers(1, timeout=120)
     except (OSError, ValueError):
         raise FaultcastError(

@@ -57,10 +57,10 @@ def assess_trend(data: FailureData) -> Trend:
     times = data if isinstance(data, Times) and data.found >= 3 else None
     return Trend(
         **dict(overall),
-        recent=recent and _finding(recent, data.end - recent.end),
-        mil_hdbk_189=times and _military_handbook(times),
-        lewis_robinson=times and _lewis_robinson(times, overall.laplace),
-        reverse_arrangement=times and _reverse_arrangement(times),
+        recent=_finding(recent, data.end - recent.end) if recent else None,
+        mil_hdbk_189=_military_handbook(times) if times else None,
+        lewis_robinson=_lewis_robinson(times, overall.laplace) if times else None,
+        reverse_arrangement=_reverse_arrangement(times) if times else None,
         running=_running(data),
     )
 

@@ -1,9 +1,12 @@
 """A case as inputs.json, and back."""
 
+import hashlib
 import platform
 from datetime import datetime
 from functools import cache
 from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
 from typing import Literal, Self
 
 import pandas as pd
@@ -17,12 +20,21 @@ from faultcast.report.pdf import weasyprint
 from faultcast.settings.product import Product
 from faultcast.values import Value
 
-NUMERIC = ("faultcast", "numpy", "scipy", "pandas")
-"""The versions that can move a figure. The others can move only the pages."""
-
 
 def numeric_versions() -> dict[str, str]:
-    return {name: __version__ if name == "faultcast" else version(name) for name in NUMERIC}
+    """The versions that can move a figure. The others can move only the pages."""
+    libraries = {name: version(name) for name in ("numpy", "scipy", "pandas")}
+    return {"faultcast": __version__, "faultcast source": _source_digest(), **libraries}
+
+
+@cache
+def _source_digest() -> str:
+    """Two installs from git can differ under one version number."""
+    root, digest = Path(str(files("faultcast"))), hashlib.sha256()
+    paths = [path for pattern in ("*.py", "*.html", "*.css") for path in root.rglob(pattern)]
+    for name in sorted(path.relative_to(root).as_posix() for path in paths):
+        digest.update((root / name).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]
 
 
 @cache
@@ -88,8 +100,9 @@ class Inputs(Value):
             occasion=case.occasion,
             warnings=case.warnings,
             branding=branding,
-            observation=seen
-            and StoredObservation(tally=seen.tally, faults=StoredData.of(seen.faults), calendar=seen.calendar),
+            observation=StoredObservation(tally=seen.tally, faults=StoredData.of(seen.faults), calendar=seen.calendar)
+            if seen
+            else None,
             related={key: StoredRelated(label=r.label, data=StoredData.of(r.data)) for key, r in case.related.items()},
         )
 

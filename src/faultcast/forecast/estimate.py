@@ -91,7 +91,7 @@ def forecast(
         for name in earlier
         if name not in lenders
     )
-    model = named and named.model.name
+    model = named.model.name if named else None
     if not enough_for_estimate(data, borrowing=bool(lenders)):
         reason = f"An estimate needs at least {LEAST_FAULTS} faults over {LEAST_PERIODS} periods."
         if not data.found:

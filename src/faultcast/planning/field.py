@@ -83,7 +83,7 @@ def validate_in_field(
         fits = fit_all(test, schneidewind)
         predictions["schneidewind"] = by_fit(fits["schneidewind"])
         beta_test = fits["schneidewind"].parameters.get("beta")
-        if growth := featured_fit(fits, model):
+        if model != "schneidewind" and (growth := featured_fit(fits, model)):
             predictions["growth-model"] = by_fit(growth)
         if enough_for_estimate(test):
             calibrated = weigh(test).faults(0, field.end).range()

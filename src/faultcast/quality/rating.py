@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 from faultcast.quality.metrics import Metric
 from faultcast.settings.quality import Requirement
@@ -57,7 +57,7 @@ def _rated(wanted: Requirement, metric: Metric, doubts: Mapping[str, str], sourc
         return next(met, "unacceptable")
 
     def rating(verdict: Verdict, reason: str, *levels: str | None) -> Rating:
-        named = dict(zip(("level", "best_level", "worst_level"), levels or (None,) * 3, strict=True))
+        named: dict[str, Any] = dict(zip(("level", "best_level", "worst_level"), levels or (None,) * 3, strict=True))
         return Rating(**dict(wanted), **named, verdict=verdict, reason=reason)
 
     if metric.value is None:

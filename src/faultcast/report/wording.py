@@ -109,7 +109,9 @@ def _remaining(result: Result) -> Answer:
     if estimate.basis == "none":
         return Answer(question, "No estimate", f"{estimate.reason} {found}.", "unsure")
     if estimate.basis == "assumptions":
-        assumed = f"Even then, the 90% range is {span(residual.lower, residual.upper)}."
+        assumed = f"On that assumption, the 90% range is {span(residual.lower, residual.upper)}."
+        if estimate.model:
+            assumed = f"{result.fits[estimate.model].title} alone gives {ranged(residual)}."
         return Answer(question, "No reliable estimate", f"{estimate.reason} {assumed} {found}.", "unsure")
     detail = f"These are not yet found; {found}."
     if estimate.model:
@@ -129,7 +131,7 @@ def _prediction(result: Result) -> str:
         return f"From size and process alone, 217Plus predicts {rough(riac.initial_faults)} faults at release."
     if phases := result.methods.phases:
         return f"The phase-based model leaves {rough(phases.remaining)} faults after phase {phases.through}."
-    return "The product has no failure data."
+    return "A failure rate, as given below, does not say how many faults remain."
 
 
 def _limit(result: Result) -> Answer:

@@ -13,12 +13,13 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetJsonSchemaHandler,
     PlainSerializer,
     ValidationError,
     ValidationInfo,
     model_validator,
 )
-from pydantic_core import ErrorDetails
+from pydantic_core import CoreSchema, ErrorDetails
 
 from faultcast.data import HOURS
 from faultcast.errors import InputError, suggest
@@ -115,13 +116,19 @@ def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str | dict) else value
 
 
+class _ListOrItem(BeforeValidator):
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        listed = handler(schema)
+        return {"anyOf": [listed, listed["items"]]}
+
+
 def _one_line(text: str) -> str:
     if not text.strip() or any(unicodedata.category(letter) in ("Cc", "Cs") for letter in text):
         raise ValueError("it must be one line of visible text")
     return text.strip()
 
 
-OneOrMany = BeforeValidator(_listed)
+OneOrMany = _ListOrItem(_listed)
 Positive = Annotated[float, Field(gt=0, lt=1e15)]
 NotNegative = Annotated[float, Field(ge=0, lt=1e15)]
 Whole = Annotated[int, Field(ge=0, lt=10**15)]

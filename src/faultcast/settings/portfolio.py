@@ -33,8 +33,8 @@ class Schedule(Block):
 
 
 class Notify(Block):
-    urls: Names = Field((), repr=False)
-    report_urls: Names = Field((), repr=False)
+    urls: Names = Field(default=(), repr=False)
+    report_urls: Names = Field(default=(), repr=False)
     """These get every night's reports, alert or not."""
     remind_after_days: Positive | None = None
     attach_pdf: bool = True
@@ -67,7 +67,7 @@ class Retention(Block):
 
 class Portfolio(Block):
     format_version: Literal[1] = 1
-    output: Location = Field(Path("reports"), validate_default=True)
+    output: Location = Field(default=Path("reports"), validate_default=True)
     timezone: Zone = "UTC"
     schedule: Schedule = Field(default_factory=Schedule)
     notify: Notify = Field(default_factory=Notify)

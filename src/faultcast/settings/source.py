@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import Field, field_serializer, field_validator, model_validator
+from pydantic import ConfigDict, Field, field_serializer, field_validator, model_validator
 
 from faultcast.settings.base import ENVIRONMENT_NAME, Block, Location, Names, Positive, Unit, Zone
 
@@ -45,7 +45,7 @@ class Source(Block):
     ca_file: Location | None = None
     proxy: str | None = None
     timeout_seconds: Positive = 60
-    full_pull_days: float = Field(7, ge=0)
+    full_pull_days: float = Field(default=7, ge=0)
 
     sheet: str | None = None
     encoding: str | None = None
@@ -150,6 +150,8 @@ class Filter(Block):
 
 class Reference(Source):
     """Data that a product leans on: another product by name, or a source of its own."""
+
+    model_config = ConfigDict(json_schema_extra={"type": ["object", "string"]})
 
     product: str | None = None
     counting: Counting = Field(default_factory=Counting)

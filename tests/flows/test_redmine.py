@@ -1,0 +1,61 @@
+"""The pipeline against a real tracker: Debian's Redmine."""
+
+import json
+import os
+import shutil
+import sqlite3
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import httpx
+import pytest
+from support.files import ROOT, need, write
+from support.processes import answers, faultcast, running, wait_for
+from support.receivers import free_port
+
+DATABASE = Path("/var/lib/dbconfig-common/sqlite3/redmine/instances/default/redmine_default")
+BUG, REJECTED, ISSUES = 1, 6, 105
+
+
+@pytest.fixture
+def redmine(tmp_path):
+    need(DATABASE.parent.parent.exists(), "Debian's redmine-sqlite")
+    need(os.access(DATABASE, os.R_OK), "a Redmine that this user may read")
+    port, database = free_port(), shutil.copy(DATABASE, tmp_path / "redmine.sqlite")
+    environment = {"RAILS_ENV": "production", "REDMINE_INSTANCE": "default", "DATABASE_URL": f"sqlite3:{database}"}
+    command = ["/usr/bin/ruby", ROOT / "tests/support/redmine.rb", port, tmp_path / "key"]
+    with running(command, cwd="/usr/share/redmine", env=os.environ | environment, stderr=subprocess.STDOUT) as server:
+        wait_for(lambda: server.poll() is not None or answers(f"http://127.0.0.1:{port}/"))
+        key = {"X-Redmine-API-Key": (tmp_path / "key").read_text()}
+        with httpx.Client(base_url=f"http://127.0.0.1:{port}", headers=key, trust_env=False, timeout=60) as client:
+            client.post("/projects.json", json={"project": {"name": "App", "identifier": "app"}}).raise_for_status()
+            for _ in range(ISSUES):
+                issue = {"project_id": "app", "tracker_id": BUG, "subject": "Synthetic"}
+                client.post("/issues.json", json={"issue": issue}).raise_for_status()
+            with closing(sqlite3.connect(database)) as connection, connection:
+                moment = "datetime('now', (id * id / 60 - 190) || ' days')"
+                connection.execute(f"UPDATE issues SET created_on = {moment}, updated_on = {moment}")
+            yield client
+
+
+def test_pages_an_edit_a_deletion_and_a_wrong_key(redmine, prefect_api, tmp_path):
+    key = redmine.headers["X-Redmine-API-Key"]
+
+    def run(token=key, full_pull_days=7):
+        source = f'tracker = "redmine", url = "{redmine.base_url}", project = "app", token = "${{KEY}}"'
+        config = write(tmp_path / "a.toml", f'[[product]]\nname = "app"\nsource = {{ {source}, {full_pull_days = } }}')
+        done = faultcast("run", "--config", config, KEY=token, PREFECT_API_URL=prefect_api)
+        data = json.loads(max(tmp_path.glob("reports/app/*/result.json")).read_text())["data"]
+        return done, (done.returncode, data["records"], data["faults"])
+
+    assert run()[1] == (0, ISSUES, ISSUES)
+    redmine.put("/issues/5.json", json={"issue": {"status_id": REJECTED}}).raise_for_status()
+    redmine.delete("/issues/6.json").raise_for_status()
+    assert run()[1] == (0, ISSUES, ISSUES - 1)
+    assert run(full_pull_days=0)[1] == (0, ISSUES - 1, ISSUES - 2)
+
+    refused, _ = run("0" * 40)
+    assert refused.returncode == 1
+    assert "Check the token" in refused.stderr
+    assert not any(key.encode() in path.read_bytes() for path in (tmp_path / "reports").rglob("*") if path.is_file())

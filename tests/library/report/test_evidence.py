@@ -1,0 +1,81 @@
+import json
+from datetime import date
+
+import pytest
+from support.files import PAPERS, write
+
+from faultcast import InputError
+from faultcast.api import case_for
+from faultcast.evidence import inputs
+from faultcast.evidence.bundle import INPUTS, MANIFEST, PDF, RECORDS, RESULT, digest, render
+from faultcast.evidence.verify import verify
+from faultcast.pipeline import evaluate
+from faultcast.report.branding import Branding
+from faultcast.store.files import write_report
+from faultcast.values import Range
+
+CASE = case_for(PAPERS / "synthetic-jira.csv", limit=10, issued=date(2026, 1, 2))
+
+
+@pytest.fixture(scope="module")
+def result():
+    return evaluate(CASE)
+
+
+@pytest.fixture(scope="module")
+def files(result):
+    return render(CASE, result, Branding())
+
+
+def verified(folder, files, *, rehash=False):
+    if rehash:
+        hashes = {name: digest(content) for name, content in files.items() if name != MANIFEST}
+        files = files | {MANIFEST: json.dumps(json.loads(files[MANIFEST]) | {"sha256": hashes}).encode()}
+    for name, content in files.items():
+        write(folder / name, content)
+    return verify(folder)
+
+
+def flattering(result):
+    return result.model_copy(update={"residual": Range(lower=0, median=1, upper=2)})
+
+
+def test_an_untouched_run_verifies(tmp_path, files):
+    assert verified(tmp_path, files).outcome == "verified"
+
+
+@pytest.mark.parametrize("name", [RESULT, INPUTS, RECORDS, PDF])
+def test_one_changed_byte_names_its_file(tmp_path, files, name):
+    content = bytearray(files[name])
+    content[len(content) // 2] ^= 1
+    found = verified(tmp_path, files | {name: bytes(content)})
+    assert found.outcome == "changed"
+    assert [finding.partition(":")[0] for finding in found.findings] == [name]
+
+
+def test_a_changed_figure_with_a_new_manifest_fails(tmp_path, files, result):
+    found = verified(tmp_path, files | {RESULT: json.dumps(flattering(result).to_dict()).encode()}, rehash=True)
+    assert (found.outcome, found.findings[0][: len(RESULT)]) == ("changed", RESULT)
+
+
+def test_a_figure_changed_in_every_file_fails_against_the_evidence(tmp_path, result):
+    found = verified(tmp_path, render(CASE, flattering(result), Branding()))
+    assert found.outcome == "changed"
+    assert "residual.median is 1.0" in " ".join(found.findings)
+
+
+def test_a_difference_from_another_version_is_told_apart(tmp_path, result, monkeypatch):
+    older = inputs.versions() | {"faultcast": "0.0.1"}
+    monkeypatch.setattr(inputs, "versions", lambda: older)
+    found = verified(tmp_path, render(CASE, flattering(result), Branding()))
+    assert found.outcome == "other version"
+    assert "faultcast 0.0.1" in found.findings[0]
+
+
+def test_a_report_replaces_only_a_report(tmp_path, files):
+    write_report(tmp_path / "ours", files)
+    write_report(tmp_path / "ours", files)
+    theirs = write(tmp_path / "theirs" / PDF, "a thesis")
+    with pytest.raises(InputError, match="did not write"):
+        write_report(theirs.parent, files)
+    assert theirs.read_text() == "a thesis"

@@ -1,0 +1,47 @@
+"""Runs the flow in forked children, each killed at a given line of its storing and delivering.
+
+Reads `config line` pairs, and answers each with the child's exit status. Forking spares each run the imports.
+"""
+
+import os
+import signal
+import sys
+
+from faultcast.flows.portfolio import report_portfolio
+from faultcast.report.pdf import weasyprint
+
+WATCHED = (
+    "/store/files.py",
+    "/store/history.py",
+    "/store/outbox.py",
+    "/store/runs.py",
+    "/store/database.py",
+    "/journal.py",
+)
+
+
+def run(config, fatal_line):
+    lines = 0
+
+    def count(frame, event, _):
+        nonlocal lines
+        if event == "line" and (lines := lines + 1) == fatal_line:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return count
+
+    sys.settrace(lambda frame, *_: count if frame.f_code.co_filename.endswith(WATCHED) else None)
+    report_portfolio(config)
+    return lines
+
+
+if __name__ == "__main__":
+    weasyprint()
+    for request in sys.stdin:
+        config, line = request.rsplit(maxsplit=1)
+        if not (child := os.fork()):
+            try:
+                print(f"lines {run(config, int(line))}", flush=True)
+                os._exit(0)
+            finally:
+                os._exit(1)
+        print(f"status {os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])}", flush=True)

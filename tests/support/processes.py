@@ -1,0 +1,69 @@
+"""The command and its servers as real processes."""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+
+from support.receivers import free_port
+
+FAULTCAST = str(Path(sys.executable).with_name("faultcast"))
+
+
+def faultcast(*arguments, cwd=None, **environment):
+    done = subprocess.run(
+        [FAULTCAST, *map(str, arguments)],
+        cwd=cwd,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+    assert "Traceback" not in done.stderr + done.stdout, done.stderr
+    return done
+
+
+def wait_for(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.2)
+    return value
+
+
+def answers(url):
+    try:
+        return httpx.get(url, trust_env=False, timeout=60).status_code == 200
+    except httpx.TransportError:
+        return False
+
+
+@contextmanager
+def running(command, **options):
+    process = subprocess.Popen(list(map(str, command)), **options)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.wait(60)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+@contextmanager
+def prefect_server(home):
+    port = free_port()
+    command = [sys.executable, "-P", "-m", "faultcast.flows.server_process", "127.0.0.1", port]
+    environment = os.environ | {"PREFECT_HOME": str(home), "PREFECT__SERVER_EPHEMERAL": "1"}
+    with running(command, env=environment, stdin=subprocess.PIPE):
+        wait_for(lambda: answers(f"http://127.0.0.1:{port}/api/health"))
+        yield f"http://127.0.0.1:{port}/api"
+
+
+def ask(api, route, **body):
+    return httpx.post(f"{api}/{route}", json=body, trust_env=False, timeout=60).raise_for_status().json()

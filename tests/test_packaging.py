@@ -1,0 +1,66 @@
+import ast
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from support.files import ROOT, write
+
+FOLDERS = {"src/faultcast": "faultcast"} | {
+    name: f"faultcast/{name}" for name in ("cli", "flows", "tasks", "templates", "config")
+}
+LAYERS = {"cli": (), "flows": ("cli",), "tasks": ("cli", "flows"), "src/faultcast": ("cli", "flows", "tasks")}
+
+
+def test_the_wheel_holds_every_file_and_runs_beside_a_users_own_flows(tmp_path, prefect_api):
+    for name in FOLDERS:
+        shutil.copytree(ROOT / name, tmp_path / "source" / name, ignore=shutil.ignore_patterns("__pycache__"))
+    sources = [path.relative_to(tmp_path / "source").as_posix() for path in (tmp_path / "source").rglob("*.*")]
+    expected = {
+        path.replace(name, place, 1) for name, place in FOLDERS.items() for path in sources if path.startswith(name)
+    }
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, tmp_path / "source")
+    uv = Path(sys.executable).with_name("uv")
+    subprocess.run(
+        [
+            uv,
+            "build",
+            "-q",
+            "--wheel",
+            "--offline",
+            "--no-build-isolation",
+            "--python",
+            sys.executable,
+            tmp_path / "source",
+        ],
+        check=True,
+    )
+    with zipfile.ZipFile(next(tmp_path.glob("source/dist/*.whl"))) as wheel:
+        assert {name for name in wheel.namelist() if ".dist-info/" not in name} == expected
+        wheel.extractall(tmp_path / "site")
+
+    for name in ("flows", "tasks", "config"):
+        write(tmp_path / "work" / name / "__init__.py", "raise SystemExit('not ours')")
+    script = "import sys, faultcast.cli as cli; assert '/site/' in cli.__file__; sys.exit(cli.main())"
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "PREFECT_API_URL": prefect_api}
+    subprocess.run([sys.executable, "-c", script, "demo"], cwd=tmp_path / "work", env=environment, check=True)
+    assert len(list(tmp_path.glob("work/faultcast-demo/*/*/report.pdf"))) == 3
+
+
+def test_imports_run_one_way():
+    for folder, above in LAYERS.items():
+        barred = (*(f"faultcast.{name}" for name in above), *["prefect"] * (folder == "src/faultcast"))
+        for path in (ROOT / folder).rglob("*.py"):
+            for node in ast.walk(ast.parse(path.read_text())):
+                names = [node.module] if isinstance(node, ast.ImportFrom) else []
+                names += [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+                assert not any(name.startswith(barred) for name in names), path
+
+
+def test_telemetry_is_off_before_prefect_loads():
+    script = "import faultcast.flows.portfolio, prefect.settings as s; print(s.get_current_settings().server.analytics_enabled)"
+    environment = {name: value for name, value in os.environ.items() if "ANALYTICS" not in name}
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).strip() == "False"
