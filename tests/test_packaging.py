@@ -61,6 +61,8 @@ def test_imports_run_one_way():
 
 
 def test_telemetry_is_off_before_prefect_loads():
-    script = "import faultcast.flows.portfolio, prefect.settings as s; print(s.get_current_settings().server.analytics_enabled)"
+    script = (
+        "import faultcast.flows.portfolio, prefect.settings as s; print(s.PREFECT_SERVER_ANALYTICS_ENABLED.value())"
+    )
     environment = {name: value for name, value in os.environ.items() if "ANALYTICS" not in name}
     assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).strip() == "False"

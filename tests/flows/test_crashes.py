@@ -18,7 +18,9 @@ KILLS = 20
 
 def portfolio(folder, web, name="app"):
     write(folder / "data.csv", counts_csv([1, 0]))
-    return write(folder / "a.toml", f'notify.urls = "{web.hook}"\n' + product(name, "data.csv", limit=3))
+    write(folder / "own/nightly.html", "A page that takes no time to set.")
+    settings = f'notify.urls = "{web.hook}"\nreport.templates = "own"\n'
+    return write(folder / "a.toml", settings + product(name, "data.csv", limit=3))
 
 
 def assert_whole(output):

@@ -130,7 +130,8 @@ class Site:
             if len(ids) > 20_000:
                 return 400, {"message": "VS402337: The number of work items returned exceeds the size limit of 20000."}
             return 200, {"workItems": [{"id": number} for number in ids]}
-        assert len(ids := set(request.body["ids"])) <= 200
+        ids = set(request.body["ids"])
+        assert len(ids) <= 200
         self.served += len(ids)
 
         def shape(issue):

@@ -1,0 +1,47 @@
+"""Reading and counting a large synthetic Jira CSV, against pandas.read_csv."""
+
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from timing import FAULTCAST, best_of, process, show
+
+import faultcast
+
+
+def export(path: Path, rows: int) -> Path:
+    rng, numbers = np.random.default_rng(1), np.arange(rows)
+    created = pd.Timestamp("2015-01-01") + pd.to_timedelta(rng.integers(0, 10 * 365 * 1440, rows), "min")
+    closed = (created + pd.to_timedelta(rng.integers(0, 90 * 1440, rows), "min")).strftime("%d/%b/%y %I:%M %p")
+    resolution = rng.choice(["Fixed", "Duplicate", "Invalid", ""], rows, p=[0.7, 0.1, 0.05, 0.15])
+    columns = {
+        "Summary": [f"Synthetic report {number}, with a title of a usual length" for number in numbers],
+        "Issue key": [f"SYN-{number}" for number in numbers],
+        "Issue id": numbers + 10_000_000,
+        "Issue Type": rng.choice(["Bug", "Task", "Story"], rows),
+        "Status": np.where(resolution == "", "Open", "Closed"),
+        "Priority": rng.choice(["Major", "Minor", "Critical"], rows),
+        "Resolution": resolution,
+        "Created": created.strftime("%d/%b/%y %I:%M %p"),
+        "Updated": closed,
+        "Resolved": np.where(resolution == "", "", closed),
+        "Affects Version/s": rng.choice([f"{major}.{minor}" for major in range(5) for minor in range(8)], rows),
+        "Component/s": rng.choice(["api", "store", "ui"], rows),
+    }
+    pd.DataFrame(columns).to_csv(path, index=False)
+    return path
+
+
+with tempfile.TemporaryDirectory() as folder:
+    tenth, whole = export(Path(folder, "tenth.csv"), 100_000), export(Path(folder, "whole.csv"), 1_000_000)
+    small, ours, theirs = best_of(
+        3, partial(faultcast.inspect, tenth), partial(faultcast.inspect, whole), partial(pd.read_csv, whole)
+    )
+    show("A million rows over pandas.read_csv", ours / theirs, "<=3", f"{ours:.1f} s against {theirs:.1f} s")
+    # A tenth over linear allows for the processor's caches.
+    show("A million rows over 100,000", ours / small, "<=11", f"{ours:.1f} s against {small:.2f} s")
+    show(
+        "Peak GB", process(FAULTCAST, "inspect", whole)[1], "<=1.5", f"the file has {whole.stat().st_size / 1e6:.0f} MB"
+    )
