@@ -39,13 +39,14 @@ def best_of(rounds: int, *works: Callable[[], object]) -> list[float]:
 def process(*command: object, **environment: str) -> tuple[float, float, float]:
     """Seconds, peak resident GB and CPU seconds of a command with all its children."""
     start, peak, before = time.perf_counter(), 0, os.times()
-    running = psutil.Popen(
+    running = subprocess.Popen(
         list(map(str, command)), env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
     while running.poll() is None:
-        with suppress(psutil.Error):
-            peak = max(peak, sum(each.memory_info().rss for each in (running, *running.children(recursive=True))))
-        time.sleep(0.02 if time.perf_counter() - start < 30 else 0.5)
+        with suppress(psutil.Error, subprocess.TimeoutExpired):
+            parent = psutil.Process(running.pid)
+            peak = max(peak, sum(each.memory_info().rss for each in (parent, *parent.children(recursive=True))))
+            running.wait(0.1)
     if running.returncode:
         raise SystemExit(f"{command} ended with status {running.returncode}")
     return time.perf_counter() - start, peak / 1e9, sum(os.times()[2:4]) - sum(before[2:4])

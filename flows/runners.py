@@ -1,5 +1,6 @@
 """Which of Prefect's task runners a portfolio gets, and how work is fed to it."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -20,8 +21,8 @@ from faultcast.tasks.steps import named_task
 
 Key = TypeVar("Key")
 
-# A worker process takes as long to start as this many products take to pay it back.
-PROCESSES_FROM = 12
+# Measured on two cores: below this many products, starting the processes costs more than they save.
+PROCESSES_FROM = 24
 MOST_WORKERS = 4
 
 
@@ -58,7 +59,9 @@ def workers(settings: Runner, products: int, submitted: list[UUID]) -> Iterator[
         if settings.address:
             runner, size = _dask(settings.address, stack), settings.workers or 16
         elif settings.kind == "processes" or (settings.kind == "auto" and size > 1 and products >= PROCESSES_FROM):
-            runner = stack.enter_context(ProcessPoolTaskRunner(size, initializer=_end_with_parent))
+            runner = stack.enter_context(
+                ProcessPoolTaskRunner(size, initializer=_prepare_worker, initargs=(gc.get_threshold(),))
+            )
         else:
             runner = stack.enter_context(ThreadPoolTaskRunner(size))
         yield Workers(runner, 2 * size + 1, submitted)
@@ -79,13 +82,13 @@ def _dask(address: str, stack: ExitStack) -> TaskRunner[Any]:
     return runner
 
 
-def _end_with_parent() -> None:
-    """A pool's workers outlive a parent that is killed."""
-
-    def watch() -> None:
+def _prepare_worker(collect_after: tuple[int, int, int]) -> None:
+    def end_with_parent() -> None:
+        """A pool's workers would outlive a parent that is killed."""
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
+    gc.set_threshold(*collect_after)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=end_with_parent, daemon=True).start()

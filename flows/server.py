@@ -13,7 +13,8 @@ from typing import IO
 
 import httpx
 from filelock import FileLock
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+from prefect.context import refresh_global_settings_context
+from prefect.settings import get_current_settings
 
 from faultcast.errors import FaultcastError
 from faultcast.settings.source import public_address
@@ -54,12 +55,9 @@ def prefect_server(port: int | None = None, meanwhile: Callable[[], object] = la
             meanwhile()
             _wait_until_healthy(process, address, log)
             starting.release()
-            with temporary_settings({PREFECT_API_URL: f"{address}/api"}):
-                try:
-                    yield Server(address, process)
-                finally:
-                    _flush_clients()
+            yield Server(address, process)
         finally:
+            _flush_clients()
             starting.release()
             _stop(process)
 
@@ -92,14 +90,17 @@ def _no_proxy() -> str:
 
 @contextmanager
 def _environment(values: dict[str, str]) -> Iterator[None]:
+    """Prefect's own threads see only its global settings, and without an address would start a second server."""
     before = {name: os.environ[name] for name in values if name in os.environ}
     os.environ.update(values)
+    refresh_global_settings_context()
     try:
         yield
     finally:
         for name in values:
             os.environ.pop(name, None)
         os.environ.update(before)
+        refresh_global_settings_context()
 
 
 def _wait_until_healthy(process: "subprocess.Popen[bytes]", address: str, log: IO[bytes]) -> None:

@@ -7,8 +7,8 @@ import threading
 
 
 def main(host: str, port: int) -> None:
-    # Task runs are otherwise recorded in batches, seconds apart.
-    os.environ.setdefault("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL", "0.25")
+    # Batches cost half the time of single records. Prefect rounds the interval down, and at 0 it spins.
+    os.environ.setdefault("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL", "1")
     os.environ.setdefault("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE", "100")
     gc.disable()  # Collecting during these imports costs a quarter of the start.
     import uvicorn

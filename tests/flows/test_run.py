@@ -31,6 +31,12 @@ def results(folder):
     return {result["product"]["name"]: result for result in found}
 
 
+def recorded(home, name):
+    with closing(sqlite3.connect(home / "prefect.db")) as connection:
+        tasks = connection.execute("SELECT name FROM task_run WHERE state_type = 'COMPLETED'").fetchall()
+    return {task.removesuffix(f": {name}") for (task,) in tasks if task.endswith(f": {name}")}
+
+
 def test_the_demo_on_the_embedded_server(tmp_path, prefect_home):
     done = faultcast("demo", "--out", tmp_path)
     assert done.returncode == 0
@@ -38,9 +44,7 @@ def test_the_demo_on_the_embedded_server(tmp_path, prefect_home):
     statuses = {name: result["status"] for name, result in results(tmp_path).items()}
     assert statuses == {"ACE64": "ok", "billing (synthetic)": "firing", "ACE256": "undetermined"}
     assert [verify(folder).outcome for folder in tmp_path.glob("*/*Z")] == ["verified"] * 3
-    with closing(sqlite3.connect(prefect_home / "prefect.db")) as connection:
-        recorded = connection.execute("SELECT name, state_type FROM task_run WHERE name LIKE '%: ACE64'").fetchall()
-    assert set(recorded) == {(f"{stage}: ACE64", "COMPLETED") for stage in STAGES - {"pull"}}
+    assert recorded(prefect_home, "ACE64") == STAGES - {"pull"}
 
 
 def test_the_five_papers_with_one_command(tmp_path, prefect_api):
@@ -164,6 +168,13 @@ def test_processes_and_dask_give_the_results_of_threads(run, tmp_path):
             assert done.returncode == 0, done.stderr
     assert len(results(tmp_path / "threads")) == 3
     assert results(tmp_path / "threads") == results(tmp_path / "processes") == results(tmp_path / "dask")
+
+
+def test_worker_processes_report_to_the_one_embedded_server(tmp_path):
+    config = write(tmp_path / "a.toml", 'runner.kind = "processes"\n' + product("pooled"))
+    home = {"PREFECT_HOME": str(tmp_path / "prefect"), "PREFECT_SERVER_EPHEMERAL_ENABLED": "false"}
+    assert faultcast("run", "--config", config, **home).returncode == 0
+    assert recorded(tmp_path / "prefect", "pooled") == STAGES - {"pull"}
 
 
 def test_a_configured_server_that_is_down(tmp_path):
