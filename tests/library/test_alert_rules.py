@@ -79,3 +79,10 @@ def test_metrics_show_their_inputs_or_what_they_need():
     assert [metrics[name].value for name in ("availability", "RAv-2-G", "RMa-2-G")] == approx([0.99, 2.5, 18])
     assert (metrics["fault-density"].status, metrics["fault-density"].needs) == ("not measured", ("size_kloc",))
     assert faultcast.analyze(EXPORT).metrics["mean-recovery-time"].value is None
+
+
+def test_a_named_model_that_meets_a_limit_shows_the_calibrated_chance():
+    result = faultcast.analyze(PAPERS / "iso9126.csv", model="goel-okumoto", limit=5)
+    calibrated = faultcast.analyze(PAPERS / "iso9126.csv", limit=5).alerts[0]
+    assert (result.status, calibrated.state) == ("ok", "firing")
+    assert f"{calibrated.chance:.0%}" in result.alerts[0].reason

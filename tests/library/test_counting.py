@@ -47,3 +47,15 @@ def test_a_later_rejection_was_not_known_on_an_earlier_day(tmp_path):
 def test_an_export_cut_off_by_creation_date_warns(tmp_path):
     rows = jira_csv([9] * 10) + "S-0,Bug,Done,Done,2024-01-01 09:00:00,2024-06-01 09:00:00,1.0,c0,x\n"
     assert "source.end" in faultcast.inspect(write(tmp_path / "jira.csv", rows)).warnings[0]
+
+
+def test_an_unknown_closed_status_warns_until_it_is_named(tmp_path):
+    rows = "id,Status,Created,Closed\n" + "".join(f"{i},Shipped,2024-01-0{i},2024-01-09\n" for i in range(1, 7))
+    path = write(tmp_path / "a.csv", rows)
+    assert "counting.closed" in faultcast.inspect(path).warnings[0]
+    named = faultcast.inspect(path, counting={"closed": "Shipped"})
+    assert (named.open_faults, named.warnings) == (0, ())
+
+
+def test_a_blank_among_failure_times_warns(tmp_path):
+    assert "row 3" in faultcast.inspect(write(tmp_path / "a.csv", "time\n1\n\n3\n")).warnings[0]

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from faultcast.case import State
 from faultcast.forecast.estimate import Forecast
 from faultcast.quality.metrics import Metric
+from faultcast.report.figures import percent
 from faultcast.settings.product import Rule
 from faultcast.trend import Trend
 from faultcast.values import Range, Value
@@ -111,4 +112,8 @@ def _limit(rule: Rule, metric: Metric, forecast: Forecast | None, was_firing: bo
         return Alert(**known, state="firing", reason="The limit is probably exceeded.", met_at=met_at)
     if was_firing and pressure > trigger * (1 - slack):
         return Alert(**known, state="firing", reason="The figure has only just come under the limit.")
+    if "chance" not in known:
+        calibrated = percent(forecast.posterior.faults().chance_above(room))
+        reason = f"The named model meets it. By the calibrated forecast, the chance of exceeding it is {calibrated}."
+        return Alert(**known, state="ok", reason=reason)
     return Alert(**known, state="ok", reason="The limit is probably met.")

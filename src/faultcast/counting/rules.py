@@ -111,6 +111,7 @@ def classify(
         dated_only = frame["resolved"].notna().to_numpy() & ~records.where("status", bool)
         closed = status_closed | has_resolution | dated_only
     closed = (closed | rejected | duplicate) & decided
+    warnings += _unknown_closings(frame[~closed & decided]) if counting.closed is None else []
     unfixed = records.ended_as(_or(counting.not_fixed, vocabulary.NOT_FIXED))
     return pd.DataFrame(
         {
@@ -122,6 +123,16 @@ def classify(
             "component": frame["components"].map(lambda cell: next(iter(values_of(cell)), "")).astype("category"),
         }
     )
+
+
+def _unknown_closings(still_open: pd.DataFrame) -> list[str]:
+    """A status whose every record has a closing date is probably a closed one."""
+    dated = still_open.groupby("status", observed=True)["resolved"].agg(["count", "size"])
+    return [
+        f"{size:,} records with the status '{status}' have closing dates, but count as open. "
+        "If they are closed, list the closed statuses in counting.closed."
+        for status, size in dated["size"][(dated["count"] == dated["size"]) & (dated["size"] >= 5)].items()
+    ]
 
 
 def _first_that_holds(conditions: dict[str, Mask], otherwise: str) -> "pd.Categorical[str]":

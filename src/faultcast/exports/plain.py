@@ -34,6 +34,13 @@ class Body:
             rows = rows[:-1]
         if not len(rows):
             raise InputError("it has a header but no rows. Export it again, and check the export's filter.")
+        blank = np.setdiff1d(np.arange(rows[-1]), rows)
+        if len(cells) == 1 and len(blank):
+            # In a single column, a blank row may be a failure whose time is missing.
+            first = table.first_row + blank[0]
+            warnings.append(
+                f"Blank rows were skipped ({len(blank):,}, from row {first}). Fill in any that is a failure."
+            )
         return cls(table, {column: values[rows] for column, values in cells.items()}, rows, source)
 
     def refuse(self, wrong: NDArray[np.bool_], column: int, cause: str) -> None:

@@ -82,6 +82,8 @@ def read_table(content: bytes, source: Source, warnings: list[str]) -> Table:
         content = content[max(content.find(b"<"), 0) :]
     if not re.search(rb"[^\s,;]", content):
         raise InputError("the file is empty. Export it again; an empty export is no evidence of few faults.")
+    if re.match(rb"\s*(```|(//|/\*).*\s*[\[{])", content):
+        raise InputError("line 1 is a comment or a code fence, not data. Remove it, and any like it.")
     if opening := re.match(rb'\s*(<[?!\w]|\{\s*["}]|\[\s*[\[\]{])', content):
         if len(content) > limits.DOCUMENT_BYTES:
             raise InputError(

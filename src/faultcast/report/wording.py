@@ -60,6 +60,8 @@ def status_line(result: Result) -> str:
     if firing:
         return "Alert: the data cannot be trusted"
     lines = {"ok": "Every limit is probably met", "undetermined": "Undetermined: a limit cannot be judged"}
+    if result.estimate and result.estimate.model:
+        lines["ok"] = "Every limit is met, if the named model holds"
     return lines.get(result.status, "No limit is set")
 
 
@@ -145,6 +147,8 @@ def _limit(result: Result) -> Answer:
     if len(rules) > 1:
         detail += f" Of {len(rules)} rules, {len(deciding)} {'is' if len(deciding) == 1 else 'are'} {state}."
     headline = {"firing": "No", "undetermined": "Undetermined", "ok": "Probably, yes"}[state]
+    if state == "ok" and result.estimate and result.estimate.model:
+        return Answer(question, "Yes, if the named model holds", detail)
     return Answer(question, headline, detail, TONES[state])
 
 

@@ -59,7 +59,9 @@ def checked(kind: type[AnyBlock], given: dict[str, Any], where: str = "", folder
     try:
         return kind.model_validate(given, context={"folder": folder})
     except ValidationError as error:
-        raise InputError("\n".join(_explain(problem, given, where) for problem in error.errors())) from None
+        # A list whose items were all refused is also reported as too short, which would mislead.
+        problems = [problem for problem in error.errors() if problem["type"] != "too_short"] or error.errors()
+        raise InputError("\n".join(_explain(problem, given, where) for problem in problems)) from None
 
 
 def _explain(problem: ErrorDetails, given: Any, where: str) -> str:
@@ -72,6 +74,7 @@ def _explain(problem: ErrorDetails, given: Any, where: str) -> str:
     if problem["type"] in ("model_type", "tuple_type"):
         cause = "it must be a table, as in { key = value }" if problem["type"] == "model_type" else "it must be a list"
     cause = re.sub(r"^(Input|String|Tuple) should", "it must", cause.removeprefix("Value error, "))
+    cause = cause.replace(" after validation", "")
     place = place.lstrip(".") + (f" ({name})" if name else "")
     return ": ".join(filter(None, (where, place, cause if cause[-1] in ".?" else f"{cause}.")))
 
