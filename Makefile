@@ -30,4 +30,4 @@ lint: setup
 	$(BIN)/mypy
 
 benchmarks: setup
-	for benchmark in fits analyze reading report flow; do $(BIN)/python benchmarks/$$benchmark.py || exit; done
+	for benchmark in calibration fits analyze reading report flow; do $(BIN)/python benchmarks/$$benchmark.py || exit; done

@@ -1,16 +1,14 @@
 """Fitting speed against surpyval on Musa's and Tohma's 33 data sets, and its growth with the data."""
 
-import os
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from timing import ROOT, SHARED_MODELS, best_of, show, surpyval_fits
+from timing import REFERENCE_DATA, SHARED_MODELS, best_of, show, surpyval_fits
 
 import faultcast
 from faultcast.models.comparison import fit_all
 
-folder = Path(os.environ.get("FAULTCAST_REFERENCE_DATA", ROOT.parent / "shared" / "data"), "musa")
+folder = REFERENCE_DATA / "musa"
 if sets := [faultcast.read(path) for path in sorted(folder.glob("*.csv")) if path.stem != "reference"]:
     refused = surpyval_fits(sets)
     ours, theirs = best_of(

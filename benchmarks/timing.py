@@ -15,6 +15,7 @@ import psutil
 from faultcast import Counts, Times
 
 ROOT = Path(__file__).parents[1]
+REFERENCE_DATA = Path(os.environ.get("FAULTCAST_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
 FAULTCAST = Path(sys.executable).with_name("faultcast")
 SHARED_MODELS = {
     "goel-okumoto": "GoelOkumoto",
