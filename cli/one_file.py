@@ -128,6 +128,11 @@ def _show_answers(result: Result) -> None:
 
 
 def _show_evidence(result: Result) -> None:
+    if (trend := result.trend) and trend.adjusted is not None:
+        say(
+            f"\nLaplace factor: {number(trend.laplace.statistic)}, or {number(trend.adjusted)} allowing for bursts. "
+            f"A trend shows beyond ±{number(trend.critical)}."
+        )
     if result.product.size_kloc:
         densities = [result.metrics[name] for name in DENSITIES]
         doubt = "" if wording.is_supported(result) else "rests on assumptions"

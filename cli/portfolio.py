@@ -41,6 +41,7 @@ def run(arguments: Namespace) -> int:
 
 def serve(arguments: Namespace) -> int:
     portfolio = _checked(arguments.config)
+    os.environ.setdefault("PREFECT_LOGGING_LOGGERS_PREFECT_TASK_RUNS_LEVEL", "WARNING")  # Not a line for every task.
     from faultcast.flows import schedule
 
     schedule.serve(arguments.config, portfolio, say)

@@ -4,6 +4,7 @@ import asyncio
 import hashlib
 import json
 import os
+import re
 import signal
 from collections.abc import Callable
 from contextlib import suppress
@@ -51,7 +52,7 @@ def serve(config: Path, portfolio: Portfolio, say: Callable[[str], None]) -> Non
 
 async def _serve(config: Path, portfolio: Portfolio, server: Server, say: Callable[[str], None]) -> None:
     # Two configurations on one server must not replace each other's deployment.
-    name = f"{config.stem.replace('&', '-').replace('%', '-')}-{hashlib.sha256(bytes(config)).hexdigest()[:6]}"
+    name = f"{re.sub('[/%&<>.]', '-', config.stem)}-{hashlib.sha256(bytes(config)).hexdigest()[:6]}"
     runner = Runner(name, query_seconds=POLL_SECONDS, prefetch_seconds=POLL_SECONDS, limit=1)
     deployment = await runner.aadd_flow(
         report_portfolio,

@@ -74,6 +74,8 @@ def case_for(
 ) -> Case:
     """The case of a single file, with no configuration and no history."""
     if limit is not None:
+        if not 0 <= limit < 1e15:
+            raise InputError(f"limit: {limit:g} is not a number of faults. Give 0 or more.")
         options["alert"] = [{"metric": "residual-faults", "above": limit}]
     product = _product(path, options)
     if product.split_by_version:

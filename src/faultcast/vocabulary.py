@@ -39,7 +39,8 @@ REJECTED = words(
     "재현 불가, 재현할 수 없음, 재현 안 됨, 거절, 거부, 반려, 유효하지 않음, 버그 아님, 결함 아님, 불완전,"
     "却下, 再現不可, 再現できない, 再現しない, 再現不能, 無効, 不完全, 仕様, 仕様通り, 修正不要, 変更不要,"
     "отклонена, отклонен, отклонено, не воспроизводится, невозможно воспроизвести, не удается воспроизвести,"
-    "не ошибка, неполный, изменения не нужны, 已拒绝"
+    "не ошибка, неполный, изменения не нужны, 已拒绝,"
+    "unable to duplicate, как задумано, ошибочная"
 )
 DUPLICATE = words(
     "duplicate, duplicated, dup, dupe, Duplikat, doppelt, doublon, dupliqué, en double, duplicado, duplicada,"
@@ -54,7 +55,7 @@ NOT_FIXED = words(
 UNRESOLVED = words(
     ", unresolved, open, new, none, reopened, nicht erledigt, offen, wiedereröffnet, non résolu, ouvert, réouvert,"
     "sin resolver, abierta, reabierta, não resolvido, aberto, reaberto, 미해결, 해결되지 않음, 未解決, 不明,"
-    "не решен, не решено, нерешенные, нет решения, открыта, переоткрыта"
+    "не решен, не решено, нерешенные, нет решения, открыта, переоткрыта, rouvert"
 )
 CLOSED = words(
     "closed, resolved, done, verified, fixed, completed, removed, erledigt, geschlossen, gelöst, fertig, fermé,"

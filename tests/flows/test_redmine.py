@@ -10,6 +10,7 @@ from pathlib import Path
 
 import httpx
 import pytest
+from faultcast import inspect
 from support.files import ROOT, need, write
 from support.processes import answers, faultcast, running, wait_for
 from support.receivers import free_port
@@ -18,12 +19,18 @@ DATABASE = Path("/var/lib/dbconfig-common/sqlite3/redmine/instances/default/redm
 BUG, REJECTED, ISSUES = 1, 6, 105
 
 
-@pytest.fixture
-def redmine(tmp_path):
+@pytest.fixture(scope="module")
+def redmine(tmp_path_factory):
+    tmp_path = tmp_path_factory.mktemp("redmine")
     need(DATABASE.parent.parent.exists(), "Debian's redmine-sqlite")
     need(os.access(DATABASE, os.R_OK), "a Redmine that this user may read")
     port, database = free_port(), shutil.copy(DATABASE, tmp_path / "redmine.sqlite")
-    environment = {"RAILS_ENV": "production", "REDMINE_INSTANCE": "default", "DATABASE_URL": f"sqlite3:{database}"}
+    environment = {
+        "TZ": "UTC",
+        "RAILS_ENV": "production",
+        "REDMINE_INSTANCE": "default",
+        "DATABASE_URL": f"sqlite3:{database}",
+    }
     command = ["/usr/bin/ruby", ROOT / "tests/support/redmine.rb", port, tmp_path / "key"]
     with running(command, cwd="/usr/share/redmine", env=os.environ | environment, stderr=subprocess.STDOUT) as server:
         wait_for(lambda: server.poll() is not None or answers(f"http://127.0.0.1:{port}/"))
@@ -37,6 +44,16 @@ def redmine(tmp_path):
                 moment = "datetime('now', (id * id / 60 - 190) || ' days')"
                 connection.execute(f"UPDATE issues SET created_on = {moment}, updated_on = {moment}")
             yield client
+
+
+@pytest.mark.parametrize("language", ["en", "de", "fr", "es", "pt", "pt-BR", "ja", "ko", "ru"])
+def test_its_own_csv_export_in_each_language(redmine, tmp_path, language):
+    redmine.put("/users/1.json", json={"user": {"language": language}}).raise_for_status()
+    listed = redmine.get("/issues.json", params={"status_id": 1, "sort": "created_on"}).json()
+    wanted = {"set_filter": 1, "status_id": 1, "c[]": "all_inline"}
+    tally = inspect(write(tmp_path / "issues.csv", redmine.get("/issues.csv", params=wanted).content))
+    assert (tally.faults, str(tally.first)) == (listed["total_count"], listed["issues"][0]["created_on"][:10])
+    assert tally.columns.keys() >= {"id", "created", "updated", "resolved", "type", "status", "components", "versions"}
 
 
 def test_pages_an_edit_a_deletion_and_a_wrong_key(redmine, prefect_api, tmp_path):

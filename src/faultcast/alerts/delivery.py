@@ -27,8 +27,8 @@ class Target:
 
     @property
     def id(self) -> str:
-        """Short, so that it tells a few targets apart but cannot confirm a guessed password."""
-        return hashlib.sha256(self.url.encode()).hexdigest()[:4]
+        """The digest is short, so that it shows a changed URL but cannot confirm a guessed password."""
+        return f"{self.key} {hashlib.sha256(self.url.encode()).hexdigest()[:4]}"
 
     def open(self) -> Apprise:
         # Without image URLs, a chat client fetches no logo from a host that the user never named.

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from faultcast.exports.calendar_words import month_number, weekdays
-from faultcast.vocabulary import fold
+from faultcast.vocabulary import fold, words
 
 Span = tuple[int, int]
 
@@ -16,25 +16,7 @@ CLOCK = re.compile(
 )
 COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[T ]?(\d\d)(\d\d)(\d\d)?(Z)?)?")
 HALVES = {"오전": "a", "午前": "a", "上午": "a", "дп": "a", "오후": "p", "午後": "p", "下午": "p", "пп": "p"}
-FILLERS = {
-    "t",
-    "de",
-    "del",
-    "at",
-    "a",
-    "as",
-    "las",
-    "um",
-    "uhr",
-    "г",
-    "в",
-    "st",
-    "nd",
-    "rd",
-    "th",
-    "er",
-    *"년年월月일日",
-}
+FILLERS = words("t, de, del, at, a, as, las, um, uhr, h, hs, hrs, г, в, st, nd, rd, th, er, 년, 年, 월, 月, 일, 日")
 # Abbreviations that name one offset the world over; CST and IST do not.
 ZONE_HOURS = {"utc": 0, "gmt": 0, "cet": 1, "cest": 2, "kst": 9, "jst": 9, "msk": 3}
 ZONE_HOURS |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}

@@ -27,13 +27,15 @@ COLUMNS = {
         "updated, updated at, updated at (UTC), updated on, changed, changeddate, changed date, System.ChangedDate,"
         "last change time, delta ts, last updated, last update, last modified, modified, aktualisiert, geändert,"
         "mise à jour, mis à jour, actualizada, actualizado, atualizado, atualizado(a), alterado em, 업데이트, 변경,"
-        "수정일, 更新日, 更新日時, 最終更新, обновлено, обновлен, изменен, 更新于"
+        "수정일, 更新日, 更新日時, 最終更新, обновлено, обновлен, изменен, 更新于,"
+        "alterado"
     ),
     "resolved": words(
         "resolved, resolutiondate, resolved at, resolved date, date resolved, Microsoft.VSTS.Common.ResolvedDate,"
         "closed at, closed at (UTC), closed on, closed, closed date, date closed, Microsoft.VSTS.Common.ClosedDate,"
         "cf last resolved, erledigt, gelöst, geschlossen am, résolu, résolue, fermé, resuelta, resuelto, cerrada,"
-        "resolvido, concluído, 해결됨, 해결일, 완료일, 解決日, 終了日, дата решения, решено, закрыта, 结束日期"
+        "resolvido, concluído, 해결됨, 해결일, 완료일, 解決日, 終了日, дата решения, решено, закрыта, 结束日期,"
+        "fechado"
     ),
     "type": words(
         "issue type, work item type, System.WorkItemType, tracker, type, Vorgangstyp, Typ, type de ticket,"
@@ -111,6 +113,9 @@ class Dialect:
         return self.columns.get(field_name, COLUMNS[field_name])
 
 
+TARGET_VERSION = words(
+    "fixed version, target version, Zielversion, version cible, versión prevista, 対象バージョン, 목표버전, 目标版本"
+)
 TABLE = Dialect("table")
 DIALECTS = (
     Dialect(
@@ -133,10 +138,7 @@ DIALECTS = (
         words("tracker, トラッカー, трекер, 跟踪, #, done ratio"),
         "In the export dialog choose all columns, or add 'Created' to the list's columns.",
         (25, 100, 500),
-        {
-            "versions": COLUMNS["versions"]
-            + words("fixed version, target version, Zielversion, 対象バージョン, 목표버전")
-        },
+        {"versions": COLUMNS["versions"] + TARGET_VERSION},
     ),
     Dialect(
         "MantisBT",

@@ -40,6 +40,8 @@ def profile_interval(fit: Fit, name: str, level: float) -> Interval:
 def _of_parameter(fit: Fit, name: str, level: float) -> Interval:
     model, sample, estimate = fit.model, sample_for(fit.data, fit.model), fit.parameters[name]
     kind = model.shape.get(name)
+    if kind is None and not 1e-250 < estimate < 1e250:
+        return Interval()  # In this time unit, the scale lies at the end of what a float can hold.
 
     def value(offset: float) -> float:
         if kind and kind.floor == -math.inf:

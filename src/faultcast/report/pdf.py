@@ -29,13 +29,13 @@ FONTS = {
 FIRST_CJK_LETTER = "\u2e80"
 
 # Pango's font map is not safe to share between threads, and building one for each report is slow.
-_rendering = threading.Lock()
+_rendering = threading.RLock()
 
 
 @cache
 def weasyprint() -> Any:
     try:
-        with contextlib.redirect_stdout(io.StringIO()):  # It prints a banner of its own before it fails.
+        with _rendering, contextlib.redirect_stdout(io.StringIO()):  # It prints a banner of its own before it fails.
             import weasyprint as library
     except OSError:
         raise FaultcastError(NO_PANGO) from None

@@ -20,7 +20,7 @@ class Outbox:
 
     def add(self, channel: str, message: Message) -> None:
         """It joins the caller's transaction, so a message and the state that it tells of are stored together."""
-        rows = [(channel, target, message.model_dump_json()) for target in {t.id for t in self._targets[channel]}]
+        rows = [(channel, target.id, message.model_dump_json()) for target in self._targets[channel]]
         self._connection.executemany(INSERT, rows)
 
     def replace(self, channel: str, message: Message) -> None:

@@ -1,0 +1,37 @@
+"""Each folder here holds synthetic files as a release wrote them. Add a folder for a new format; never change one."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from faultcast.evidence.verify import verify
+from faultcast.result import Result
+from faultcast.settings.portfolio import load
+from faultcast.store.history import open_history
+from faultcast.store.runs import Runs
+from faultcast.trackers import cache
+
+
+@pytest.fixture(params=["v1"])
+def stored(request, tmp_path):
+    return shutil.copytree(Path(__file__).with_name(request.param), tmp_path / "stored")
+
+
+def test_a_run_folder_opens(stored):
+    (folder,) = stored.glob("output/synthetic/*")
+    assert Result.model_validate_json((folder / "result.json").read_bytes()).data.faults == 31
+    assert verify(folder).outcome != "changed"
+
+
+def test_a_history_opens_and_its_waiting_alert_arrives(stored, web, monkeypatch):
+    monkeypatch.setenv("HOOK", web.hook)
+    with open_history(Runs(stored / "output"), load(stored / "faultcast.toml").notify) as history:
+        assert [run.faults for run in history.earlier_runs("synthetic")] == [31]
+        assert [summary.status for summary in history.latest()] == ["firing"]
+        assert history.outbox.deliver() == []
+    assert web.titles() == ["[faultcast] ALERT: synthetic: residual faults"]
+
+
+def test_a_tracker_cache_opens(stored):
+    assert cache.load(stored / "cache.sqlite").issues["1"]["created_at"] == "2026-01-01T00:00:00Z"
