@@ -40,7 +40,13 @@ with tempfile.TemporaryDirectory() as folder:
     small, ours, their_small, theirs = best_of(4, *readings)
     show("A million rows over pandas.read_csv", ours / theirs, "<=3", f"{ours:.1f} s against {theirs:.1f} s")
     # Even pandas takes more than ten times as long, once the data outgrows the processor's caches.
-    show("A million rows over 100,000", ours / small, "<=12", f"pandas.read_csv's own is {theirs / their_small:.1f}")
+    growth, their_growth = ours / small, theirs / their_small
+    show(
+        "Growth from 100,000 rows over pandas's",
+        growth / their_growth,
+        "<=1",
+        f"{growth:.1f} against {their_growth:.1f}",
+    )
     show(
         "Peak GB", process(FAULTCAST, "inspect", whole)[1], "<=1.5", f"the file has {whole.stat().st_size / 1e6:.0f} MB"
     )

@@ -144,15 +144,11 @@ def _lewis_robinson(data: Times, laplace: Test) -> Test:
 
 def _reverse_arrangement(data: Times) -> Test:
     """The statistic counts the pairs of gaps in which the later one is longer."""
-    from scipy.stats import kendalltau  # Slow to import, and counts never need it.
-
     size = data.found
     gaps = np.round(np.diff(data.times, prepend=0) / data.end, 13)  # Rounding restores ties lost in the sums.
-    repeats = np.unique(gaps, return_counts=True)[1]
-    pairs = size * (size - 1) // 2
-    if not (untied := pairs - int((repeats * (repeats - 1) // 2).sum())):
+    if gaps.min() == gaps.max():
         return Test()
-    reversals = round((untied + kendalltau(np.arange(size), gaps).statistic * math.sqrt(pairs * untied)) / 2)
+    reversals, pairs = _rising_pairs(gaps), size * (size - 1) // 2
     if size <= 12:
         chances = np.ones(1)
         for count in range(2, size + 1):
@@ -160,6 +156,20 @@ def _reverse_arrangement(data: Times) -> Test:
         return Test(statistic=reversals, p_value=float(chances[reversals:].sum()))
     z = (reversals - pairs / 2 + 0.5) / math.sqrt(size * (size - 1) * (2 * size + 5) / 72)
     return Test(statistic=reversals, p_value=float(ndtr(-z)))
+
+
+def _rising_pairs(values: Floats) -> int:
+    """As in a merge sort: each pair is counted in the one round that puts it in the two halves of a block.
+
+    scipy.stats.kendalltau would do, but importing it takes a third of a report's time.
+    """
+    size, ranks = len(values), np.unique(values, return_inverse=True)[1]
+    places, pairs = np.arange(size), 0
+    for level in range((size - 1).bit_length()):
+        block, later = (places >> (level + 1)) * size, (places >> level) % 2 == 1
+        earlier = np.sort((block + ranks)[~later])
+        pairs += int((earlier.searchsorted((block + ranks)[later]) - earlier.searchsorted(block[later])).sum())
+    return pairs
 
 
 def _running(data: FailureData) -> Running:

@@ -10,10 +10,11 @@ from pathlib import Path
 
 import httpx
 import pytest
-from faultcast import inspect
 from support.files import ROOT, need, write
 from support.processes import answers, faultcast, running, wait_for
 from support.receivers import free_port
+
+from faultcast import inspect
 
 DATABASE = Path("/var/lib/dbconfig-common/sqlite3/redmine/instances/default/redmine_default")
 BUG, REJECTED, ISSUES = 1, 6, 105

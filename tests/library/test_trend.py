@@ -70,3 +70,10 @@ def test_a_rise_and_a_fall_show_in_the_recent_trend():
     trend = assess_trend(weekly([*range(2, 42, 2), *range(40, 0, -4)]))
     assert trend.verdict != "growth"
     assert trend.recent.verdict == "growth"
+
+
+@pytest.mark.parametrize("size", [3, 16, 17, 200])
+def test_reversals_match_a_count_of_every_pair(size):
+    gaps = np.random.default_rng(size).integers(1, 9, size)
+    expected = sum(gaps[i] < gaps[j] for j in range(size) for i in range(j))
+    assert assess_trend(Times(np.cumsum(gaps))).reverse_arrangement.statistic == expected
