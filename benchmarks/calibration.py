@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from timing import REFERENCE_DATA
 
-from faultcast import Counts
+from faultcast import Counts, read
 from faultcast.forecast.estimate import forecast
 from faultcast.trend import assess_trend
 
@@ -18,8 +18,10 @@ def weekly(counts: np.ndarray) -> Counts:
     return Counts(np.arange(1, len(counts) + 1), counts)
 
 
-def judged(past: np.ndarray, truths: dict[str, float], like: dict[str, Counts] | None = None) -> Iterator[dict]:
-    made = forecast(weekly(past), assess_trend(weekly(past)), horizon=WEEKS_AHEAD, like=like, fan_steps=1)
+def judged(
+    past: np.ndarray, truths: dict[str, float], like: dict[str, Counts] | None = None, ahead: int = WEEKS_AHEAD
+) -> Iterator[dict]:
+    made = forecast(weekly(past), assess_trend(weekly(past)), horizon=ahead, like=like, fan_steps=1)
     for target, truth in truths.items():
         ends = made.residual if target == "residual" else made.window
         lower, upper, actual = np.log1p([ends.lower, ends.upper, truth])
@@ -46,6 +48,15 @@ def real() -> Iterator[dict]:
                     yield from (labels | row for row in judged(past, truths, like))
 
 
+def test_phases() -> Iterator[dict]:
+    sets = (read(path) for path in sorted((REFERENCE_DATA / "musa").glob("*.csv")) if path.stem != "reference")
+    for counts in (data.counts for data in sets if isinstance(data, Counts)):
+        for past, future in (np.split(counts, [int(share * len(counts))]) for share in (0.45, 0.6, 0.75)):
+            if past.sum() >= LEAST_FOUND:
+                quarter = len(counts) // 4
+                yield from judged(past, {"Musa, next quarter": future[:quarter].sum()}, ahead=quarter)
+
+
 def simulated() -> Iterator[dict]:
     ages, rng = np.arange(41) / 40, np.random.default_rng(1)
     curves = {
@@ -70,6 +81,7 @@ if (REFERENCE_DATA / "releases.jsonl").exists():
     table(cuts, "like", "target")
     table(cuts[cuts["target"] == "residual"], "like", "decisive")
     table(cuts[cuts["target"] == "residual"], "like", "project")
+    table(pd.DataFrame(test_phases()), "target")
 else:
     print(f"Real releases: skipped, since {REFERENCE_DATA} is not here. Set FAULTCAST_REFERENCE_DATA.")
 table(pd.DataFrame(simulated()), "curve")

@@ -4,8 +4,10 @@ import hashlib
 import re
 from collections.abc import Iterable
 
+import httpx
 from prefect.artifacts import create_markdown_artifact
 from prefect.events import emit_event
+from prefect.logging import get_run_logger
 
 from faultcast.alerts.rules import Alert
 from faultcast.report.summary import Summary
@@ -14,7 +16,11 @@ from faultcast.report.summary import Summary
 def announce(summary: Summary, changed: Iterable[Alert], *, replay: bool) -> None:
     key = _key(summary.product)
     # Prefect shows the newest artifact under a key as the present one, which a replay is not.
-    create_markdown_artifact(summary.markdown(), key=None if replay else f"faultcast-{key}")
+    try:
+        create_markdown_artifact(summary.markdown(), key=None if replay else f"faultcast-{key}")
+    except httpx.HTTPError as error:
+        # The reports and alerts still to come matter more.
+        get_run_logger().warning("%s: Prefect did not store its artifact (%s).", summary.product, type(error).__name__)
     resource = {"prefect.resource.id": f"faultcast.product.{key}", "prefect.resource.name": summary.product}
     for alert in changed:
         emit_event(f"faultcast.alert.{alert.state}", resource, payload=alert.to_dict())

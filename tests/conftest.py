@@ -8,6 +8,7 @@ import faultcast.tasks  # noqa: F401 - it turns Prefect's telemetry off before a
 # A developer's own Prefect settings must not reach the tests.
 for name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "PREFECT_PROFILES_PATH", "FAULTCAST_DEBUG"):
     os.environ.pop(name, None)
+os.environ["no_proxy"] = os.environ["NO_PROXY"] = "127.0.0.1"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 

@@ -50,6 +50,11 @@ class Trend(Finding):
     reverse_arrangement: Test | None
     running: Running
 
+    @property
+    def prevailing(self) -> Verdict:
+        """The recent verdict where there is one, and otherwise the overall one."""
+        return self.recent.verdict if self.recent and self.recent.verdict != "none" else self.verdict
+
 
 def assess_trend(data: FailureData) -> Trend:
     overall = _finding(data, 0.0)

@@ -122,10 +122,10 @@ def forecast(
 
 
 def _basis(trend: Trend, borrowed_share: float) -> tuple[Basis, str]:
-    recent = trend.recent.verdict if trend.recent else "none"
-    if recent == "growth" or (trend.verdict == "growth" and recent != "decay"):
+    if trend.prevailing == "growth":
         return "data", "The fall in the product's own reports supports it."
-    cause = "Reports have been rising lately" if recent == "decay" else "The data shows no reliability growth"
+    rising = trend.recent and trend.recent.verdict == "decay"
+    cause = "Reports have been rising lately" if rising else "The data shows no reliability growth"
     if borrowed_share >= LEAST_BORROWED_SHARE:
         return "borrowed", f"{cause}, so the figure leans on how earlier releases went."
     return "assumptions", f"{cause}, so the figure rests on the assumption that reports will die down."

@@ -48,9 +48,7 @@ def residual_in_brief(result: Result) -> str:
 def trend_in_brief(result: Result) -> str:
     if result.trend is None or result.trend.adjusted is None:
         return "too little data"
-    recent = result.trend.recent.verdict if result.trend.recent else "none"
-    verdict = result.trend.verdict if recent == "none" else recent
-    return {"growth": "reports falling", "decay": "reports rising", "none": "no growth"}[verdict]
+    return {"growth": "reports falling", "decay": "reports rising", "none": "no growth"}[result.trend.prevailing]
 
 
 def status_line(result: Result) -> str:
@@ -89,12 +87,11 @@ def _growth(result: Result) -> Answer:
     if trend.adjusted is None:
         return Answer(question, "Too little data to tell", f"{plural(trend.failures, 'fault')} so far.", "unsure")
     detail = f"Over the whole period, reports are {TREND_WORDS[trend.verdict]}."
-    recent = trend.recent.verdict if trend.recent else "none"
     if trend.recent:
         since = when(result.clock, trend.recent.start)
-        lately = f"they are {TREND_WORDS[recent]}" if trend.recent.failures else "there have been none"
+        lately = f"they are {TREND_WORDS[trend.recent.verdict]}" if trend.recent.failures else "there have been none"
         detail += f" Since {since}, {lately}."
-    verdict = trend.verdict if recent == "none" else recent
+    verdict = trend.prevailing
     headline = {"growth": "Yes", "decay": "No, reports are rising", "none": "No growth is shown"}[verdict]
     if verdict != trend.verdict:
         headline = "Lately, yes" if verdict == "growth" else "No, reports are rising lately"
