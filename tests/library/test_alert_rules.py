@@ -57,6 +57,7 @@ def test_a_stale_export_cannot_meet_a_limit():
     stale, final = (faultcast.analyze(EXPORT, limit=1e5, archived=archived) for archived in (False, True))
     assert [alert.state for alert in stale.alerts] == ["undetermined", "firing"]
     assert (stale.assessment.verdict, final.assessment.verdict) == ("inconclusive", "pass")
+    assert "age is not checked" in final.alerts[1].reason
 
 
 def test_a_sudden_fall_in_the_records_alerts(tmp_path):

@@ -36,6 +36,7 @@ def check_health(case: Case) -> list[Alert]:
 
 def _freshness(case: Case, tally: Tally) -> Alert:
     source, occasion = case.product.source, case.occasion
+    final = bool(source and (source.archived or source.end or case.product.filter.until))
     if source and tally.observed_until:
         day = tally.observed_until.date()
         age = ((occasion.as_of or occasion.issued) - day).days
@@ -43,14 +44,15 @@ def _freshness(case: Case, tally: Tally) -> Alert:
         if age < (-2 if tally.first else -32):
             cause = f"The data runs to {day}, in the future, and the time until then reads as free of failures."
             return source_alert("firing", f"{cause} Mend the wrong date.")
-        if age > source.stale_after_days and not (source.archived or source.end or case.product.filter.until):
+        if age > source.stale_after_days and not final:
             cause = f"The data ends on {day}, {age:,} days ago."
             return source_alert(
                 "firing", f"{cause} Export it again or, if it is final, set source.archived (--archived)."
             )
     if not tally.faults:
         return source_alert("firing", "No fault was counted. Check the source, the filter and the counting rules.")
-    return source_alert("ok", "The source is readable and current.")
+    age_is = "set as final, so its age is not checked" if final else "current" if tally.observed_until else "undated"
+    return source_alert("ok", f"The source is readable, and is {age_is}.")
 
 
 def _record_count(case: Case, tally: Tally) -> list[Alert]:
