@@ -9,6 +9,7 @@ from faultcast.cli import DONE
 from faultcast.cli.terminal import print_json, say, table, text, warn, working
 from faultcast.errors import InputError
 from faultcast.pipeline import evaluate
+from faultcast.quality.catalogue import DENSITIES
 from faultcast.report import wording
 from faultcast.report.figures import day, duration, number, span, when
 from faultcast.result import Result
@@ -17,7 +18,6 @@ OPTIONS = (
     *("sheet", "encoding", "date_order", "decimal", "timezone", "time_unit", "start", "end", "archived"),
     *("name", "size_kloc", "limit", "like", "model", "horizon"),
 )
-DENSITIES = ("latent-fault-density", "latent-failure-density", "fault-density", "failure-density")
 MODELS_SHOWN = 5
 
 

@@ -29,14 +29,9 @@ def run(arguments: Namespace) -> int:
     statuses = _run(arguments.config, arguments.product, arguments.as_of, arguments.audit, arguments.out)
     if "failed" in statuses:
         return FAILED
-    gate = (
-        {"firing", "undetermined"}
-        if arguments.fail_on_undetermined
-        else {"firing"}
-        if arguments.fail_on_alert
-        else set()
-    )
-    return ALERTING if statuses & gate else DONE
+    if arguments.fail_on_undetermined and statuses & {"firing", "undetermined"}:
+        return ALERTING
+    return ALERTING if arguments.fail_on_alert and "firing" in statuses else DONE
 
 
 def serve(arguments: Namespace) -> int:

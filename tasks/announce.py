@@ -15,8 +15,8 @@ from faultcast.report.summary import Summary
 
 def announce(summary: Summary, changed: Iterable[Alert], *, replay: bool) -> None:
     key = _key(summary.product)
-    # Prefect shows the newest artifact under a key as the present one, which a replay is not.
     try:
+        # Prefect shows the newest artifact under a key as the present one, which a replay is not.
         create_markdown_artifact(summary.markdown(), key=None if replay else f"faultcast-{key}")
     except httpx.HTTPError as error:
         # The reports and alerts still to come matter more.

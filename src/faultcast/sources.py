@@ -3,9 +3,8 @@
 import glob
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from faultcast.counting.observation import Observation, observe
 from faultcast.errors import InputError
@@ -35,9 +34,9 @@ def pull(source: Source, *, cache: Path | None = None, secret_block: Callable[[s
     if source.file is not None:
         paths = _matching(source.file)
         exports = {path: read_file(path, source) for path in paths}
-        saved = datetime.fromtimestamp(int(paths[0].stat().st_mtime), ZoneInfo(source.timezone or "UTC"))
+        saved = source.wall_clock(datetime.fromtimestamp(paths[0].stat().st_mtime, UTC))
         export = merge(exports) if len(exports) > 1 else exports[paths[0]]
-        return Pulled(export, effort, saved.replace(tzinfo=None) if cache else None)
+        return Pulled(export, effort, saved if cache else None)
 
     # Loaded here, so that reading a file does not wait for the HTTP stack.
     from faultcast.trackers.http import Session

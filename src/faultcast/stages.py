@@ -11,7 +11,16 @@ from faultcast.data import Times
 from faultcast.forecast.backtest import Backtest, backtest
 from faultcast.forecast.estimate import Forecast, default_horizon, forecast
 from faultcast.models import Fit
-from faultcast.models.comparison import ModelRow, Outlook, featured_fit, fit_all, model_table, outlook
+from faultcast.models.comparison import (
+    ModelRow,
+    Outlook,
+    featured_fit,
+    fit_all,
+    fit_as_configured,
+    model_table,
+    outlook,
+)
+from faultcast.models.engine import Fitter
 from faultcast.quality.metrics import Inputs, Metric, measure
 from faultcast.quality.rating import Assessment, assess
 from faultcast.settings.product import Product
@@ -54,7 +63,7 @@ def forecast_faults(case: Case, observation: Observation, trend: Trend, fitted: 
     named = fitted.fits[product.model] if product.model else None
     faults = failures = forecast(observation.faults, trend, horizon=product.horizon, like=like, named=named)
     if reports.found != observation.faults.found:
-        named = fit_all(reports, product.schneidewind)[product.model] if product.model else None
+        named = fit_as_configured(Fitter(reports), product.model, product.schneidewind) if product.model else None
         failures = forecast(reports, assess_trend(reports), like=like, named=named, fan_steps=0)
     return Forecasts(faults, failures, backtest(observation.faults, horizon=product.horizon))
 

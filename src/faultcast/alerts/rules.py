@@ -1,7 +1,7 @@
 """Whether each limit is met, broken, or cannot be judged."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from faultcast.case import State
 from faultcast.forecast.estimate import Forecast
@@ -13,6 +13,8 @@ from faultcast.values import Range, Value
 
 Status = Literal["failed", "firing", "undetermined", "no limit", "ok"]
 """Of a product, worst first."""
+SOURCE_METRICS = ("source", "record-count")
+HELD_BY_HYSTERESIS = "The figure has only just come under the limit."
 
 
 class Alert(Value):
@@ -31,20 +33,12 @@ class Alert(Value):
 
     @property
     def about_source(self) -> bool:
-        return self.metric in ("source", "record-count")
+        return self.metric in SOURCE_METRICS
 
 
 def status_of(alerts: Iterable[Alert]) -> Status:
     states = {alert.state for alert in alerts if alert.state != "ok" or not alert.about_source}
-    return (
-        "firing"
-        if "firing" in states
-        else "undetermined"
-        if "undetermined" in states
-        else "ok"
-        if states
-        else "no limit"
-    )
+    return min(states, key=get_args(Status).index) if states else "no limit"
 
 
 def check_rule(
@@ -111,7 +105,7 @@ def _limit(rule: Rule, metric: Metric, forecast: Forecast | None, was_firing: bo
         met_at = forecast.posterior.age + ahead if ahead else None
         return Alert(**known, state="firing", reason="The limit is probably exceeded.", met_at=met_at)
     if was_firing and pressure > trigger * (1 - slack):
-        return Alert(**known, state="firing", reason="The figure has only just come under the limit.")
+        return Alert(**known, state="firing", reason=HELD_BY_HYSTERESIS)
     if "chance" not in known:
         calibrated = percent(forecast.posterior.faults().chance_above(room))
         reason = f"The named model meets it. By the calibrated forecast, the chance of exceeding it is {calibrated}."

@@ -63,7 +63,7 @@ class Body:
         if not dates.spellings:
             return None
         order = self.source.date_order or decide_order({self.table.header[column]: dates})
-        starts = dates.moments(order, self.source.timezone or "UTC")
+        starts = dates.moments(order, self.source.zone)
         self.refuse(np.isnat(starts), column, "is not a date. Mend or remove the row.")
         steps = np.diff(starts)
         self.refuse(np.append(False, steps <= np.timedelta64(0)), column, "is not after the row above. Sort by date.")

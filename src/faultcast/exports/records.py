@@ -126,7 +126,7 @@ def _dates(
     parsed = {name: DateColumn(cells[name]) for name in DATES if name in cells}
     headers = {name: table.header[columns[name][0]] for name in parsed}
     order = source.date_order or decide_order({headers[name]: column for name, column in parsed.items()})
-    zone = source.timezone or "UTC"
+    zone = source.zone
     moments = {
         # GitLab states the zone in the header instead of in each value.
         name: from_utc(column.moments(order, "UTC"), zone) if "UTC" in headers[name] else column.moments(order, zone)

@@ -16,6 +16,8 @@ from faultcast.trend import Trend
 from faultcast.values import TAILS, Range, Value
 
 Basis = Literal["data", "borrowed", "assumptions", "none"]
+DECISIVE = ("data", "borrowed")
+"""The bases that support a decision."""
 
 LEAST_FAULTS, LEAST_PERIODS = 5, 3
 # From this weight on, earlier releases count as carrying a figure that the product's own data cannot.
@@ -30,7 +32,6 @@ class Ahead(Value):
 
 class Estimate(Value):
     basis: Basis
-    """Only `data` and `borrowed` support a decision."""
     reason: str
     model: str | None = None
     """The named model that gave the residual, if the calibrated forecast did not."""
@@ -54,7 +55,7 @@ class Forecast:
 
     @property
     def decisive(self) -> bool:
-        return self.estimate.basis in ("data", "borrowed")
+        return self.estimate.basis in DECISIVE
 
     @property
     def window(self) -> Range:

@@ -37,10 +37,13 @@ class Outlook(Value):
 
 def fit_all(data: FailureData, schneidewind: Schneidewind | None = None) -> dict[str, Fit]:
     fitter = Fitter(data)
-    fits = {name: fitter.fit(model) for name, model in MODELS.items()}
-    if schneidewind and schneidewind.method > 1:
-        fits["schneidewind"] = fit(data, "schneidewind", **schneidewind.model_dump(exclude_none=True))
-    return fits
+    return {name: fit_as_configured(fitter, name, schneidewind) for name in MODELS}
+
+
+def fit_as_configured(fitter: Fitter, name: str, schneidewind: Schneidewind | None) -> Fit:
+    if name == "schneidewind" and schneidewind and schneidewind.method > 1:
+        return fit(fitter.data, name, **schneidewind.model_dump(exclude_none=True))
+    return fitter.fit(MODELS[name])
 
 
 def ranked(fits: Mapping[str, Fit]) -> list[str]:

@@ -1,5 +1,6 @@
 """Each method as a step of the pipeline, by the key of its block. A step gives None where it has nothing to go on."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from datetime import datetime, time
 
@@ -91,7 +92,7 @@ def _by_component(settings: FailureRate, case: Case) -> FailureRate:
         raise InputError("failure_rate.from_components: the source names no components. List the subdomains instead.")
     counted = ledger["component"][ledger["class"].isin((rules.FAULT, rules.DUPLICATE))].tolist()
     known = sorted(set(ledger["component"]) - {""})
-    counts = {name: counted.count(name) for name in known}
+    counts = Counter(counted)
     parts = list(settings.subdomain)
     if not parts:
         busiest = sorted(known, key=lambda name: -counts[name])[:MOST_COMPONENTS]

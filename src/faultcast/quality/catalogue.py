@@ -48,6 +48,7 @@ class Definition:
         return value(self._tree)
 
 
+DENSITIES = ("latent-fault-density", "latent-failure-density", "fault-density", "failure-density")
 OWN = "faultcast"
 _own, _old, _new = (partial(Definition, standard) for standard in (OWN, "ISO/IEC TR 9126-2", "ISO/IEC 25023"))
 _unconfirmed = partial(_old, confirmed=False)

@@ -3,6 +3,7 @@
 from datetime import datetime, time
 
 from faultcast.data import Clock
+from faultcast.forecast.estimate import DECISIVE
 from faultcast.report.axes import time_axis
 from faultcast.report.plot import BAND, BLUE, FULL, GREY, HALF, Chart, Mark, line, plot
 from faultcast.report.wording import is_supported
@@ -73,7 +74,7 @@ def _backtest(result: Result) -> Chart | None:
 
 def _history(result: Result) -> Chart | None:
     runs = [*result.earlier_runs, *filter(None, [result.snapshot])]
-    by_day = {run.issued: run.residual for run in runs if run.basis in ("data", "borrowed") and run.residual.upper}
+    by_day = {run.issued: run.residual for run in runs if run.basis in DECISIVE and run.residual.upper}
     if len(by_day) < 2:
         return None
     days = sorted(by_day)

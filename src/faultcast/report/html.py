@@ -10,7 +10,9 @@ from typing import Any
 from jinja2 import ChoiceLoader, DictLoader, FunctionLoader, StrictUndefined, TemplateError, TemplateSyntaxError
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
+from faultcast.alerts.rules import SOURCE_METRICS
 from faultcast.errors import InputError
+from faultcast.quality.catalogue import DENSITIES
 from faultcast.report import figures, wording
 from faultcast.report.branding import Branding
 from faultcast.report.charts import data_charts
@@ -37,7 +39,7 @@ def _environment(overrides: tuple[tuple[str, str], ...]) -> ImmutableSandboxedEn
         undefined=StrictUndefined,
     )
     environment.filters.update(FILTERS, tone=wording.TONES.get)
-    environment.globals["span"] = figures.span
+    environment.globals.update(span=figures.span, source_metrics=SOURCE_METRICS, densities=DENSITIES)
     return environment
 
 

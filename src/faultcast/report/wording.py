@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from faultcast.alerts.rules import Alert
+from faultcast.alerts.rules import HELD_BY_HYSTERESIS, Alert
 from faultcast.data import Clock
+from faultcast.forecast.estimate import DECISIVE
 from faultcast.report.figures import coming, day, number, percent, plural, rough, span, when
 from faultcast.result import Result
 from faultcast.values import Range
@@ -38,7 +39,7 @@ def ranged(figure: Range, unit: str = "") -> str:
 
 
 def is_supported(result: Result) -> bool:
-    return result.estimate is not None and result.estimate.basis in ("data", "borrowed")
+    return result.estimate is not None and result.estimate.basis in DECISIVE
 
 
 def residual_in_brief(result: Result) -> str:
@@ -71,7 +72,7 @@ def alert_sentence(alert: Alert, clock: Clock) -> str:
         return f"{alert.title}: the limit of {limit} cannot be judged. {alert.reason}"
     parts = [f"{alert.title}: {ranged(alert.figure, alert.unit)}, against a limit of {limit}."]
     parts.append(alert.reason if alert.chance is None else f"The chance of exceeding it is {percent(alert.chance)}.")
-    if alert.chance is not None and "only just" in alert.reason:
+    if alert.chance is not None and alert.reason == HELD_BY_HYSTERESIS:
         parts.append(alert.reason)
     if alert.met_at is not None:
         moment = clock.date(alert.met_at)
@@ -177,7 +178,7 @@ def _changes(result: Result) -> Iterator[str]:
     if now.observed_until and now.observed_until == last.observed_until:
         yield "The data reaches no further than it did then."
     before, after = (
-        rough(run.residual.median) if run.basis in ("data", "borrowed") else "no reliable figure" for run in (last, now)
+        rough(run.residual.median) if run.basis in DECISIVE else "no reliable figure" for run in (last, now)
     )
     if before != after:
         yield f"The residual estimate went from {before} to {after}."

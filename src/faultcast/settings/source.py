@@ -1,9 +1,10 @@
 """Where a product's records come from, and which of them count."""
 
 import re
-from datetime import date
+from datetime import date, datetime
 from typing import Any, Literal, Self
 from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo
 
 from pydantic import ConfigDict, Field, field_serializer, field_validator, model_validator
 
@@ -102,6 +103,14 @@ class Source(Block):
     @field_serializer("user", when_used="json")
     def _no_people(self, _: str | None) -> None:
         return None
+
+    @property
+    def zone(self) -> str:
+        return self.timezone or "UTC"
+
+    def wall_clock(self, moment: datetime) -> datetime:
+        """A moment as the source's own clock shows it, to the second."""
+        return moment.astimezone(ZoneInfo(self.zone)).replace(tzinfo=None, microsecond=0)
 
     @property
     def label(self) -> str:

@@ -10,7 +10,6 @@ from contextlib import suppress
 from datetime import datetime
 from email.utils import parsedate_to_datetime
 from typing import Any, Self
-from zoneinfo import ZoneInfo
 
 import httpx
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
@@ -82,8 +81,7 @@ class Session:
         """The file at the source's URL, and when it was last written."""
         response, saved = self._fetch(self._base, None, "*/*"), None
         with suppress(ValueError):
-            written = parsedate_to_datetime(response.headers.get("last-modified", ""))
-            saved = written.astimezone(ZoneInfo(self.source.timezone or "UTC")).replace(tzinfo=None)
+            saved = self.source.wall_clock(parsedate_to_datetime(response.headers.get("last-modified", "")))
         return response.content, saved
 
     def url(self, path: str, parameters: Mapping[str, Any] | None = None) -> httpx.URL:

@@ -8,7 +8,6 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from faultcast.errors import InputError
 from faultcast.exports.documents import Document, as_text, flatten, from_documents
@@ -51,8 +50,7 @@ def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Expo
     export = read_records(from_documents(ordered, len(ordered)), source, [], dialect)
     if path:
         stored.save(path, changed, started, before.pulled_in_full if before else started)
-    now = datetime.now(ZoneInfo(source.timezone or "UTC")).replace(tzinfo=None, microsecond=0)
-    return replace(export, format=f"{dialect.name}, live", end=now)
+    return replace(export, format=f"{dialect.name}, live", end=source.wall_clock(datetime.now(UTC)))
 
 
 def _identity(source: Source) -> str:
