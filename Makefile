@@ -28,6 +28,7 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 benchmarks: setup
 	for benchmark in calibration fits analyze reading report flow; do $(BIN)/python benchmarks/$$benchmark.py || exit; done

@@ -8,7 +8,7 @@ from pathlib import Path
 from timing import FAULTCAST, best_of, process, show, synthetic_weeks
 
 EMPTY_FLOW = """
-import faultcast.tasks  # Turns telemetry off.
+import faultcast.no_telemetry  # Turns telemetry off.
 from prefect import flow, task
 nothing = task(lambda: None, name="nothing")
 flow(lambda: [nothing() for _ in range(10)], name="empty")()

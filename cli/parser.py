@@ -4,7 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError
 from datetime import date
 from pathlib import Path
 
-from faultcast import __version__
+from faultcast.version import __version__
 
 CONFIG = Path("faultcast.toml")
 EXIT_STATUS = (
@@ -38,17 +38,17 @@ def parser() -> ArgumentParser:
         added.set_defaults(handler=f"{module}:{name.replace('-', '_')}")
         return added
 
-    demo = command("demo", "portfolio", "run the whole pipeline on the bundled example")
+    demo = command("demo", "flow_commands", "run the whole pipeline on the bundled example")
     demo.add_argument("--out", type=Path, default=Path("faultcast-demo"), metavar="DIR", help="default: %(default)s")
     demo.add_argument("--papers", action="store_true", help="reproduce the five papers instead")
 
-    init = command("init", "configuration", "write a commented configuration")
+    init = command("init", "setup_commands", "write a commented configuration")
     init.add_argument("folder", nargs="?", type=Path, default=Path(), metavar="DIR")
 
-    inspect = command("inspect", "one_file", "show what was read, counted and left out, and why")
-    analyze = command("analyze", "one_file", "show the figures in the terminal")
-    backtest = command("backtest", "one_file", "replay the forecast on the product's own history")
-    report = command("report", "one_file", "write one PDF, with no configuration and no Prefect start-up")
+    inspect = command("inspect", "file_commands", "show what was read, counted and left out, and why")
+    analyze = command("analyze", "file_commands", "show the figures in the terminal")
+    backtest = command("backtest", "file_commands", "replay the forecast on the product's own history")
+    report = command("report", "file_commands", "write one PDF, with no configuration and no Prefect start-up")
     report.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help="the folder for the PDF and its evidence"
     )
@@ -63,9 +63,9 @@ def parser() -> ArgumentParser:
     for each in (inspect, analyze, backtest, report):
         _source_options(each)
 
-    run = command("run", "portfolio", "report on every product of a configuration, and send its alerts")
-    serve = command("serve", "portfolio", "run on the configuration's schedule")
-    trial = command("test-message", "configuration", "send a test message to every receiver")
+    run = command("run", "flow_commands", "report on every product of a configuration, and send its alerts")
+    serve = command("serve", "flow_commands", "run on the configuration's schedule")
+    trial = command("test-message", "setup_commands", "send a test message to every receiver")
     for each in (run, serve, trial):
         each.add_argument("--config", type=Path, default=CONFIG, metavar="FILE", help="default: %(default)s")
     run.add_argument(
@@ -78,9 +78,9 @@ def parser() -> ArgumentParser:
     for each in (report, run):
         each.add_argument("--audit", action="store_true", help="write the full evaluation report")
 
-    verify = command("verify", "one_run", "check a stored run's hashes, and recompute its figures")
+    verify = command("verify", "verify_command", "check a stored run's hashes, and recompute its figures")
     verify.add_argument("folder", type=Path, metavar="RUN_FOLDER")
-    schema = command("schema", "configuration", "print the JSON Schema of the configuration or of result.json")
+    schema = command("schema", "setup_commands", "print the JSON Schema of the configuration or of result.json")
     schema.add_argument("of", choices=("config", "result"))
     return top
 

@@ -15,23 +15,23 @@ from prefect import flow
 from prefect.context import FlowRunContext
 from prefect.logging import get_run_logger
 
-from faultcast.alerts.delivery import Target, targets
-from faultcast.alerts.messages import breakdown_message
 from faultcast.alerts.rules import Alert
 from faultcast.case import Case
+from faultcast.delivery import Target, targets
 from faultcast.errors import FaultcastError, describe
 from faultcast.flows.runners import workers
-from faultcast.portfolio import Cases, Failure, chosen_products, sources_needed
+from faultcast.portfolio_cases import Cases, Failure, chosen_products, sources_needed
 from faultcast.report.branding import Branding, read_branding
+from faultcast.report.messages import breakdown_message
 from faultcast.report.summary import Summary
-from faultcast.settings.portfolio import Portfolio, Runner, load
+from faultcast.settings.configuration import Portfolio, Runner, load
 from faultcast.settings.product import Product
 from faultcast.store.history import History, open_history
 from faultcast.store.journal import Journal
 from faultcast.store.runs import Runs
+from faultcast.tasks import pull
 from faultcast.tasks.announce import announce
-from faultcast.tasks.product import pull_source, report_on
-from faultcast.tasks.steps import steps_of
+from faultcast.tasks.product import report_on, run_step
 
 FALLBACK_URLS = "FAULTCAST_FALLBACK_URLS"
 """`serve` leaves its alert URLs in this variable, for a night on which the configuration cannot be read."""
@@ -96,8 +96,8 @@ def _run(portfolio: Portfolio, products: Sequence[Product], runs: Runs, as_of: d
         sources = sources_needed(portfolio, products)
         progress.info("Reading %d source%s", len(sources), "s" * (len(sources) != 1))
         with workers(PULLS, len(sources), outcome.task_runs) as readers:
-            pulls = dict(readers.each("pull", ((s, s.label, partial(pull_source, s, runs.cache)) for s in sources)))
-        cases = Cases(portfolio, pulls, as_of, journal.occasion, steps_of)
+            pulls = dict(readers.each(pull, ((s, {"source": s, "cache": runs.cache}) for s in sources)))
+        cases = Cases(portfolio, pulls, as_of, journal.occasion, partial(run_step, "count"))
         work = [case for product in products for case in cases.of(product)]
         for changed in _report(work, portfolio.runner, branding, journal, outcome.task_runs):
             summary = journal.summaries[-1]
@@ -113,9 +113,9 @@ def _report(
 ) -> Iterator[list[Alert]]:
     """Store each product's report or failure, and give the alerts that changed with it."""
     yield from (journal.fail(item.product, item.message) for item in work if isinstance(item, Failure))
-    cases = [(item.product.name, item) for item in work if isinstance(item, Case)]
+    cases = [(item.product.name, {"case": item, "branding": branding}) for item in work if isinstance(item, Case)]
     with workers(runner, len(cases), task_runs) as reporters:
-        for name, made in reporters.each("product", ((n, n, partial(report_on, case, branding)) for n, case in cases)):
+        for name, made in reporters.each(report_on, cases):
             yield journal.fail(name, describe(made)) if isinstance(made, Exception) else journal.store(*made)
 
 

@@ -6,18 +6,19 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 from uuid import UUID
 
+from prefect import Task
 from prefect.futures import PrefectFuture
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
 
 from faultcast.errors import FaultcastError, InputError
-from faultcast.settings.portfolio import Runner
+from faultcast.settings.configuration import Runner
 from faultcast.settings.source import public_address
-from faultcast.tasks.steps import named_task
 
 Key = TypeVar("Key")
 
@@ -27,14 +28,15 @@ MOST_WORKERS = 4
 
 
 class Workers:
-    def __init__(self, runner: TaskRunner[Any], in_flight: int, submitted: list[UUID]) -> None:
-        self._runner, self._in_flight, self._submitted = runner, in_flight, submitted
+    def __init__(self, runner: TaskRunner[Any], in_flight: int, submitted: list[UUID], *, quoted: bool) -> None:
+        self._runner, self._in_flight, self._submitted, self._quoted = runner, in_flight, submitted, quoted
 
-    def each(self, name: str, work: Iterable[tuple[Key, str, Callable[[], Any]]]) -> Iterator[tuple[Key, Any]]:
+    def each(self, task: Task[..., Any], work: Iterable[tuple[Key, dict[str, Any]]]) -> Iterator[tuple[Key, Any]]:
         """Each key with its result or its exception, in order. Few are in flight, so memory does not grow."""
         futures: deque[tuple[Key, PrefectFuture[Any]]] = deque()
-        for key, subject, stage in work:
-            futures.append((key, self._runner.submit(named_task(name), {"stage": stage, "subject": subject})))
+        for key, inputs in work:
+            given = {name: quote(value) for name, value in inputs.items()} if self._quoted else inputs
+            futures.append((key, self._runner.submit(task, given)))
             self._submitted.append(futures[-1][1].task_run_id)
             if len(futures) >= self._in_flight:
                 yield _finished(*futures.popleft())
@@ -64,7 +66,8 @@ def workers(settings: Runner, products: int, submitted: list[UUID]) -> Iterator[
             )
         else:
             runner = stack.enter_context(ThreadPoolTaskRunner(size))
-        yield Workers(runner, 2 * size + 1, submitted)
+        # Dask would take a `quote` apart, as the tuple that it is.
+        yield Workers(runner, 2 * size + 1, submitted, quoted=not settings.address)
 
 
 def _dask(address: str, stack: ExitStack) -> TaskRunner[Any]:

@@ -18,11 +18,11 @@ from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
-from faultcast.alerts.delivery import targets
+from faultcast.delivery import targets
 from faultcast.errors import FaultcastError
 from faultcast.flows.portfolio import CATCH_UP, FALLBACK_URLS, report_portfolio
 from faultcast.flows.server import Server, prefect_server
-from faultcast.settings.portfolio import Portfolio
+from faultcast.settings.configuration import Portfolio
 from faultcast.store.history import open_history
 from faultcast.store.runs import Runs
 

@@ -1,12 +1,6 @@
-"""Prefect tasks. They take values and return values, so a worker needs no shared disk."""
+"""Prefect tasks, for our flow and for yours. They take values and return values, so a worker needs no shared disk."""
 
-import os
+import faultcast.no_telemetry  # noqa: F401 - it must come before Prefect.
+from faultcast.tasks.steps import check_alerts, count, fit, forecast, metrics, pull, render, trend
 
-# Prefect reads these as it is imported, and child processes inherit them.
-os.environ.update(
-    DO_NOT_TRACK="1",
-    PREFECT_SERVER_ANALYTICS_ENABLED="false",
-    PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY="false",
-    PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS="false",
-    PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT="false",
-)
+__all__ = ["check_alerts", "count", "fit", "forecast", "metrics", "pull", "render", "trend"]

@@ -1,34 +1,26 @@
-"""The work on one source or one product, which a task runner may send to any worker."""
+"""The work on one product, which a task runner may send to any worker."""
 
-from pathlib import Path
+from typing import Any
 
-from prefect.blocks.system import Secret
+from prefect import task
+from prefect.utilities.annotations import quote
 
 from faultcast.case import Case
-from faultcast.errors import InputError
-from faultcast.evidence.bundle import Files, render
+from faultcast.evidence.bundle import Files
 from faultcast.pipeline import evaluate
 from faultcast.report.branding import Branding
 from faultcast.result import Result
-from faultcast.settings.source import Source
-from faultcast.sources import Pulled, pull
-from faultcast.tasks.steps import steps_of
+from faultcast.tasks import steps
+from faultcast.tasks.options import OPTIONS
 
 
-def pull_source(source: Source, cache: Path) -> Pulled:
-    return pull(source, cache=cache, secret_block=_secret)
+def run_step(name: str, *inputs: object) -> Any:
+    """Without `quote`, Prefect would search every table for futures."""
+    return getattr(steps, name)(*map(quote, inputs))
 
 
-def _secret(name: str) -> str:
-    try:
-        block: Secret[str] = Secret.load(name, _sync=True)  # type: ignore[call-arg, assignment]
-    except ValueError:
-        raise InputError(f"source.token_block: Prefect has no Secret block named '{name}'. Create it.") from None
-    return str(block.get())
-
-
+@task(name="product", **OPTIONS)
 def report_on(case: Case, branding: Branding) -> tuple[Result, Files]:
-    """Each stage is a task of its own. They share a worker, since a hop between processes costs more than most."""
-    step = steps_of(case.product.name)
-    result = evaluate(case, step)
-    return result, step("render", render)(case, result, branding)
+    """Each step is a task of its own. They share a worker, since a hop between processes costs more than most."""
+    result = evaluate(case, run_step)
+    return result, run_step("render", case, result, branding)

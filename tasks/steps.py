@@ -1,47 +1,89 @@
-"""Any stage of the library as a named task."""
+"""One task for each step from a source to its report. docs/usage.md shows them in a flow of your own."""
 
-import logging
-from collections.abc import Callable
-from functools import cache, partial
-from typing import Any, ParamSpec, TypeVar
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
-from prefect import Task
-from prefect.cache_policies import NO_CACHE
+from prefect import task
+from prefect.blocks.system import Secret
 
-from faultcast.errors import FaultcastError
-from faultcast.pipeline import Step
-
-P = ParamSpec("P")
-R = TypeVar("R")
-
-
-def _run(stage: Callable[[], Any], subject: str) -> Any:
-    return stage()
-
-
-@cache
-def named_task(name: str) -> Task[..., Any]:
-    """It takes a stage with its arguments bound: Prefect walks those that it can see, at seconds for each table."""
-    return Task(_run, name=name, task_run_name=name + ": {subject}", cache_policy=NO_CACHE, persist_result=False)
-
-
-def steps_of(subject: str) -> Step:
-    def step(name: str, stage: Callable[P, R], /) -> Callable[P, R]:
-        def run(*args: P.args, **keywords: P.kwargs) -> R:
-            outcome: R = named_task(name)(partial(stage, *args, **keywords), subject)
-            return outcome
-
-        return run
-
-    return step
+from faultcast import casework, sources, stages
+from faultcast.assembly import Fitted
+from faultcast.case import Case, Occasion, Related
+from faultcast.errors import InputError
+from faultcast.evidence import bundle
+from faultcast.forecasting import Forecasts
+from faultcast.quality.metrics import Metric
+from faultcast.report.branding import Branding
+from faultcast.result import Result
+from faultcast.settings.base import checked
+from faultcast.settings.product import Product
+from faultcast.settings.source import Source
+from faultcast.sources import Pulled
+from faultcast.tasks.options import OPTIONS
+from faultcast.trend import Trend
 
 
-def _without_traceback(record: logging.LogRecord) -> bool:
-    """A refused input has a message that says all, in Prefect's logs too."""
-    if record.exc_info and isinstance(record.exc_info[1], FaultcastError | OSError):
-        record.exc_info = None
-    return True
+@task(**OPTIONS)
+def pull(source: Source | dict[str, Any], cache: Path | None = None) -> Pulled:
+    """Read a file, a URL or a live tracker, given by the keys of a `source`. `cache` makes live pulls incremental."""
+    source = source if isinstance(source, Source) else checked(Source, source)
+    return sources.pull(source, cache=cache, secret_block=_secret)
 
 
-for _name in ("prefect.task_runs", "prefect.flow_runs", "prefect.engine"):
-    logging.getLogger(_name).addFilter(_without_traceback)
+@task(**OPTIONS)
+def count(
+    pulled: Pulled,
+    product: Product | dict[str, Any],
+    occasion: Occasion | None = None,
+    related: Mapping[str, Related] | None = None,
+) -> Case:
+    """Count the failures and faults of a product, given by its keys. Every later task takes the case."""
+    product = product if isinstance(product, Product) else checked(Product, {"source": pulled.source} | product)
+    return casework.count(pulled, product, occasion, related)
+
+
+@task(**OPTIONS)
+def trend(case: Case) -> Trend | None:
+    """Test whether reports are falling or rising. None for a product with no data."""
+    return stages.trend(case)
+
+
+@task(**OPTIONS)
+def fit(case: Case) -> Fitted:
+    """Fit every growth model, and work out the papers' methods that the product configures."""
+    return stages.fit(case)
+
+
+@task(**OPTIONS)
+def forecast(case: Case, trend: Trend | None, fitted: Fitted) -> Forecasts | None:
+    """Forecast the faults and failures to come, with their ranges. None for a product with no data."""
+    return stages.forecast(case, trend, fitted)
+
+
+@task(**OPTIONS)
+def metrics(case: Case, forecasts: Forecasts | None) -> dict[str, Metric]:
+    """Compute the ISO/IEC 9126 and 25023 metrics, by name."""
+    return stages.metrics(case, forecasts)
+
+
+@task(**OPTIONS)
+def check_alerts(
+    case: Case, trend: Trend | None, fitted: Fitted, forecasts: Forecasts | None, metrics: dict[str, Metric]
+) -> Result:
+    """Judge the limits, the requirements and the source's health, and give the whole result. Nothing is sent."""
+    return stages.check_alerts(case, trend, fitted, forecasts, metrics)
+
+
+@task(**OPTIONS)
+def render(case: Case, result: Result, branding: Branding | None = None) -> Mapping[str, bytes]:
+    """Make report.pdf, result.json and the evidence, each by its path in a run folder. Nothing is written."""
+    return bundle.render(case, result, branding or Branding())
+
+
+def _secret(name: str) -> str:
+    try:
+        block: Secret[str] = Secret.load(name, _sync=True)  # type: ignore[call-arg, assignment]
+    except ValueError:
+        raise InputError(f"source.token_block: Prefect has no Secret block named '{name}'. Create it.") from None
+    return str(block.get())

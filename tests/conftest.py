@@ -3,7 +3,7 @@ import os
 import pytest
 from support.receivers import mail_server, web_server
 
-import faultcast.tasks  # noqa: F401 - it turns Prefect's telemetry off before any test imports Prefect.
+import faultcast.no_telemetry  # noqa: F401 - it turns Prefect's telemetry off before any test imports Prefect.
 
 # A developer's own Prefect settings must not reach the tests.
 for name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "PREFECT_PROFILES_PATH", "FAULTCAST_DEBUG"):

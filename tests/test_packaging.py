@@ -1,4 +1,3 @@
-import ast
 import os
 import shutil
 import subprocess
@@ -6,12 +5,12 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
 from support.files import ROOT, write
 
 FOLDERS = {"src/faultcast": "faultcast"} | {
     name: f"faultcast/{name}" for name in ("cli", "flows", "tasks", "templates", "config")
 }
-LAYERS = {"cli": (), "flows": ("cli",), "tasks": ("cli", "flows"), "src/faultcast": ("cli", "flows", "tasks")}
 
 
 def test_the_wheel_holds_every_file_and_runs_beside_a_users_own_flows(tmp_path, prefect_api):
@@ -50,14 +49,25 @@ def test_the_wheel_holds_every_file_and_runs_beside_a_users_own_flows(tmp_path, 
     assert len(list(tmp_path.glob("work/faultcast-demo/*/*/report.pdf"))) == 3
 
 
-def test_imports_run_one_way():
-    for folder, above in LAYERS.items():
-        barred = (*(f"faultcast.{name}" for name in above), *["prefect"] * (folder == "src/faultcast"))
-        for path in (ROOT / folder).rglob("*.py"):
-            for node in ast.walk(ast.parse(path.read_text())):
-                names = [node.module] if isinstance(node, ast.ImportFrom) else []
-                names += [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-                assert not any(name.startswith(barred) for name in names), path
+@pytest.mark.parametrize(
+    ("path", "line"),
+    [
+        ("settings/base.py", "import faultcast.store.runs"),
+        ("models/curve.py", "def late():\n    import faultcast.models.engine"),
+        ("trend.py", "import prefect"),
+    ],
+)
+def test_lint_refuses_an_import_that_runs_the_wrong_way(tmp_path, path, line):
+    def status():
+        command = [Path(sys.executable).with_name("lint-imports"), "--no-cache", "--config", ROOT / "pyproject.toml"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True).returncode
+
+    for name, place in FOLDERS.items():
+        shutil.copytree(ROOT / name, tmp_path / place)
+    assert status() == 0
+    with (tmp_path / "faultcast" / path).open("a") as file:
+        file.write(f"\n{line}\n")
+    assert status() == 1
 
 
 def test_telemetry_is_off_before_prefect_loads():

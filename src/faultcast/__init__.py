@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from faultcast.errors import InputError
+from faultcast.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from faultcast.api import analyze, backtest, inspect, read
     from faultcast.data import Counts, Times
     from faultcast.models import fit
 
-__version__ = "0.1.0"
 __all__ = ["Counts", "InputError", "Times", "analyze", "backtest", "fit", "inspect", "read"]
 
 _HOMES = {"Counts": "data", "Times": "data", "fit": "models"}

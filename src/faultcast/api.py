@@ -7,6 +7,7 @@ from pathlib import PurePath
 from typing import Any
 
 from faultcast.case import Case, Kind, Occasion, Related
+from faultcast.casework import count, referenced_files
 from faultcast.counting.observation import Observation, Tally
 from faultcast.data import Counts, FailureData, Times
 from faultcast.errors import InputError
@@ -78,20 +79,13 @@ def case_for(
             raise InputError(f"limit: {limit:g} is not a number of faults. Give 0 or more.")
         options["alert"] = [{"metric": "residual-faults", "above": limit}]
     product = _product(path, options)
-    if product.split_by_version:
-        raise InputError("split_by_version needs a configuration. Here, choose one version with a filter.")
-    observation, related = _observed(path, product), {}
+    pulled, related = _pulled(path, product), {}
     shared = {key: options[key] for key in SHARED_WITH_LIKE if key in options}
     for number, other in enumerate([like] if isinstance(like, str | os.PathLike | Counts | Times) else like, 1):
         earlier = _observed(other, _product(other, shared | {"counting": product.counting}))
         related[f"like[{number}]"] = Related(earlier.tally.source, earlier.faults)
-    for key, reference in product.references.items():
-        if reference.product:
-            raise InputError(f"{key}: a product's name needs a configuration. Here, give {{'file': path}}.")
-        related[key] = Related.of(
-            key, reference.label, pull(reference).observe(reference, reference.counting, reference.filter)
-        )
-    return Case(product, Occasion(issued=issued or date.today(), kind=kind), observation, related)
+    occasion = Occasion(issued=issued or date.today(), kind=kind)
+    return count(pulled, product, occasion, related | referenced_files(product))
 
 
 def _product(path: Data, options: Mapping[str, Any]) -> Product:
@@ -106,7 +100,13 @@ def _product(path: Data, options: Mapping[str, Any]) -> Product:
     return checked(Product, {"name": name or "product", "source": source} | given)
 
 
-def _observed(path: Data, product: Product) -> Observation:
+def _pulled(path: Data, product: Product) -> Pulled:
     assert product.source is not None
-    pulled = Pulled(Export("failure data", path)) if isinstance(path, Counts | Times) else pull(product.source)
-    return pulled.observe(product.source, product.counting, product.filter)
+    if isinstance(path, Counts | Times):
+        return Pulled(product.source, Export("failure data", path))
+    return pull(product.source)
+
+
+def _observed(path: Data, product: Product) -> Observation:
+    pulled = _pulled(path, product)
+    return pulled.observe(pulled.source, product.counting, product.filter)

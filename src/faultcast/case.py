@@ -13,6 +13,7 @@ from faultcast.values import Range, Value
 
 State = Literal["ok", "firing", "undetermined"]
 Kind = Literal["nightly", "evaluation"]
+LATEST_METHOD = 1
 
 
 class Snapshot(Value):
@@ -62,3 +63,5 @@ class Case:
     related: Mapping[str, Related] = field(default_factory=dict)
     """By the keys of `Product.references`."""
     warnings: tuple[str, ...] = ()
+    method: int = LATEST_METHOD
+    """The version of the forecast method."""

@@ -37,6 +37,8 @@ class Run(Value):
     as_of: date | None
     tracked: bool
     faultcast_version: str
+    method: int = 1
+    """The version of the forecast method."""
 
 
 class Timeline(Value):

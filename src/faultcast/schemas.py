@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from faultcast.result import Result
-from faultcast.settings.portfolio import Portfolio
+from faultcast.settings.configuration import Portfolio
 
 
 def json_schema(of: Literal["config", "result"]) -> dict[str, Any]:

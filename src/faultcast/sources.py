@@ -6,18 +6,23 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-from faultcast.counting.observation import Observation, observe
+from faultcast.counting.observation import Observation
+from faultcast.counting.plain import observe_plain
+from faultcast.counting.records import observe_records
+from faultcast.data import Counts, Times
 from faultcast.errors import InputError
 from faultcast.exports.effort import Effort, read_effort
 from faultcast.exports.merge import merge
-from faultcast.exports.reader import naming, read_content, read_file
+from faultcast.exports.reader import read_content, read_file
 from faultcast.exports.records import Export
+from faultcast.files import naming
 from faultcast.settings.base import expand
 from faultcast.settings.source import Counting, Filter, Source
 
 
 @dataclass(frozen=True, eq=False)
 class Pulled:
+    source: Source
     export: Export
     effort: Effort | None = None
     saved: datetime | None = None
@@ -25,7 +30,12 @@ class Pulled:
 
     def observe(self, source: Source, counting: Counting, wanted: Filter, as_of: date | None = None) -> Observation:
         export = self.export if self.export.end or source.archived else replace(self.export, end=self.saved)
-        return observe(export, source, counting, wanted, self.effort, as_of)
+        cut = min(filter(None, (wanted.until, as_of)), default=None)
+        if not isinstance(export.content, Counts | Times):
+            return observe_records(export, source, counting, wanted, self.effort, cut)
+        if wanted.model_copy(update={"until": None}) != Filter():
+            raise InputError(f"{source.label}: plain failure data has no records to filter. Remove the filter.")
+        return observe_plain(export, export.content, source, self.effort, cut)
 
 
 def pull(source: Source, *, cache: Path | None = None, secret_block: Callable[[str], str] | None = None) -> Pulled:
@@ -36,7 +46,7 @@ def pull(source: Source, *, cache: Path | None = None, secret_block: Callable[[s
         exports = {path: read_file(path, source) for path in paths}
         saved = source.wall_clock(datetime.fromtimestamp(paths[0].stat().st_mtime, UTC))
         export = merge(exports) if len(exports) > 1 else exports[paths[0]]
-        return Pulled(export, effort, saved if cache else None)
+        return Pulled(source, export, effort, saved if cache else None)
 
     # Loaded here, so that reading a file does not wait for the HTTP stack.
     from faultcast.trackers.http import Session
@@ -49,10 +59,10 @@ def pull(source: Source, *, cache: Path | None = None, secret_block: Callable[[s
         token = secret_block(source.token_block)
     with naming(source.label):
         if source.tracker:
-            return Pulled(pull_tracker(source, token, cache), effort)
+            return Pulled(source, pull_tracker(source, token, cache), effort)
         with Session(source, token) as session:
             content, written = session.download()
-        return Pulled(read_content(content, source), effort, written if cache else None)
+        return Pulled(source, read_content(content, source), effort, written if cache else None)
 
 
 def _matching(pattern: Path) -> list[Path]:

@@ -1,74 +1,52 @@
 """The steps from a case to its result. Each is a plain function, which the flow runs as a task."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from faultcast.alerts.health import check_health
-from faultcast.alerts.rules import Alert, check_rule
+from faultcast.alerts.rules import check_rule
+from faultcast.assembly import Fitted, assemble
 from faultcast.case import Case
-from faultcast.counting.observation import Observation
+from faultcast.causes import because
 from faultcast.data import Times
-from faultcast.forecast.backtest import Backtest, backtest
-from faultcast.forecast.estimate import Forecast, default_horizon, forecast
-from faultcast.models import Fit
+from faultcast.forecast.estimate import default_horizon
+from faultcast.forecasting import Forecasts, method_of
 from faultcast.models.comparison import (
-    ModelRow,
-    Outlook,
     featured_fit,
     fit_all,
-    fit_as_configured,
     model_table,
     outlook,
 )
-from faultcast.models.engine import Fitter
+from faultcast.planning.configured import METHODS
 from faultcast.quality.metrics import Inputs, Metric, measure
-from faultcast.quality.rating import Assessment, assess
+from faultcast.quality.rating import assess
+from faultcast.result import Result
 from faultcast.settings.product import Product
 from faultcast.settings.quality import Requirement
 from faultcast.trend import Trend, assess_trend
 from faultcast.values import Range
 
 
-@dataclass(frozen=True, eq=False)
-class Fitted:
-    fits: dict[str, Fit]
-    table: dict[str, ModelRow]
-    outlook: Outlook | None
+def trend(case: Case) -> Trend | None:
+    return assess_trend(case.observation.faults) if case.observation else None
 
 
-@dataclass(frozen=True, eq=False)
-class Forecasts:
-    faults: Forecast
-    failures: Forecast
-    backtest: Backtest
+def fit(case: Case) -> Fitted:
+    product, fits, table, featured = case.product, {}, {}, None
+    if case.observation:
+        data = case.observation.faults
+        fits = fit_all(data, product.schneidewind)
+        table = model_table(data, fits)
+        featured = outlook(featured_fit(fits, product.model), product.horizon or default_horizon(data), product.mission)
+    return Fitted(
+        fits, table, featured, {key: run(case, fits) for key, run in METHODS.items() if getattr(product, key)}
+    )
 
 
-def find_trend(observation: Observation) -> Trend:
-    return assess_trend(observation.faults)
+def forecast(case: Case, trend: Trend | None, fitted: Fitted) -> Forecasts | None:
+    return method_of(case)(case, trend, fitted.fits) if trend else None
 
 
-def fit_models(product: Product, observation: Observation) -> Fitted:
-    data = observation.faults
-    fits = fit_all(data, product.schneidewind)
-    featured = outlook(featured_fit(fits, product.model), product.horizon or default_horizon(data), product.mission)
-    return Fitted(fits, model_table(data, fits), featured)
-
-
-def forecast_faults(case: Case, observation: Observation, trend: Trend, fitted: Fitted) -> Forecasts:
-    product, reports = case.product, observation.failures
-    like = {}
-    for key, other in case.related.items():
-        if key.startswith("like"):
-            like[f"{other.label} ({key})" if other.label in like else other.label] = other.data
-    named = fitted.fits[product.model] if product.model else None
-    faults = failures = forecast(observation.faults, trend, horizon=product.horizon, like=like, named=named)
-    if reports.found != observation.faults.found:
-        named = fit_as_configured(Fitter(reports), product.model, product.schneidewind) if product.model else None
-        failures = forecast(reports, assess_trend(reports), like=like, named=named, fan_steps=0)
-    return Forecasts(faults, failures, backtest(observation.faults, horizon=product.horizon))
-
-
-def compute_metrics(case: Case, forecasts: Forecasts | None) -> dict[str, Metric]:
+def metrics(case: Case, forecasts: Forecasts | None) -> dict[str, Metric]:
     inputs: Inputs = {"size_kloc": case.product.size_kloc, **dict(case.product.measurements)}
     if case.observation is None or forecasts is None:
         return measure(inputs, "time unit")
@@ -93,10 +71,10 @@ def compute_metrics(case: Case, forecasts: Forecasts | None) -> dict[str, Metric
 
 
 def check_alerts(
-    case: Case, trend: Trend | None, forecasts: Forecasts | None, metrics: dict[str, Metric]
-) -> tuple[tuple[Alert, ...], Assessment]:
+    case: Case, trend: Trend | None, fitted: Fitted, forecasts: Forecasts | None, metrics: dict[str, Metric]
+) -> Result:
     health = check_health(case)
-    doubt = "The data cannot be trusted: see the source alert." if any(a.state != "ok" for a in health) else None
+    doubt = because("untrusted") if any(a.state != "ok" for a in health) else None
     before = case.occasion.earlier_runs[-1].states if case.occasion.earlier_runs else {}
     faults, failures = (forecasts.faults, forecasts.failures) if forecasts else (None, None)
     alerts = [
@@ -112,8 +90,9 @@ def check_alerts(
         for rule in case.product.alert
     ]
     predicted = {"predicted_faults": faults, "predicted_failures": failures}
-    doubts = {name: found.estimate.reason for name, found in predicted.items() if found and not found.decisive}
-    return (*alerts, *health), assess(_requirements(case.product), metrics, doubts=doubts, source_doubt=doubt)
+    doubts = {name: found.estimate.cause for name, found in predicted.items() if found and not found.decisive}
+    assessment = assess(_requirements(case.product), metrics, doubts=doubts, source_doubt=doubt)
+    return assemble(case, trend, fitted, forecasts, metrics, (*alerts, *health), assessment)
 
 
 def _requirements(product: Product) -> Sequence[Requirement]:

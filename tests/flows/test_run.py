@@ -14,7 +14,7 @@ from support.receivers import free_port
 import faultcast as library
 from faultcast.evidence.verify import verify
 
-STAGES = {"pull", "count", "product", "trend", "fit", "forecast", "metrics", "alert check", "render"}
+STAGES = {"pull", "count", "product", "trend", "fit", "forecast", "metrics", "check_alerts", "render"}
 
 
 @pytest.fixture

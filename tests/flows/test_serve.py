@@ -9,7 +9,7 @@ from support.files import product, write
 from support.processes import FAULTCAST, answers, ask, running, wait_for
 from support.receivers import free_port
 
-from faultcast.settings.portfolio import Notify
+from faultcast.settings.configuration import Notify
 from faultcast.store.history import open_history
 from faultcast.store.runs import Runs
 

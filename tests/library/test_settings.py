@@ -8,7 +8,7 @@ from support.files import PAPERS, ROOT, product, write
 import faultcast
 from faultcast import InputError
 from faultcast.schemas import json_schema
-from faultcast.settings.portfolio import load
+from faultcast.settings.configuration import load
 
 COST = "cost = { per_time = -1, fix_in_test = 1, fix_in_field = 1, service_time = 1 }"
 SHARES = "failure_rate.subdomain = [{name='a', share=0.5, failures=1}, {name='b', share=0.4, failures=1}]"

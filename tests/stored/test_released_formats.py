@@ -7,7 +7,7 @@ import pytest
 
 from faultcast.evidence.verify import verify
 from faultcast.result import Result
-from faultcast.settings.portfolio import load
+from faultcast.settings.configuration import load
 from faultcast.store.history import open_history
 from faultcast.store.runs import Runs
 from faultcast.trackers import cache
@@ -21,7 +21,7 @@ def stored(request, tmp_path):
 def test_a_run_folder_opens(stored):
     (folder,) = stored.glob("output/synthetic/*")
     assert Result.model_validate_json((folder / "result.json").read_bytes()).data.faults == 31
-    assert verify(folder).outcome != "changed"
+    assert verify(folder).outcome == "verified"
 
 
 def test_a_history_opens_and_its_waiting_alert_arrives(stored, web, monkeypatch):

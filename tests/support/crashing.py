@@ -15,7 +15,7 @@ WATCHED = (
     "/store/history.py",
     "/store/outbox.py",
     "/store/runs.py",
-    "/store/database.py",
+    "/database.py",
     "/journal.py",
 )
 

@@ -1,1 +1,1 @@
-"""Alert rules, and the messages that they send."""
+"""Whether each limit is met, and whether the data can be trusted. Nothing here sends a message."""

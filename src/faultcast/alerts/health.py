@@ -4,6 +4,7 @@ import hashlib
 
 from faultcast.alerts.rules import Alert
 from faultcast.case import Case, State
+from faultcast.causes import Cause, because
 from faultcast.counting.observation import Tally
 from faultcast.settings.product import Product
 
@@ -12,14 +13,14 @@ RUNS_COMPARED = 7
 LEAST_FALL = 5
 
 
-def source_alert(state: State, reason: str) -> Alert:
-    return Alert(key="source", metric="source", title="Data source", state=state, reason=reason)
+def source_alert(state: State, cause: Cause) -> Alert:
+    return Alert(key="source", metric="source", title="Data source", state=state, cause=cause)
 
 
 def run_alert(failure: str | None) -> Alert:
     """Apart from the source alert, so that a stale source that then fails is told of again."""
-    reason = failure or "The product was read and reported."
-    return Alert(key="run", metric="source", title="Report", state="firing" if failure else "ok", reason=reason)
+    cause = because("as-written", text=failure) if failure else because("reported")
+    return Alert(key="run", metric="source", title="Report", state="firing" if failure else "ok", cause=cause)
 
 
 def counted_as(product: Product) -> str:
@@ -42,28 +43,24 @@ def _freshness(case: Case, tally: Tally) -> Alert:
         age = ((occasion.as_of or occasion.issued) - day).days
         # A dated table of counts may end with the period that is still running.
         if age < (-2 if tally.first else -32):
-            cause = f"The data runs to {day}, in the future, and the time until then reads as free of failures."
-            return source_alert("firing", f"{cause} Mend the wrong date.")
+            return source_alert("firing", because("in-the-future", day=str(day)))
         if age > source.stale_after_days and not final:
-            cause = f"The data ends on {day}, {age:,} days ago."
-            return source_alert(
-                "firing", f"{cause} Export it again or, if it is final, set source.archived (--archived)."
-            )
+            return source_alert("firing", because("stale", day=str(day), age=age))
     if not tally.faults:
-        return source_alert("firing", "No fault was counted. Check the source, the filter and the counting rules.")
-    age_is = "set as final, so its age is not checked" if final else "current" if tally.observed_until else "undated"
-    return source_alert("ok", f"The source is readable, and is {age_is}.")
+        return source_alert("firing", because("no-fault"))
+    age_is = "final" if final else "current" if tally.observed_until else "undated"
+    return source_alert("ok", because(f"source-{age_is}"))
 
 
 def _record_count(case: Case, tally: Tally) -> list[Alert]:
     alike = counted_as(case.product)
     runs = [run for run in case.occasion.earlier_runs[-RUNS_COMPARED:] if run.counted_as == alike]
     state: State = "ok"
-    reason = "The count of records has not fallen."
+    cause = because("count-holds")
     for name in ("failures", "records"):
         most, now = max((getattr(run, name) for run in runs), default=0), getattr(tally, name)
         if most - now >= max(LEAST_FALL, case.product.record_drop * most):
             state = "firing"
-            reason = f"The {name} fell from {most:,} to {now:,}. Check the export's filter and its account's access."
-    alert = Alert(key="record-count", metric="record-count", title="Record count", state=state, reason=reason)
+            cause = because(f"{name}-fell", most=most, now=now)
+    alert = Alert(key="record-count", metric="record-count", title="Record count", state=state, cause=cause)
     return [alert] if case.occasion.tracked else []

@@ -4,25 +4,24 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, get_args
 
 from faultcast.case import State
+from faultcast.causes import Cause, Explained, because
 from faultcast.forecast.estimate import Forecast
 from faultcast.quality.metrics import Metric
-from faultcast.report.figures import percent
 from faultcast.settings.product import Rule
 from faultcast.trend import Trend
-from faultcast.values import Range, Value
+from faultcast.values import Range
 
 Status = Literal["failed", "firing", "undetermined", "no limit", "ok"]
 """Of a product, worst first."""
 SOURCE_METRICS = ("source", "record-count")
-HELD_BY_HYSTERESIS = "The figure has only just come under the limit."
+HELD_BY_HYSTERESIS = because("only-just-under")
 
 
-class Alert(Value):
+class Alert(Explained):
     key: str
     metric: str
     title: str
     state: State
-    reason: str
     limit: float | None = None
     unit: str = ""
     figure: Range = Range()
@@ -49,7 +48,7 @@ def check_rule(
     failures: Forecast | None,
     metrics: Mapping[str, Metric],
     was_firing: bool,
-    source_doubt: str | None,
+    source_doubt: Cause | None,
 ) -> Alert:
     if rule.above is None:
         alert = _decay(rule, trend, was_firing)
@@ -59,7 +58,7 @@ def check_rule(
         )
     # Bad news from doubtful data stands. Good news does not.
     if source_doubt and alert.state == "ok":
-        return alert.model_copy(update={"state": "undetermined", "reason": source_doubt, "chance": None})
+        return alert.changed(state="undetermined", cause=source_doubt, chance=None)
     return alert
 
 
@@ -67,12 +66,12 @@ def _decay(rule: Rule, trend: Trend | None, was_firing: bool) -> Alert:
     known: dict[str, Any] = {"key": rule.key, "metric": rule.metric, "title": "Decaying trend"}
     latest = trend and (trend.recent if trend.recent and trend.recent.failures else trend)
     if latest is None or latest.adjusted is None or latest.critical is None:
-        return Alert(**known, state="undetermined", reason="There is too little data for a trend test.")
+        return Alert(**known, state="undetermined", cause=because("too-little-for-trend"))
     if latest.adjusted > latest.critical:
-        return Alert(**known, state="firing", reason="Reports are rising.")
+        return Alert(**known, state="firing", cause=because("reports-rising"))
     if was_firing and latest.adjusted > latest.critical * (1 - rule.hysteresis):
-        return Alert(**known, state="firing", reason="Reports were rising, and have not clearly stopped.")
-    return Alert(**known, state="ok", reason="Reports show no rise.")
+        return Alert(**known, state="firing", cause=because("rise-not-over"))
+    return Alert(**known, state="ok", cause=because("no-rise"))
 
 
 def _limit(rule: Rule, metric: Metric, forecast: Forecast | None, was_firing: bool) -> Alert:
@@ -82,11 +81,11 @@ def _limit(rule: Rule, metric: Metric, forecast: Forecast | None, was_firing: bo
     known |= {"limit": rule.above, "unit": metric.unit, "figure": figure}
     of_rate = rule.metric == "failure-intensity"
     if forecast is None:
-        return Alert(**known, state="undetermined", reason="The product has no failure data yet.")
+        return Alert(**known, state="undetermined", cause=because("no-data-yet"))
     if forecast.posterior is None or not (forecast.decisive or of_rate):
-        return Alert(**known, state="undetermined", reason=forecast.estimate.reason)
+        return Alert(**known, state="undetermined", cause=forecast.estimate.cause)
     if metric.value is None:
-        return Alert(**known, state="undetermined", reason="The source does not say which faults are still open.")
+        return Alert(**known, state="undetermined", cause=because("no-states"))
 
     # The limit, restated in residual faults.
     room = rule.above * metric.inputs.get("size_kloc", 1) - metric.inputs.get("faults_open", 0)
@@ -103,11 +102,10 @@ def _limit(rule: Rule, metric: Metric, forecast: Forecast | None, was_firing: bo
         known["chance"] = pressure
     if pressure > trigger:
         met_at = forecast.posterior.age + ahead if ahead else None
-        return Alert(**known, state="firing", reason="The limit is probably exceeded.", met_at=met_at)
+        return Alert(**known, state="firing", cause=because("exceeded"), met_at=met_at)
     if was_firing and pressure > trigger * (1 - slack):
-        return Alert(**known, state="firing", reason=HELD_BY_HYSTERESIS)
+        return Alert(**known, state="firing", cause=HELD_BY_HYSTERESIS)
     if "chance" not in known:
-        calibrated = percent(forecast.posterior.faults().chance_above(room))
-        reason = f"The named model meets it. By the calibrated forecast, the chance of exceeding it is {calibrated}."
-        return Alert(**known, state="ok", reason=reason)
-    return Alert(**known, state="ok", reason="The limit is probably met.")
+        calibrated = forecast.posterior.faults().chance_above(room)
+        return Alert(**known, state="ok", cause=because("met-by-model", chance=calibrated))
+    return Alert(**known, state="ok", cause=because("met"))

@@ -5,7 +5,6 @@ import json
 from collections.abc import Mapping
 from typing import Literal
 
-from faultcast import __version__
 from faultcast.case import Case
 from faultcast.evidence import records
 from faultcast.evidence.inputs import Inputs
@@ -14,6 +13,7 @@ from faultcast.report.html import report_html
 from faultcast.report.pdf import to_pdf
 from faultcast.result import Result
 from faultcast.values import Value
+from faultcast.version import __version__
 
 PDF, RESULT, MANIFEST = "report.pdf", "result.json", "manifest.json"
 INPUTS, RECORDS = "evidence/inputs.json", "evidence/records.csv"

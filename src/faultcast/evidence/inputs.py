@@ -11,7 +11,6 @@ from typing import Literal, Self
 
 import pandas as pd
 
-from faultcast import __version__
 from faultcast.case import Case, Occasion, Related
 from faultcast.counting.observation import Observation, Tally, count_ledger, from_ledger
 from faultcast.data import Clock, Counts, FailureData, Times
@@ -19,6 +18,7 @@ from faultcast.report.branding import Branding
 from faultcast.report.pdf import weasyprint
 from faultcast.settings.product import Product
 from faultcast.values import Value
+from faultcast.version import __version__
 
 
 def numeric_versions() -> dict[str, str]:
@@ -84,6 +84,7 @@ class StoredRelated(Value):
 class Inputs(Value):
     format_version: Literal[1] = 1
     versions: dict[str, str]
+    method: int = 1
     product: Product
     occasion: Occasion
     warnings: tuple[str, ...]
@@ -96,6 +97,7 @@ class Inputs(Value):
         seen = case.observation
         return cls(
             versions=versions(),
+            method=case.method,
             product=case.product,
             occasion=case.occasion,
             warnings=case.warnings,
@@ -109,4 +111,4 @@ class Inputs(Value):
     def case(self, ledger: pd.DataFrame | None) -> Case:
         related = {key: Related(stored.label, stored.data.data()) for key, stored in self.related.items()}
         observation = self.observation.observation(ledger) if self.observation else None
-        return Case(self.product, self.occasion, observation, related, self.warnings)
+        return Case(self.product, self.occasion, observation, related, self.warnings, self.method)

@@ -20,9 +20,11 @@ from faultcast.report.html import report_html
 from faultcast.report.pdf import to_pdf
 from faultcast.result import Result
 
-# Another processor may round differently. On the machine that made the run, the figures come out the same.
-RELATIVE, ABSOLUTE = 1e-6, 1e-9
+# Another processor rounds otherwise, so a search stops elsewhere: a chance has been seen to move by 1.6 in 10,000.
+RELATIVE, ABSOLUTE = 1e-3, 1e-9
 MOST_LISTED = 8
+# Another release may word these otherwise. A report's id is a digest of how its release spelt the settings.
+WORDING = {"reason", "cause", "plan", "plan_cause", "title", "warnings", "formula", "report_id"}
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ def verify(folder: Path) -> Verification:
         inputs = Inputs.model_validate_json(files[INPUTS])
         result = evaluate(inputs.case(records.from_csv(files[RECORDS]) if RECORDS in files else None))
     except Exception as error:
+        if type(error) is FaultcastError:  # It was made by a later release.
+            raise
         return Verification("changed", (f"{INPUTS}: the evidence cannot be recomputed ({type(error).__name__}).",))
 
     made_with = inputs.versions
@@ -57,7 +61,7 @@ def verify(folder: Path) -> Verification:
     ]
     fresh = result.to_dict()
     fresh["run"]["faultcast_version"] = made_with.get("faultcast")
-    differences = [f"{RESULT}: {difference}" for difference in _differences(stored, fresh, "", exact_keys=not moved)]
+    differences = [f"{RESULT}: {difference}" for difference in _differences(stored, fresh, "", same_release=not moved)]
     if len(differences) > MOST_LISTED:
         differences[MOST_LISTED:] = [f"{RESULT}: and {len(differences) - MOST_LISTED:,} more."]
     if differences and moved:
@@ -96,18 +100,18 @@ def _attachment_faults(files: Files) -> Iterator[str]:
             yield f"{path}: it differs from the copy attached to {PDF}, so one of the two has changed."
 
 
-def _differences(stored: Any, fresh: Any, place: str, *, exact_keys: bool) -> Iterator[str]:
-    """A later version may add keys."""
+def _differences(stored: Any, fresh: Any, place: str, *, same_release: bool) -> Iterator[str]:
+    """Of another release only figures and states are compared, and only those that it had."""
     if isinstance(stored, dict) and isinstance(fresh, dict):
-        for key in stored | fresh if exact_keys else stored:
+        for key in stored | fresh if same_release else [key for key in stored if key not in WORDING]:
             old, new = stored.get(key, "absent"), fresh.get(key, "absent")
-            yield from _differences(old, new, f"{place}.{key}".lstrip("."), exact_keys=exact_keys)
+            yield from _differences(old, new, f"{place}.{key}".lstrip("."), same_release=same_release)
     elif isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
         for index, (old, new) in enumerate(zip(stored, fresh, strict=True)):
-            yield from _differences(old, new, f"{place}[{index}]", exact_keys=exact_keys)
+            yield from _differences(old, new, f"{place}[{index}]", same_release=same_release)
     elif stored != fresh:
-        numbers = isinstance(stored, int | float) and isinstance(fresh, float)
-        if not (numbers and math.isclose(stored, fresh, rel_tol=RELATIVE, abs_tol=ABSOLUTE)):
+        fractions = isinstance(stored, int | float) and isinstance(fresh, float) and (stored % 1 or fresh % 1)
+        if not (fractions and math.isclose(stored, fresh, rel_tol=RELATIVE, abs_tol=ABSOLUTE)):
             yield f"{place} is {str(stored)[:80]}, but the evidence gives {str(fresh)[:80]}."
 
 

@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 
+from faultcast import size_limits
 from faultcast.errors import InputError
-from faultcast.exports import limits
 from faultcast.exports.table import JOINT, Cells, Table
 
 Document = dict[str, Any]
@@ -21,7 +21,7 @@ TOTALS = ("total", "total_count", "totalCount")
 HOISTED = ("fields", "_links")
 NAMES = ("name", "title", "value", "label")
 XML_RECORDS = ("item", "bug", "issue")
-TOO_DEEP = f"it nests more than {limits.NESTING} levels deep, as no tracker's export does. Check the file."
+TOO_DEEP = f"it nests more than {size_limits.NESTING} levels deep, as no tracker's export does. Check the file."
 
 
 def read_json(text: str) -> Table:
@@ -108,7 +108,7 @@ def flatten(document: Document) -> Document:
 
 
 def as_text(value: Any, depth: int = 0) -> str:
-    if depth > limits.NESTING:
+    if depth > size_limits.NESTING:
         raise InputError(TOO_DEEP)
     if isinstance(value, list):
         return JOINT.join(as_text(item, depth + 1) for item in value)

@@ -10,7 +10,8 @@ from faultcast.errors import InputError
 from faultcast.exports.dates import Moments
 from faultcast.exports.names import BARE_DATE, PLAIN, find
 from faultcast.exports.plain import Body
-from faultcast.exports.reader import naming, read_bytes, read_table
+from faultcast.exports.reader import read_table
+from faultcast.files import naming, read_bytes
 from faultcast.settings.source import Source
 from faultcast.vocabulary import words
 

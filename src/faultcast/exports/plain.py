@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from faultcast import size_limits
 from faultcast.data import HOURS, Clock, Counts, FailureData, Floats, Times
 from faultcast.errors import InputError
-from faultcast.exports import limits
 from faultcast.exports.dates import DateColumn, Moments, decide_order
 from faultcast.exports.names import BARE_DATE, PLAIN, find
 from faultcast.exports.numbers import parse_numbers
@@ -137,8 +137,8 @@ def _from_counts(body: Body, columns: dict[str, int], clock: Clock, warnings: li
     else:
         counts = np.diff(body.numbers(columns["cumulative"], whole=True), prepend=0)
         body.refuse(counts < 0, columns["cumulative"], "is below the row above, but a running total cannot fall.")
-    if counts.sum() > limits.FAILURES:
-        raise InputError(f"the counts add up to over {limits.FAILURES:,}. Check that the column holds failures.")
+    if counts.sum() > size_limits.FAILURES:
+        raise InputError(f"the counts add up to over {size_limits.FAILURES:,}. Check that the column holds failures.")
     if (edges := body.period_edges(columns["time"])) is not None:
         warnings.append("Each date was read as the start of its period, and the last period as long as the one before.")
         return Counts((edges[1:] - edges[0]) / np.timedelta64(7, "D"), counts, Clock("week", edges[0].item()))

@@ -1,13 +1,11 @@
 """From a file's bytes to an Export: the format is recognised by content, never by name."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
+from faultcast import size_limits
 from faultcast.data import Counts
 from faultcast.errors import InputError
-from faultcast.exports import limits
 from faultcast.exports.delimited import read_delimited
 from faultcast.exports.documents import read_json, read_xml
 from faultcast.exports.names import COLUMNS, TABLE, find, recognise
@@ -16,33 +14,10 @@ from faultcast.exports.records import Export, read_records
 from faultcast.exports.table import Table
 from faultcast.exports.text import to_utf8
 from faultcast.exports.workbook import SIGNATURES, read_workbook
+from faultcast.files import naming, read_bytes
 from faultcast.settings.source import Source
 
 BROWSER_PROSE = b"This XML file does not appear"
-
-
-@contextmanager
-def naming(name: object) -> Iterator[None]:
-    """Put the file's name before the message of any refusal."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        if path.is_dir():
-            raise InputError("this is a folder. Give a file, or a glob such as exports/*.csv.")
-        with path.open("rb") as file:
-            content = b"" if path.stat().st_size > limits.FILE_BYTES else file.read(limits.FILE_BYTES + 1)
-        if max(path.stat().st_size, len(content)) > limits.FILE_BYTES:
-            raise InputError(f"the file is over {limits.FILE_BYTES >> 20:,} MB. Export fewer columns, or in parts.")
-    except FileNotFoundError:
-        raise InputError("there is no such file. Check the path.") from None
-    except OSError as error:
-        raise InputError(f"the file cannot be read ({error.strerror}). Check its permissions.") from None
-    return content
 
 
 def read_file(path: Path, source: Source) -> Export:
@@ -85,9 +60,9 @@ def read_table(content: bytes, source: Source, warnings: list[str]) -> Table:
     if re.match(rb"\s*(```|(//|/\*).*\s*[\[{])", content):
         raise InputError("line 1 is a comment or a code fence, not data. Remove it, and any like it.")
     if opening := re.match(rb'\s*(<[?!\w]|\{\s*["}]|\[\s*[\[\]{])', content):
-        if len(content) > limits.DOCUMENT_BYTES:
+        if len(content) > size_limits.DOCUMENT_BYTES:
             raise InputError(
-                f"JSON and XML may be {limits.DOCUMENT_BYTES >> 20} MB at most. Export as CSV, or in parts."
+                f"JSON and XML may be {size_limits.DOCUMENT_BYTES >> 20} MB at most. Export as CSV, or in parts."
             )
         return (read_xml if opening[1].startswith(b"<") else read_json)(content.decode())
     return read_delimited(content, named)

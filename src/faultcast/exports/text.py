@@ -1,33 +1,15 @@
 """Bytes to text: the encoding that a file declares, or the one in which its words make sense."""
 
-import codecs
 import re
 
 from faultcast import vocabulary
 from faultcast.errors import InputError
 from faultcast.exports.calendar_words import month_numbers
 from faultcast.exports.names import KNOWN_HEADERS
+from faultcast.files import marked_encoding
 
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 CODE_PAGES = ("cp1252", "cp949", "cp932", "cp1251", "gb18030", "latin-1")
 SAMPLE_BYTES = 200_000
-
-
-def marked_encoding(content: bytes) -> str | None:
-    """The Unicode encoding that the first bytes give away."""
-    for mark, encoding in MARKS:
-        if content.startswith(mark):
-            return encoding
-    even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
-    if max(even, odd) > len(content[:200]) // 6 > min(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
 
 
 def to_utf8(content: bytes, encoding: str | None, warnings: list[str]) -> bytes:

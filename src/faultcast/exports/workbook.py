@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from python_calamine import CalamineError, CalamineWorkbook
 
+from faultcast import size_limits
 from faultcast.errors import InputError, suggest
-from faultcast.exports import limits
 from faultcast.exports.table import TITLE_ROWS, Table, from_rows, header_score
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -46,13 +46,13 @@ def _text(cell: object) -> str:
 
 def _refuse_oversized(content: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.DOCUMENT_BYTES:
-            raise InputError(f"the workbook unpacks to over {limits.DOCUMENT_BYTES >> 20} MB. Save it as CSV.")
+        if sum(member.file_size for member in archive.infolist()) > size_limits.DOCUMENT_BYTES:
+            raise InputError(f"the workbook unpacks to over {size_limits.DOCUMENT_BYTES >> 20} MB. Save it as CSV.")
         for name in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 # The reader allots the whole rectangle, so one stray cell far out would exhaust the memory.
                 cells = re.findall(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>', archive.read(name))
                 columns = max((int(letters, 36) for letters in {c for c, _ in cells}), default=10)
                 width = 26 if columns < 36 else 702 if columns < 36**2 else 16_384
-                if width * max((int(row) for _, row in cells), default=0) > limits.WORKBOOK_CELLS:
+                if width * max((int(row) for _, row in cells), default=0) > size_limits.WORKBOOK_CELLS:
                     raise InputError("a sheet spans too many cells. Delete stray cells far from the table, or use CSV.")

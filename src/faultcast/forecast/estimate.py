@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import pdtrik
 
+from faultcast.causes import Cause, Explained, because
 from faultcast.data import Counts, FailureData, unit_ratio
 from faultcast.forecast.borrowing import LEAST_FAULTS as LEAST_TO_LEND
 from faultcast.forecast.borrowing import borrowed_shapes, can_lend
@@ -30,9 +31,8 @@ class Ahead(Value):
     faults: Range
 
 
-class Estimate(Value):
+class Estimate(Explained):
     basis: Basis
-    reason: str
     model: str | None = None
     """The named model that gave the residual, if the calibrated forecast did not."""
     horizon: float
@@ -50,7 +50,7 @@ class Forecast:
     estimate: Estimate
     residual: Range
     posterior: Posterior | None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Cause, ...] = ()
     named: Fit | None = None
 
     @property
@@ -88,28 +88,26 @@ def forecast(
     earlier = {name: other.in_unit(data.clock.unit, name) for name, other in (like or {}).items()}
     lenders = {name: other for name, other in earlier.items() if can_lend(other)}
     warnings = tuple(
-        f"Nothing was borrowed from {name}: it needs {LEAST_TO_LEND} faults and 4 periods."
-        for name in earlier
-        if name not in lenders
+        because("cannot-lend", lender=name, faults=LEAST_TO_LEND, periods=4) for name in earlier if name not in lenders
     )
     model = named.model.name if named else None
     if not enough_for_estimate(data, borrowing=bool(lenders)):
-        reason = f"An estimate needs at least {LEAST_FAULTS} faults over {LEAST_PERIODS} periods."
-        if not data.found:
-            reason = "No fault was counted, and silence is no evidence that none remains."
-        return Forecast(Estimate(basis="none", reason=reason, model=model, horizon=horizon), Range(), None, warnings)
+        cause = (
+            because("too-few-faults", faults=LEAST_FAULTS, periods=LEAST_PERIODS) if data.found else because("silence")
+        )
+        return Forecast(Estimate(basis="none", cause=cause, model=model, horizon=horizon), Range(), None, warnings)
 
     posterior = weigh(data, borrowed_shapes(data, list(lenders.values())))
     calibrated = posterior.faults().range()
-    basis, reason = _basis(trend, 0.0 if named else posterior.borrowed_share)
+    basis, cause = _basis(trend, 0.0 if named else posterior.borrowed_share)
     if named and named.total is None:
-        basis, reason = "none", f"{named.model.title} gives no total. {named.reason or 'It assumes endless faults.'}"
+        basis, cause = "none", because("no-total", model=named.model.title, why=named.cause or because("endless"))
     elif named and named.total and named.total < data.found * (1 - 1e-9):
-        basis, reason = "assumptions", f"{named.model.title} predicts fewer faults than have been found already."
+        basis, cause = "assumptions", because("total-below-found", model=named.model.title)
     waits = horizon * (np.arange(1, fan_steps + 1) / fan_steps) ** 1.5
     estimate = Estimate(
         basis=basis,
-        reason=reason,
+        cause=cause,
         model=model,
         horizon=horizon,
         calibrated_residual=calibrated,
@@ -122,14 +120,14 @@ def forecast(
     return Forecast(estimate, _single_model_residual(named) if named else calibrated, posterior, warnings, named)
 
 
-def _basis(trend: Trend, borrowed_share: float) -> tuple[Basis, str]:
+def _basis(trend: Trend, borrowed_share: float) -> tuple[Basis, Cause]:
     if trend.prevailing == "growth":
-        return "data", "The fall in the product's own reports supports it."
+        return "data", because("own-growth")
     rising = trend.recent and trend.recent.verdict == "decay"
-    cause = "Reports have been rising lately" if rising else "The data shows no reliability growth"
+    why = because("rising" if rising else "no-growth")
     if borrowed_share >= LEAST_BORROWED_SHARE:
-        return "borrowed", f"{cause}, so the figure leans on how earlier releases went."
-    return "assumptions", f"{cause}, so the figure rests on the assumption that reports will die down."
+        return "borrowed", because("borrowed", why=why)
+    return "assumptions", because("assumed", why=why)
 
 
 def _single_model_residual(fit: Fit) -> Range:

@@ -1,49 +1,33 @@
 """The models by name."""
 
+import copyreg
 from collections.abc import Iterable, Iterator
 
-from faultcast.errors import InputError, suggest
+from faultcast.model_names import NAMES, known_model
 from faultcast.models import gaps, processes
-from faultcast.models.declaration import Model
+from faultcast.models.declaration import Gaps, Model, Process
 
-MODELS: dict[str, Model] = {
-    model.name: model
-    for model in (
-        processes.GOEL_OKUMOTO,
-        processes.SCHNEIDEWIND,
-        processes.DELAYED_S,
-        processes.GAMMA,
-        processes.WEIBULL,
-        processes.LOG_NORMAL,
-        processes.LOG_LOGISTIC,
-        processes.FRECHET,
-        processes.PARETO,
-        processes.INFLECTION_S,
-        processes.TRUNCATED_NORMAL,
-        processes.GOMPERTZ,
-        processes.TRUNCATED_GUMBEL,
-        processes.LOMAX,
-        processes.POWER_LAW,
-        gaps.JELINSKI_MORANDA,
-        gaps.GEOMETRIC,
-        gaps.LITTLEWOOD_VERRALL,
-    )
-}
-ALIASES = {"musa-okumoto": "lomax"}
+
+def _with_limits(things: Iterable[object]) -> Iterator[Model]:
+    for thing in things:
+        if isinstance(thing, Model):
+            yield thing
+            yield from _with_limits(thing.limits)
+
+
+_DECLARED = {model.name: model for model in _with_limits([*vars(processes).values(), *vars(gaps).values()])}
+MODELS = {name: _DECLARED[name] for name in NAMES}
 
 
 def model_named(name: str) -> Model:
-    if (model := MODELS.get(ALIASES.get(name, name))) is None:
-        raise InputError(f"unknown model '{name}'. {suggest(str(name), [*MODELS, *ALIASES])}")
-    return model
+    return MODELS[known_model(name)]
 
 
 def declared(name: str) -> Model:
     """A model, or one of the families that occur only as limits."""
+    return _DECLARED[name]
 
-    def with_limits(models: Iterable[Model]) -> Iterator[Model]:
-        for model in models:
-            yield model
-            yield from with_limits(model.limits)
 
-    return next(model for model in with_limits(MODELS.values()) if model.name == name)
+# By name, so that a fit can cross to another process although formulas cannot be pickled.
+for _kind in (Process, Gaps):
+    copyreg.pickle(_kind, lambda model: (declared, (model.name,)))

@@ -7,7 +7,8 @@ import numpy as np
 from faultcast.data import FailureData
 from faultcast.models.catalogue import MODELS
 from faultcast.models.diagnostics import Diagnostics, diagnose, earlier_views
-from faultcast.models.engine import Fitter, fit
+from faultcast.models.engine import Fitter
+from faultcast.models.fitting import fit
 from faultcast.models.result import Fit, FitSummary
 from faultcast.settings.methods import Schneidewind
 from faultcast.values import Interval, Series, Value

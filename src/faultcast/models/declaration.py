@@ -60,12 +60,6 @@ class Model:
     closed_below: bool = False
     """Whether the lower edge of its one shape parameter is a value that it may take."""
 
-    def __reduce__(self) -> tuple[Formula, tuple[str]]:
-        # By name, so that a fit can cross to another process although formulas cannot be pickled.
-        from faultcast.models.catalogue import declared
-
-        return declared, (self.name,)
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Process(Model):

@@ -3,62 +3,20 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from numbers import Real
-from typing import Literal
 
 import numpy as np
 
+from faultcast.causes import because
 from faultcast.data import Counts, FailureData, Times
-from faultcast.errors import InputError, suggest
-from faultcast.models.catalogue import model_named
 from faultcast.models.curve import Curve
 from faultcast.models.declaration import Gaps, Model
+from faultcast.models.maximum import BOUNDLESS
 from faultcast.models.result import Fit
 from faultcast.models.samples import sample_for
 from faultcast.models.search import Search
 
 # A simpler family within this much log-likelihood is the same fit.
 SAME = 1e-5
-# A total this many times the faults found is a point on a flat ridge, not an estimate.
-BOUNDLESS = 1e6
-
-
-def fit(
-    data: FailureData,
-    model: str,
-    *,
-    fixed: Mapping[str, float] | None = None,
-    method: int = 1,
-    first_period: int | Literal["best"] = "best",
-    min_window: int | None = None,
-) -> Fit:
-    """Fit a model by maximum likelihood, holding the parameters in `fixed`.
-
-    `method`, `first_period` and `min_window` choose among Schneidewind's three methods.
-
-    >>> round(fit(Counts([1, 2, 3], [40, 20, 10]), "goel-okumoto").total, 6)
-    80.0
-    """
-    declaration = model_named(model)
-    if not isinstance(data, Counts | Times):
-        raise InputError("fit needs failure data. Pass the result of faultcast.read(path).")
-    held = _checked(declaration, fixed or {})
-    if method == 1:
-        return Fitter(data).fit(declaration, held)
-    from faultcast.models.schneidewind import fit_later_periods
-
-    return fit_later_periods(data, declaration, held, method, first_period, min_window)
-
-
-def _checked(model: Model, fixed: Mapping[str, float]) -> dict[str, float]:
-    names = [model.scale, *model.shape]
-    for name, value in fixed.items():
-        if name not in names:
-            raise InputError(f"{model.name} has no parameter '{name}'. {suggest(name, names)}")
-        low, high = (model.shape[name].floor, model.shape[name].ceiling) if name in model.shape else (0, math.inf)
-        if not (isinstance(value, Real) and low < float(value) < high):
-            raise InputError(f"{model.name}: {name} cannot be {value!r}. Give a number between {low} and {high}.")
-    return {name: float(value) for name, value in fixed.items()}
 
 
 class Fitter:
@@ -84,18 +42,20 @@ class Fitter:
     def _fit(self, model: Model, fixed: Mapping[str, float]) -> Fit:
         data = self.data
         if isinstance(model, Gaps) and isinstance(data, Counts):
-            return Fit(model, data, "not-applicable", fixed, reason="It needs failure times, and the data has counts.")
+            return Fit(model, data, "not-applicable", fixed, cause=because("needs-times"))
         search = Search(model, sample_for(data, model), fixed)
         if search.sample.size <= len(search.free):
-            reason = f"It needs failures in at least {len(search.free) + 1} different periods or times."
-            return Fit(model, data, "failed", fixed, reason=reason if search.free else "No failure was observed.")
+            cause = because("needs-more-periods", least=len(search.free) + 1) if search.free else because("no-failure")
+            return Fit(model, data, "failed", fixed, cause=cause)
         point, value = search.best()
         if not math.isfinite(value):
-            cause = "a failure at time 0" if isinstance(data, Times) and not data.times[0] else "these values"
-            return Fit(model, data, "failed", fixed, reason=f"The likelihood is zero or infinite for {cause}.")
-        found = Fit(model, data, "ok", fixed, value, self.curve(search, point), point=tuple(point))
-
+            at_zero = isinstance(data, Times) and not data.times[0]
+            return Fit(model, data, "failed", fixed, cause=because("failure-at-zero" if at_zero else "no-likelihood"))
         limits = [] if fixed else [self.fit(family) for family in model.limits]
+        endless = max((each.log_likelihood or -math.inf for each in limits if not each.model.finite), default=-math.inf)
+        curve = self.curve(search, point)
+        found = Fit(model, data, "ok", fixed, value, curve, point=tuple(point), endless_log_likelihood=endless)
+
         margin = SAME + 1e-12 * data.found
         rivals = [(limit.log_likelihood, limit) for limit in limits if limit.log_likelihood is not None]
         best, limit = max(rivals, key=lambda rival: rival[0], default=(-math.inf, found))
@@ -109,14 +69,13 @@ def _at_limit(found: Fit, limit: Fit) -> Fit:
     family = limit.curve.model
     # A model with a total may become another with one; every other limit sends some parameter to infinity.
     bounded = limit.status == "ok" and (family.finite or family.scale == found.model.scale)
-    cause = "It reduces to" if bounded else "No finite estimate exists: the likelihood is highest in the limit,"
-    title = family.title if family.title[0].islower() else f"the {family.title} model"
+    title = family.title if family.title[0].islower() else because("the-model", title=family.title)
     return replace(
         found,
         status="ok" if bounded else "unbounded",
         log_likelihood=limit.log_likelihood,
         curve=limit.curve,
-        reason=f"{cause} {title}.",
+        cause=because("reduces" if bounded else "highest-in-limit", family=title),
     )
 
 
@@ -124,7 +83,7 @@ def _judged(found: Fit, search: Search, nearly_best: float) -> Fit:
     """Tell a true maximum from a point at which the search ran out of slope or out of room."""
     curve = found.curve
     assert curve is not None
-    unbounded = replace(found, status="unbounded", reason="No finite estimate exists: the total grows without bound.")
+    unbounded = replace(found, status="unbounded", cause=because("boundless"))
     if search.model.scale not in found.fixed and search.free and (curve.total or 0) > BOUNDLESS * curve.found:
         return unbounded
     if len(search.free) == 1:
@@ -136,5 +95,5 @@ def _judged(found: Fit, search: Search, nearly_best: float) -> Fit:
     elif all(low < x < high for x, (low, high) in zip(found.point, search.box, strict=True)):
         return found
     if curve.intensity() > 0 and not curve.remaining() < curve.found:
-        return replace(unbounded, reason="No finite estimate exists: a parameter runs to the end of its range.")
-    return Fit(found.model, found.data, "failed", found.fixed, reason="The data does not determine its parameters.")
+        return replace(unbounded, cause=because("runs-to-edge"))
+    return Fit(found.model, found.data, "failed", found.fixed, cause=because("undetermined-parameters"))

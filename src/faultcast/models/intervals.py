@@ -8,9 +8,8 @@ from scipy.special import ndtri
 
 from faultcast.data import Floats
 from faultcast.errors import InputError, suggest
-from faultcast.models.declaration import Model, Process, log1mexp
-from faultcast.models.engine import BOUNDLESS, Fitter
-from faultcast.models.result import Fit
+from faultcast.models.declaration import Process, log1mexp
+from faultcast.models.maximum import BOUNDLESS, Maximum
 from faultcast.models.samples import sample_for
 from faultcast.models.search import Search
 from faultcast.values import Interval
@@ -21,7 +20,7 @@ Holder = Callable[[float], Search]
 
 
 @np.errstate(all="ignore")
-def profile_interval(fit: Fit, name: str, level: float) -> Interval:
+def profile_interval(fit: Maximum, name: str, level: float) -> Interval:
     model, curve = fit.model, fit.curve
     names = ["total", "remaining", model.scale, *model.shape]
     if name not in names or not 0 < level < 1:
@@ -37,7 +36,7 @@ def profile_interval(fit: Fit, name: str, level: float) -> Interval:
     return _of_parameter(fit, name, level)
 
 
-def _of_parameter(fit: Fit, name: str, level: float) -> Interval:
+def _of_parameter(fit: Maximum, name: str, level: float) -> Interval:
     model, sample, estimate = fit.model, sample_for(fit.data, fit.model), fit.parameters[name]
     kind = model.shape.get(name)
     if kind is None and not 1e-250 < estimate < 1e250:
@@ -60,7 +59,7 @@ def _of_parameter(fit: Fit, name: str, level: float) -> Interval:
     return Interval(lower=floor if lower is None else value(lower), upper=None if upper is None else value(upper))
 
 
-def _of_faults(fit: Fit, name: str, level: float) -> Interval:
+def _of_faults(fit: Maximum, name: str, level: float) -> Interval:
     """The interval of the total, or of the expected faults that remain."""
     model, curve = fit.model, fit.curve
     assert curve is not None
@@ -86,7 +85,7 @@ def _of_faults(fit: Fit, name: str, level: float) -> Interval:
         return Search(model, sample, fit.fixed, lambda *shape: math.log(estimate) + offset - log_share(*shape))
 
     lower = _end(fit, hold, -1, level)
-    upper = None if fit.total is None or _endless_limit_fits(fit, model, level) else _end(fit, hold, 1, level)
+    upper = None if fit.total is None or _endless_limit_fits(fit, level) else _end(fit, hold, 1, level)
     ends = Interval(
         lower=0.0 if lower is None else estimate * math.exp(lower),
         upper=None if upper is None else estimate * math.exp(upper),
@@ -94,11 +93,11 @@ def _of_faults(fit: Fit, name: str, level: float) -> Interval:
     return _shifted(ends, before)
 
 
-def _of_fault_count(fit: Fit, level: float) -> Interval:
+def _of_fault_count(fit: Maximum, level: float) -> Interval:
     """For a model whose total is its shape parameter."""
     (name,) = fit.model.shape
     if fit.status == "ok":
-        return fit.interval(name, level)
+        return profile_interval(fit, name, level)
     sample = sample_for(fit.data, fit.model)
     excess = 100.0 * sample.found
     lower = _end(fit, lambda x: Search(fit.model, sample, {name: sample.found + excess * math.exp(x)}), -1, level)
@@ -110,15 +109,13 @@ def _shifted(interval: Interval, amount: float) -> Interval:
     return Interval(lower=lower, upper=upper)
 
 
-def _endless_limit_fits(fit: Fit, model: Model, level: float) -> bool:
+def _endless_limit_fits(fit: Maximum, level: float) -> bool:
     """Whether a limit with no total lies inside the interval, which then has no upper end."""
     assert fit.log_likelihood is not None
-    threshold = fit.log_likelihood - ndtri((1 + level) / 2) ** 2 / 2
-    limits = (Fitter(fit.data).fit(limit) for limit in model.limits if not limit.finite and not fit.fixed)
-    return any((limit.log_likelihood or -math.inf) > threshold for limit in limits)
+    return bool(fit.endless_log_likelihood > fit.log_likelihood - ndtri((1 + level) / 2) ** 2 / 2)
 
 
-def _end(fit: Fit, hold: Holder, side: int, level: float) -> float | None:
+def _end(fit: Maximum, hold: Holder, side: int, level: float) -> float | None:
     """The offset at which the signed root of the deviance, which is nearly linear in it, reaches its critical value."""
     assert fit.log_likelihood is not None
     best, critical = fit.log_likelihood, float(ndtri((1 + level) / 2))

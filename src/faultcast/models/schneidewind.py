@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from faultcast.causes import because
 from faultcast.data import Counts, FailureData
 from faultcast.errors import InputError
 from faultcast.models.declaration import Model
@@ -28,7 +29,7 @@ def fit_later_periods(
     if model is not SCHNEIDEWIND or method not in (2, 3):
         raise InputError("method must be 1, or 2 or 3 for the model schneidewind.")
     if not isinstance(data, Counts):
-        return Fit(model, data, "not-applicable", fixed, reason="Methods 2 and 3 need counts per period.")
+        return Fit(model, data, "not-applicable", fixed, cause=because("needs-counts"))
     first = best_first_period(data, min_window) if first_period == "best" else first_period
     if not (isinstance(first, int) and 1 <= first < max(len(data.ends), 2)):
         raise InputError(f'first_period must be "best", or a period from 1 to {len(data.ends) - 1}.')

@@ -125,9 +125,3 @@ METHODS: dict[str, Callable[[Case, Fits], object]] = {
     "failure_rate": _failure_rate,
     "fixes": _fixes,
 }
-WHY_ABSENT = {
-    "borrow": "it needs a rate to borrow and at least one fault",
-    "field": "there is no field data yet",
-    "failure_rate": "its prior could not be read",
-    "fixes": "the source has no closing dates",
-}

@@ -5,21 +5,21 @@ from typing import Literal
 
 import numpy as np
 
+from faultcast.causes import Explained, because
 from faultcast.data import Floats
 from faultcast.models import Fit
 from faultcast.models.curve import Curve
 from faultcast.settings.methods import Cost
-from faultcast.values import Series, Value
+from faultcast.values import Series
 
 # The search ends at this many times the length of the test so far.
 FARTHEST = 1e4
 
 
-class ReleaseCost(Value):
+class ReleaseCost(Explained):
     title: str
     parameters: dict[str, float]
     decision: Literal["release now", "keep testing", "no optimum"]
-    reason: str
     release_time: float | None = None
     release_cost: float | None = None
     """The best choice that is still open, and its cost."""
@@ -32,10 +32,10 @@ class ReleaseCost(Value):
 
 def release_cost(fit: Fit, settings: Cost) -> ReleaseCost:
     shape = f", k = {fit.fixed['k']:g}" if "k" in fit.fixed else ""
-    answer = ReleaseCost(title=fit.model.title + shape, parameters=fit.parameters, decision="no optimum", reason="")
+    answer = ReleaseCost(title=fit.model.title + shape, parameters=fit.parameters, decision="no optimum")
     if (curve := fit.curve) is None or fit.status != "ok":
-        return answer.model_copy(update={"reason": f"The model does not fit. {fit.reason}"})
-    return answer.model_copy(update=_decide(curve, settings))
+        return answer.changed(cause=because("does-not-fit", why=fit.cause))
+    return answer.changed(**_decide(curve, settings))
 
 
 def _decide(curve: Curve, settings: Cost) -> dict[str, object]:
@@ -59,15 +59,15 @@ def _decide(curve: Curve, settings: Cost) -> dict[str, object]:
     shown = np.linspace(0, 2 * now if endless or np.isinf(price) else max(2 * now, 1.3 * release), 60)
     figures: dict[str, object] = {"cost_now": float(cost(ahead[:1])[0]), "curve": Series.of(shown, cost(shown))}
     if np.isinf(price):
-        return figures | {"reason": "No amount of testing reaches the reliability target under this model."}
+        return figures | {"cause": because("target-out-of-reach")}
     if endless:
-        return figures | {"reason": "The cost keeps falling however long the test runs. Check cost.per_time."}
+        return figures | {"cause": because("cost-keeps-falling")}
     figures |= {"release_time": release, "release_cost": price, "best_time": best, "best_cost": best_price}
     if release <= now * (1 + 1e-9):
-        return figures | {"decision": "release now", "reason": "More testing costs more than it saves."}
+        return figures | {"decision": "release now", "cause": because("testing-costs-more")}
     bound = np.isinf(allowed_cost(np.array([release * (1 - 1e-6)]))[0])
-    reason = "The reliability target is first met then." if bound else "Until then, testing saves more than it costs."
-    return figures | {"decision": "keep testing", "reason": reason}
+    cause = because("target-first-met" if bound else "testing-saves-more")
+    return figures | {"decision": "keep testing", "cause": cause}
 
 
 def _minimum(cost: Callable[[Floats], Floats], times: Floats) -> tuple[float, float]:

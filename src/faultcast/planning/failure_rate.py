@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv, gammaln, xlogy
 
+from faultcast.causes import Cause, because
 from faultcast.data import FailureData, Floats
 from faultcast.errors import InputError
 from faultcast.settings.methods import FailureRate, Subdomain
@@ -48,6 +49,7 @@ class BayesianRate(Value):
     planned_time: float | None
     """The whole test time at which testing follows the usage profile."""
     plan: str | None
+    plan_cause: Cause | None = None
     target: float | None
     time_to_demonstrate: float | None
     """More test time, with no failure, after which the upper bound meets the target."""
@@ -114,7 +116,8 @@ def failure_rate(
         rate_in_use=None if usage is None else in_use(0),
         subdomains=tuple(subdomains),
         planned_time=planned,
-        plan=plan,
+        plan=plan.english if plan else None,
+        plan_cause=plan,
         time_to_demonstrate=settings.target and _time_to_demonstrate(in_use, settings.target, time),
         density=_density(rate),
     )
@@ -129,22 +132,18 @@ def _rate(alpha: float, beta: float, level: float) -> Rate:
 
 def _plan(
     parts: Sequence[Subdomain], shares: Floats, usage: Floats | None, time: float
-) -> tuple[float | None, str | None, Floats | None]:
+) -> tuple[float | None, Cause | None, Floats | None]:
     if usage is None:
         return None, None, None
     if not usage.all():
         name = parts[int(np.argmin(usage))].name
-        return None, f"No finite plan exists: '{name}' was tested but is never used, and tests cannot be undone.", None
+        return None, because("never-used", subdomain=name), None
     usage = usage / usage.sum()
     planned = time * float((shares / usage).max())
     if math.isclose(planned, time):
-        return time, "Testing already follows the usage profile, so no extra testing is needed.", None
+        return time, because("follows-usage"), None
     extra = planned * usage - time * shares
-    return (
-        planned,
-        "Extra tests bring testing into line with the usage profile.",
-        np.where(extra > 1e-9 * time, extra, 0),
-    )
+    return planned, because("extra-tests"), np.where(extra > 1e-9 * time, extra, 0)
 
 
 def _time_to_demonstrate(rate_after: Callable[[float], Rate], target: float, time: float) -> float:

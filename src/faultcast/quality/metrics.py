@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
-from faultcast.quality.catalogue import CATALOGUE, Definition
+from faultcast.metric_catalogue import CATALOGUE, Definition
 from faultcast.values import Range, Value
 
 Inputs = Mapping[str, float | Range | None]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
+from faultcast.causes import Cause, Explained, because
 from faultcast.quality.metrics import Metric
 from faultcast.settings.quality import Requirement
 from faultcast.values import Value
@@ -12,7 +13,7 @@ Verdict = Literal["pass", "fail", "inconclusive"]
 LEVELS = {"exceeds": "exceeds requirements", "target": "target range", "limit": "minimally acceptable"}
 
 
-class Rating(Value):
+class Rating(Explained):
     metric: str
     limit: float
     target: float | None
@@ -22,7 +23,6 @@ class Rating(Value):
     best_level: str | None
     """The levels of the value, and of the two ends of its range."""
     verdict: Verdict
-    reason: str
 
 
 class Assessment(Value):
@@ -34,8 +34,8 @@ def assess(
     requirements: Sequence[Requirement],
     metrics: Mapping[str, Metric],
     *,
-    doubts: Mapping[str, str],
-    source_doubt: str | None,
+    doubts: Mapping[str, Cause | None],
+    source_doubt: Cause | None,
 ) -> Assessment:
     """`doubts` says, by input, why an estimate supports no verdict. `source_doubt` says why no pass holds."""
     ratings = tuple(_rated(wanted, metrics[wanted.metric], doubts, source_doubt) for wanted in requirements)
@@ -45,7 +45,9 @@ def assess(
     )
 
 
-def _rated(wanted: Requirement, metric: Metric, doubts: Mapping[str, str], source_doubt: str | None) -> Rating:
+def _rated(
+    wanted: Requirement, metric: Metric, doubts: Mapping[str, Cause | None], source_doubt: Cause | None
+) -> Rating:
     sign = 1 if metric.better == "lower" else -1
 
     def level(value: float) -> str:
@@ -56,26 +58,23 @@ def _rated(wanted: Requirement, metric: Metric, doubts: Mapping[str, str], sourc
         )
         return next(met, "unacceptable")
 
-    def rating(verdict: Verdict, reason: str, *levels: str | None) -> Rating:
+    def rating(verdict: Verdict, cause: Cause, *levels: str | None) -> Rating:
         named: dict[str, Any] = dict(zip(("level", "best_level", "worst_level"), levels or (None,) * 3, strict=True))
-        return Rating(**dict(wanted), **named, verdict=verdict, reason=reason)
+        return Rating(**dict(wanted), **named, verdict=verdict, cause=cause)
 
     if metric.value is None:
-        return rating("inconclusive", f"Not measured: it needs {', '.join(metric.needs).replace('_', ' ')}.")
+        return rating("inconclusive", because("not-measured", needs=", ".join(metric.needs).replace("_", " ")))
     if doubt := next((doubts[name] for name in metric.inputs if name in doubts), None):
         return rating("inconclusive", doubt)
     ends = [metric.value] * 2
     if metric.status == "estimated":
         ends = [-math.inf if metric.lower is None else metric.lower, math.inf if metric.upper is None else metric.upper]
     best, worst = map(level, ends[::sign])
-    levels, subject = (
-        (level(metric.value), best, worst),
-        "The whole range" if metric.status == "estimated" else "The value",
-    )
+    levels, subject = (level(metric.value), best, worst), "range" if metric.status == "estimated" else "value"
     if best == "unacceptable":
-        return rating("fail", f"{subject} breaks the limit.", *levels)
+        return rating("fail", because(f"{subject}-breaks"), *levels)
     if worst == "unacceptable":
-        return rating("inconclusive", "The range straddles the limit.", *levels)
+        return rating("inconclusive", because("straddles"), *levels)
     if source_doubt:
         return rating("inconclusive", source_doubt, *levels)
-    return rating("pass", f"{subject} meets the limit.", *levels)
+    return rating("pass", because(f"{subject}-meets"), *levels)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from faultcast.data import Clock
-from faultcast.report.figures import number
+from faultcast.figures import number
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import base64
 from pathlib import Path
 
 from faultcast.errors import InputError
-from faultcast.exports.reader import naming, read_bytes
-from faultcast.settings.portfolio import Report
+from faultcast.files import naming, read_bytes
+from faultcast.settings.configuration import Report
 from faultcast.values import Value
 
 LOGO_BYTES = 2 * 1024**2

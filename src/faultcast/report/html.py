@@ -10,10 +10,11 @@ from typing import Any
 from jinja2 import ChoiceLoader, DictLoader, FunctionLoader, StrictUndefined, TemplateError, TemplateSyntaxError
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
+from faultcast import figures
 from faultcast.alerts.rules import SOURCE_METRICS
 from faultcast.errors import InputError
-from faultcast.quality.catalogue import DENSITIES
-from faultcast.report import figures, wording
+from faultcast.metric_catalogue import DENSITIES
+from faultcast.report import wording
 from faultcast.report.branding import Branding
 from faultcast.report.charts import data_charts
 from faultcast.report.method_charts import method_charts

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from urllib.parse import quote
 
+from faultcast.folder_names import folder_name
 from faultcast.report.branding import Branding
 from faultcast.report.html import fill
 from faultcast.report.plot import sparkline
 from faultcast.report.summary import Summary, worst_first
-from faultcast.store.names import folder_name
 
 RUNS_LINKED = 14
 

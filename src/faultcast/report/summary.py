@@ -6,8 +6,8 @@ from datetime import date
 from typing import Self, get_args
 
 from faultcast.alerts.rules import Status
+from faultcast.figures import day
 from faultcast.report import wording
-from faultcast.report.figures import day
 from faultcast.result import Result
 from faultcast.values import Series, Value
 

@@ -6,8 +6,8 @@ from typing import Literal
 
 from faultcast.alerts.rules import HELD_BY_HYSTERESIS, Alert
 from faultcast.data import Clock
+from faultcast.figures import coming, day, number, percent, plural, rough, span, when
 from faultcast.forecast.estimate import DECISIVE
-from faultcast.report.figures import coming, day, number, percent, plural, rough, span, when
 from faultcast.result import Result
 from faultcast.values import Range
 
@@ -72,7 +72,7 @@ def alert_sentence(alert: Alert, clock: Clock) -> str:
         return f"{alert.title}: the limit of {limit} cannot be judged. {alert.reason}"
     parts = [f"{alert.title}: {ranged(alert.figure, alert.unit)}, against a limit of {limit}."]
     parts.append(alert.reason if alert.chance is None else f"The chance of exceeding it is {percent(alert.chance)}.")
-    if alert.chance is not None and alert.reason == HELD_BY_HYSTERESIS:
+    if alert.chance is not None and alert.cause == HELD_BY_HYSTERESIS:
         parts.append(alert.reason)
     if alert.met_at is not None:
         moment = clock.date(alert.met_at)

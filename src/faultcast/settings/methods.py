@@ -6,21 +6,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from faultcast.errors import InputError
+from faultcast.model_names import known_model
 from faultcast.settings.base import Block, Chance, NotNegative, OneOrMany, Positive, Share, Text, Unit, Whole
 from faultcast.settings.source import Reference
 
-
-def _known_model(name: str) -> str:
-    from faultcast.models import model_named
-
-    try:
-        return model_named(name).name
-    except InputError as error:
-        raise ValueError(str(error)) from None
-
-
-ModelName = Annotated[str, AfterValidator(_known_model)]
+ModelName = Annotated[str, AfterValidator(known_model)]
 
 
 class Schneidewind(Block):

@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import field_validator, model_validator
 
 from faultcast.errors import suggest
-from faultcast.quality.catalogue import CATALOGUE
+from faultcast.metric_catalogue import CATALOGUE
 from faultcast.settings.base import Block, NotNegative, Positive, Prose, Text, Whole
 
 # Each part, and the whole that it cannot exceed.

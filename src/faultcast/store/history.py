@@ -6,17 +6,17 @@ from contextlib import contextmanager, suppress
 from datetime import datetime
 
 from faultcast.alerts.health import run_alert
-from faultcast.alerts.messages import Told, alert_message, is_news
 from faultcast.alerts.rules import Alert
 from faultcast.case import Snapshot
 from faultcast.data import Clock
+from faultcast.database import database
 from faultcast.evidence.bundle import PDF, RESULT
+from faultcast.folder_names import folder_name
+from faultcast.report.messages import Told, alert_message, is_news
 from faultcast.report.summary import Summary
 from faultcast.result import Result
-from faultcast.settings.portfolio import Notify
-from faultcast.store.database import database
+from faultcast.settings.configuration import Notify
 from faultcast.store.files import HISTORY
-from faultcast.store.names import folder_name
 from faultcast.store.outbox import Outbox
 from faultcast.store.runs import Runs
 

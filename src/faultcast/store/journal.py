@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
-from faultcast.alerts.messages import nightly_message
 from faultcast.alerts.rules import Alert
 from faultcast.case import Kind, Occasion
 from faultcast.errors import describe
 from faultcast.evidence.bundle import Files
 from faultcast.report.branding import Branding
 from faultcast.report.index import index_html
+from faultcast.report.messages import nightly_message
 from faultcast.report.summary import Summary, worst_first
 from faultcast.result import Result
-from faultcast.settings.portfolio import Portfolio
+from faultcast.settings.configuration import Portfolio
 from faultcast.settings.product import Product
 from faultcast.store.files import write_file
 from faultcast.store.history import History, pdf_of

@@ -4,11 +4,11 @@ import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
 
-from faultcast.alerts.delivery import Target, targets
-from faultcast.alerts.messages import Message
+from faultcast.delivery import Target, targets
 from faultcast.errors import FaultcastError
-from faultcast.report.figures import plural
-from faultcast.settings.portfolio import Notify
+from faultcast.figures import plural
+from faultcast.report.messages import Message
+from faultcast.settings.configuration import Notify
 
 INSERT = "INSERT INTO outbox (channel, target, message) VALUES (?, ?, ?)"
 

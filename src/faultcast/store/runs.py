@@ -10,9 +10,9 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from faultcast.errors import FaultcastError
-from faultcast.settings.portfolio import Retention
+from faultcast.folder_names import folder_name
+from faultcast.settings.configuration import Retention
 from faultcast.store.files import write_folder
-from faultcast.store.names import folder_name
 
 STAMP = "%Y%m%dT%H%M%SZ"
 TRACKED_RUN = re.compile(r"\d{8}T\d{6}Z")

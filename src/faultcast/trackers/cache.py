@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from faultcast.database import database
 from faultcast.exports.documents import Document
-from faultcast.store.database import database
 
 MIGRATIONS = (
     """

@@ -14,11 +14,11 @@ from typing import Any, Self
 import httpx
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
 
-from faultcast import __version__
+from faultcast import size_limits
 from faultcast.errors import InputError
-from faultcast.exports import limits
 from faultcast.settings.base import expand
 from faultcast.settings.source import Source, public_address
+from faultcast.version import __version__
 
 ATTEMPTS, REDIRECTS = 5, 5
 FIRST_WAIT_SECONDS, LIMITED_WAIT_SECONDS, LONGEST_WAIT_SECONDS = 1.0, 60.0, 900.0
@@ -153,8 +153,10 @@ class Session:
             ) as got:
                 for chunk in got.iter_bytes():
                     content += chunk
-                    if len(content) > limits.DOCUMENT_BYTES:
-                        raise InputError(f"the answer is over {limits.DOCUMENT_BYTES >> 20} MB. Download it as a file.")
+                    if len(content) > size_limits.DOCUMENT_BYTES:
+                        raise InputError(
+                            f"the answer is over {size_limits.DOCUMENT_BYTES >> 20} MB. Download it as a file."
+                        )
                     if time.monotonic() > deadline:
                         raise httpx.ReadTimeout("")
         except httpx.HTTPError as error:

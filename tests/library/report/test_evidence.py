@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -6,6 +7,7 @@ from support.files import PAPERS, write
 
 from faultcast import InputError
 from faultcast.api import case_for
+from faultcast.errors import FaultcastError
 from faultcast.evidence import inputs
 from faultcast.evidence.bundle import INPUTS, MANIFEST, PDF, RECORDS, RESULT, digest, render
 from faultcast.evidence.verify import verify
@@ -79,3 +81,19 @@ def test_a_report_replaces_only_a_report(tmp_path, files):
     with pytest.raises(InputError, match="did not write"):
         write_report(theirs.parent, files)
     assert theirs.read_text() == "a thesis"
+
+
+def test_of_an_earlier_release_only_figures_and_states_are_compared(tmp_path, result, monkeypatch):
+    reworded = result.model_copy(update={"estimate": result.estimate.model_copy(update={"reason": "Other words."})})
+    assert verified(tmp_path, render(CASE, reworded, Branding())).outcome == "changed"
+    older = inputs.versions() | {"faultcast source": "other"}
+    monkeypatch.setattr(inputs, "versions", lambda: older)
+    assert verified(tmp_path, render(CASE, reworded, Branding())).outcome == "verified"
+    assert (
+        verified(tmp_path, render(CASE, result.model_copy(update={"status": "ok"}), Branding())).outcome != "verified"
+    )
+
+
+def test_a_method_from_a_later_release_asks_for_an_upgrade(tmp_path, result):
+    with pytest.raises(FaultcastError, match="method 99 is newer"):
+        verified(tmp_path, render(replace(CASE, method=99), result, Branding()))

@@ -13,7 +13,7 @@ from faultcast.evidence.bundle import PDF, RECORDS, RESULT, render
 from faultcast.pipeline import evaluate
 from faultcast.report.branding import Branding, read_branding
 from faultcast.report.html import report_html
-from faultcast.settings.portfolio import Report
+from faultcast.settings.configuration import Report
 
 ACE64 = PAPERS / "ace64.csv"
 EVERY_METHOD = {

@@ -11,7 +11,7 @@ from faultcast.errors import FaultcastError
 from faultcast.pipeline import evaluate
 from faultcast.report.branding import Branding
 from faultcast.report.wording import answers
-from faultcast.settings.portfolio import load
+from faultcast.settings.configuration import load
 from faultcast.store.history import open_history
 from faultcast.store.journal import Journal
 from faultcast.store.runs import Runs

@@ -7,14 +7,14 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from faultcast.cli import ALERTING, DONE, FAILED
+from faultcast.cli.exit_status import ALERTING, DONE, FAILED
 from faultcast.cli.terminal import complain, say, table, text, warn, working
-from faultcast.portfolio import chosen_products
+from faultcast.portfolio_cases import chosen_products
 from faultcast.report.branding import read_branding
 from faultcast.report.pdf import weasyprint
 from faultcast.report.summary import worst_first
 from faultcast.report.wording import TONES
-from faultcast.settings.portfolio import Portfolio, load
+from faultcast.settings.configuration import Portfolio, load
 
 if TYPE_CHECKING:
     from faultcast.flows.portfolio import Outcome

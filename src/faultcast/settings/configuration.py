@@ -9,11 +9,10 @@ from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator, model_validator
 
 from faultcast.errors import InputError, suggest
-from faultcast.exports.reader import naming, read_bytes
-from faultcast.exports.text import marked_encoding
+from faultcast.files import marked_encoding, naming, read_bytes
+from faultcast.folder_names import folder_name
 from faultcast.settings.base import Block, Location, Names, Positive, Text, Zone, checked
 from faultcast.settings.product import Product
-from faultcast.store.names import folder_name
 
 
 class Schedule(Block):

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from importlib.resources import files
 
-from faultcast.cli import DONE, FAILED
+from faultcast.cli.exit_status import DONE, FAILED
 from faultcast.cli.parser import CONFIG
 from faultcast.cli.terminal import complain, print_json, say
 from faultcast.errors import FaultcastError, InputError
@@ -23,9 +23,9 @@ def init(arguments: Namespace) -> int:
 
 
 def test_message(arguments: Namespace) -> int:
-    from faultcast.alerts.delivery import targets
-    from faultcast.alerts.messages import trial_message
-    from faultcast.settings.portfolio import load
+    from faultcast.delivery import targets
+    from faultcast.report.messages import trial_message
+    from faultcast.settings.configuration import load
 
     receivers = [target for channel in targets(load(arguments.config).notify).values() for target in channel]
     if not receivers:

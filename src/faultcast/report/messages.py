@@ -8,7 +8,7 @@ from typing import Literal
 from faultcast.alerts.rules import Alert
 from faultcast.case import State
 from faultcast.data import Clock
-from faultcast.report.figures import day
+from faultcast.figures import day
 from faultcast.report.summary import Summary, worst_first
 from faultcast.report.wording import alert_sentence
 from faultcast.values import Value

@@ -5,13 +5,13 @@ from typing import Any
 
 from faultcast import api
 from faultcast.case import Kind
-from faultcast.cli import DONE
+from faultcast.cli.exit_status import DONE
 from faultcast.cli.terminal import print_json, say, table, text, warn, working
 from faultcast.errors import InputError
+from faultcast.figures import day, duration, number, span, when
+from faultcast.metric_catalogue import DENSITIES
 from faultcast.pipeline import evaluate
-from faultcast.quality.catalogue import DENSITIES
 from faultcast.report import wording
-from faultcast.report.figures import day, duration, number, span, when
 from faultcast.result import Result
 
 OPTIONS = (

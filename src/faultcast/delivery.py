@@ -8,10 +8,10 @@ from pathlib import Path
 from apprise import Apprise, AppriseAsset, AppriseAttachment, NotifyFormat, NotifyType
 from apprise.attachment.memory import AttachMemory
 
-from faultcast.alerts.messages import Message
 from faultcast.errors import FaultcastError, InputError
+from faultcast.report.messages import Message
 from faultcast.settings.base import expand
-from faultcast.settings.portfolio import Notify
+from faultcast.settings.configuration import Notify
 
 # Mail servers refuse much more than this.
 ATTACHED_BYTES = 14 * 1024**2

@@ -2,23 +2,23 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from fnmatch import fnmatchcase
 from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from faultcast import casework
 from faultcast.case import Case, Occasion, Related
 from faultcast.counting.observation import Observation
 from faultcast.counting.rules import values_of
 from faultcast.errors import FaultcastError, InputError, describe, suggest
-from faultcast.pipeline import Step, directly
-from faultcast.settings.portfolio import Portfolio
+from faultcast.folder_names import folder_name
+from faultcast.settings.configuration import Portfolio
 from faultcast.settings.product import Product
 from faultcast.settings.source import Reference, Source
 from faultcast.sources import Pulled
-from faultcast.store.names import folder_name
 
 # These say what to make of a source, not how to read it.
 NOT_READING = {"start", "end", "archived", "stale_after_days", "effort_unit"}
@@ -55,7 +55,7 @@ def sources_needed(portfolio: Portfolio, products: Sequence[Product]) -> list[So
 
 
 class Cases:
-    """Counts each product once, however many others lean on it."""
+    """A product's counts are kept, however many others lean on it."""
 
     def __init__(
         self,
@@ -63,10 +63,10 @@ class Cases:
         pulls: Mapping[Source, Pulled | Exception],
         as_of: date | None,
         occasion_for: Callable[[Product], Occasion],
-        step: Callable[[str], Step] = lambda _: directly,
+        count: Callable[[Pulled, Product, Occasion, Mapping[str, Related]], Case] = casework.count,
     ) -> None:
         self._portfolio, self._pulls, self._as_of = portfolio, pulls, as_of
-        self._occasion_for, self._step = occasion_for, step
+        self._occasion_for, self._count = occasion_for, count
         self._products = {product.name: product for product in portfolio.product}
         self._observations: dict[str, Observation] = {}
 
@@ -90,14 +90,14 @@ class Cases:
     def _observation(self, product: Product) -> Observation:
         assert product.source is not None
         if product.name not in self._observations:
-            pulled, count = self._pulled(product.source), self._step(product.name)("count", Pulled.observe)
-            self._observations[product.name] = count(
-                pulled, product.source, product.counting, product.filter, self._as_of
+            observed = self._pulled(product.source).observe(
+                product.source, product.counting, product.filter, self._as_of
             )
+            self._observations[product.name] = observed
         return self._observations[product.name]
 
     def _case(self, product: Product) -> Case:
-        observation = self._observation(product) if product.source else None
+        pulled = self._pulled(product.source) if product.source else None
         related, warnings = {}, []
         for key, reference in product.references.items():
             try:
@@ -107,7 +107,11 @@ class Cases:
                     raise
                 # That product raises its own alert, and must not hold back this one's report.
                 warnings.append(f"{key} was left out: the product '{reference.product}' could not be counted.")
-        return Case(product, self._occasion_for(product), observation, related, tuple(warnings))
+        occasion = self._occasion_for(product)
+        case = self._count(pulled, product, occasion, related) if pulled else Case(product, occasion, None, related)
+        if case.observation:
+            self._observations[product.name] = case.observation
+        return replace(case, warnings=tuple(warnings))
 
     def _referenced(self, reference: Reference) -> Observation:
         if reference.product:

@@ -1,0 +1,35 @@
+"""Run the chosen command. Each loads its libraries only when it runs, so `--help` answers at once."""
+
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from faultcast.cli.exit_status import FAILED, INTERRUPTED, REFUSED
+from faultcast.cli.parser import parser
+from faultcast.errors import InputError, describe
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parser().parse_args(argv)
+    # The arrays are small, so more threads only cost their start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000, 20, 20)  # Imports and page layout make many objects and little garbage.
+    module, _, command = arguments.handler.partition(":")
+    try:
+        status: int = getattr(import_module(f"faultcast.cli.{module}"), command)(arguments)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except Exception as error:
+        if os.environ.get("FAULTCAST_DEBUG"):
+            raise
+        from faultcast.cli.terminal import complain
+
+        complain(describe(error))
+        return REFUSED if isinstance(error, InputError) else FAILED

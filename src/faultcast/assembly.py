@@ -1,0 +1,122 @@
+"""The stages' outcomes joined into the one result."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from faultcast.alerts.health import counted_as
+from faultcast.alerts.rules import Alert, status_of
+from faultcast.case import Case, Snapshot
+from faultcast.causes import Cause, because
+from faultcast.data import FailureData, landmarks
+from faultcast.forecast.estimate import Forecast
+from faultcast.forecasting import Forecasts
+from faultcast.models import Fit
+from faultcast.models.comparison import ModelRow, Outlook
+from faultcast.quality.metrics import Metric
+from faultcast.quality.rating import Assessment
+from faultcast.result import Identity, Methods, Result, Run, Timeline
+from faultcast.trend import Trend
+from faultcast.values import Range, Series
+from faultcast.version import __version__
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    fits: dict[str, Fit]
+    table: dict[str, ModelRow]
+    outlook: Outlook | None
+    methods: dict[str, Any]
+    """The outcome of each of the papers' methods that the product configures."""
+
+
+def assemble(
+    case: Case,
+    trend: Trend | None,
+    fitted: Fitted,
+    forecasts: Forecasts | None,
+    metrics: dict[str, Metric],
+    alerts: tuple[Alert, ...],
+    assessment: Assessment,
+) -> Result:
+    product, observation, occasion = case.product, case.observation, case.occasion
+    faults = forecasts.faults if forecasts else None
+    return Result(
+        product=Identity(name=product.name, version=product.version, size_kloc=product.size_kloc),
+        run=Run(
+            **occasion.model_dump(exclude={"earlier_runs"}),
+            report_id=product.evaluation.report_id or _report_id(case),
+            faultcast_version=__version__,
+            method=case.method,
+        ),
+        status=status_of(alerts),
+        residual=faults.residual if faults else Range(),
+        forecast=faults.window if faults else Range(),
+        estimate=faults.estimate if faults else None,
+        alerts=alerts,
+        warnings=tuple(cause.english for cause in _warnings(case, faults, fitted.methods)),
+        data=observation.tally if observation else None,
+        timeline=_timeline(observation.faults) if observation else None,
+        trend=trend,
+        fits=fitted.table,
+        outlook=fitted.outlook,
+        backtest=forecasts.backtest if forecasts else None,
+        metrics=metrics,
+        assessment=assessment,
+        evaluation=product.evaluation,
+        methods=Methods(**fitted.methods),
+        snapshot=_snapshot(case, trend, faults, alerts),
+        earlier_runs=occasion.earlier_runs,
+    )
+
+
+def _report_id(case: Case) -> str:
+    """It follows from the inputs alone, so that the same inputs give the same report."""
+    digest = hashlib.sha256((case.product.model_dump_json() + case.occasion.model_dump_json()).encode())
+    own = [case.observation.faults] if case.observation else []
+    for data in own + [other.data for other in case.related.values()]:
+        marks = landmarks(data, 10_000)
+        digest.update(np.array([marks, data.found_by(marks)], "<f8").tobytes())
+    digest.update(case.observation.tally.model_dump_json().encode() if case.observation else b"")
+    return f"FC-{case.occasion.issued:%Y%m%d}-{digest.hexdigest()[:8].upper()}"
+
+
+def _warnings(case: Case, forecast: Forecast | None, methods: dict[str, Any]) -> Iterator[Cause]:
+    read = case.observation.tally.warnings if case.observation else ()
+    yield from (because("as-written", text=text) for text in (*read, *case.warnings))
+    yield from forecast.warnings if forecast else ()
+    yield from (
+        because("method-left-out", method=key, why=because(f"{key}-absent")) for key in methods if methods[key] is None
+    )
+    if methods.get("borrow") and methods["borrow"].contradicted:
+        yield because("rate-contradicted")
+    if methods.get("riac_217plus") and not methods["riac_217plus"].defaults_confirmed:
+        yield because("defaults-unconfirmed")
+
+
+def _timeline(data: FailureData) -> Timeline:
+    marks, periods = np.append(0, landmarks(data, 150)), data.grouped(min(60, max(data.found // 2, 30)))
+    return Timeline(
+        unit=data.clock.unit,
+        origin=data.clock.origin,
+        end=data.end,
+        cumulative=Series.of(marks, data.found_by(marks)),
+        rate=Series.of(periods.ends, periods.counts / periods.widths),
+    )
+
+
+def _snapshot(case: Case, trend: Trend | None, forecast: Forecast | None, alerts: Sequence[Alert]) -> Snapshot | None:
+    if not (case.observation and trend and forecast):
+        return None
+    return Snapshot(
+        **case.observation.tally.model_dump(include={"observed_until", "records", "failures", "faults", "open_faults"}),
+        issued=case.occasion.issued,
+        counted_as=counted_as(case.product),
+        residual=forecast.residual,
+        basis=forecast.estimate.basis,
+        trend=trend.verdict,
+        states={alert.key: alert.state for alert in alerts},
+    )

@@ -1,0 +1,31 @@
+"""From a pulled source and a product's settings to its case."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from faultcast.case import Case, Occasion, Related
+from faultcast.errors import InputError
+from faultcast.settings.product import Product
+from faultcast.sources import Pulled, pull
+
+
+def count(
+    pulled: Pulled, product: Product, occasion: Occasion | None = None, related: Mapping[str, Related] | None = None
+) -> Case:
+    """With no `occasion`, it is today's nightly run. With no `related`, the product's references are read here."""
+    assert product.source is not None
+    if product.split_by_version:
+        raise InputError("split_by_version needs a configuration. Here, choose one version with a filter.")
+    occasion = occasion or Occasion(issued=date.today())
+    observation = pulled.observe(product.source, product.counting, product.filter, occasion.as_of)
+    return Case(product, occasion, observation, referenced_files(product) if related is None else related)
+
+
+def referenced_files(product: Product) -> dict[str, Related]:
+    related = {}
+    for key, reference in product.references.items():
+        if reference.product:
+            raise InputError(f"{key}: a product's name needs a configuration. Here, give {{'file': path}}.")
+        observation = pull(reference).observe(reference, reference.counting, reference.filter)
+        related[key] = Related.of(key, reference.label, observation)
+    return related

@@ -1,0 +1,50 @@
+"""The public `fit`: it checks its arguments, and picks the method."""
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import Literal
+
+from faultcast.data import Counts, FailureData, Times
+from faultcast.errors import InputError, suggest
+from faultcast.models.catalogue import model_named
+from faultcast.models.declaration import Model
+from faultcast.models.engine import Fitter
+from faultcast.models.result import Fit
+from faultcast.models.schneidewind import fit_later_periods
+
+
+def fit(
+    data: FailureData,
+    model: str,
+    *,
+    fixed: Mapping[str, float] | None = None,
+    method: int = 1,
+    first_period: int | Literal["best"] = "best",
+    min_window: int | None = None,
+) -> Fit:
+    """Fit a model by maximum likelihood, holding the parameters in `fixed`.
+
+    `method`, `first_period` and `min_window` choose among Schneidewind's three methods.
+
+    >>> round(fit(Counts([1, 2, 3], [40, 20, 10]), "goel-okumoto").total, 6)
+    80.0
+    """
+    declaration = model_named(model)
+    if not isinstance(data, Counts | Times):
+        raise InputError("fit needs failure data. Pass the result of faultcast.read(path).")
+    held = _checked(declaration, fixed or {})
+    if method == 1:
+        return Fitter(data).fit(declaration, held)
+    return fit_later_periods(data, declaration, held, method, first_period, min_window)
+
+
+def _checked(model: Model, fixed: Mapping[str, float]) -> dict[str, float]:
+    names = [model.scale, *model.shape]
+    for name, value in fixed.items():
+        if name not in names:
+            raise InputError(f"{model.name} has no parameter '{name}'. {suggest(name, names)}")
+        low, high = (model.shape[name].floor, model.shape[name].ceiling) if name in model.shape else (0, math.inf)
+        if not (isinstance(value, Real) and low < float(value) < high):
+            raise InputError(f"{model.name}: {name} cannot be {value!r}. Give a number between {low} and {high}.")
+    return {name: float(value) for name, value in fixed.items()}

@@ -1,0 +1,102 @@
+"""The sentence for each cause that estimating and judging can give. They name a cause, and never word one."""
+
+from collections.abc import Callable, Mapping
+from string import Formatter
+from typing import Any
+
+from faultcast.figures import percent
+
+SENTENCES = {
+    "as-written": "{text}",
+    # Fits
+    "needs-times": "It needs failure times, and the data has counts.",
+    "needs-counts": "Methods 2 and 3 need counts per period.",
+    "needs-more-periods": "It needs failures in at least {least} different periods or times.",
+    "no-failure": "No failure was observed.",
+    "failure-at-zero": "The likelihood is zero or infinite for a failure at time 0.",
+    "no-likelihood": "The likelihood is zero or infinite for these values.",
+    "the-model": "the {title} model",
+    "reduces": "It reduces to {family}.",
+    "highest-in-limit": "No finite estimate exists: the likelihood is highest in the limit, {family}.",
+    "boundless": "No finite estimate exists: the total grows without bound.",
+    "runs-to-edge": "No finite estimate exists: a parameter runs to the end of its range.",
+    "undetermined-parameters": "The data does not determine its parameters.",
+    "endless": "It assumes endless faults.",
+    # The forecast
+    "too-few-faults": "An estimate needs at least {faults} faults over {periods} periods.",
+    "silence": "No fault was counted, and silence is no evidence that none remains.",
+    "no-total": "{model} gives no total. {why}",
+    "total-below-found": "{model} predicts fewer faults than have been found already.",
+    "own-growth": "The fall in the product's own reports supports it.",
+    "rising": "Reports have been rising lately",
+    "no-growth": "The data shows no reliability growth",
+    "borrowed": "{why}, so the figure leans on how earlier releases went.",
+    "assumed": "{why}, so the figure rests on the assumption that reports will die down.",
+    "cannot-lend": "Nothing was borrowed from {lender}: it needs {faults} faults and {periods} periods.",
+    # The papers' methods
+    "method-left-out": "The method '{method}' was left out: {why}.",
+    "borrow-absent": "it needs a rate to borrow and at least one fault",
+    "field-absent": "there is no field data yet",
+    "failure_rate-absent": "its prior could not be read",
+    "fixes-absent": "the source has no closing dates",
+    "rate-contradicted": (
+        "The product's own data contradicts the borrowed detection rate, so the total built on it is doubtful."
+    ),
+    "defaults-unconfirmed": "The 217Plus defaults for this CMM level are unconfirmed. Check them against the handbook.",
+    "does-not-fit": "The model does not fit. {why}",
+    "target-out-of-reach": "No amount of testing reaches the reliability target under this model.",
+    "cost-keeps-falling": "The cost keeps falling however long the test runs. Check cost.per_time.",
+    "testing-costs-more": "More testing costs more than it saves.",
+    "target-first-met": "The reliability target is first met then.",
+    "testing-saves-more": "Until then, testing saves more than it costs.",
+    "never-used": "No finite plan exists: '{subdomain}' was tested but is never used, and tests cannot be undone.",
+    "follows-usage": "Testing already follows the usage profile, so no extra testing is needed.",
+    "extra-tests": "Extra tests bring testing into line with the usage profile.",
+    # Rules
+    "too-little-for-trend": "There is too little data for a trend test.",
+    "reports-rising": "Reports are rising.",
+    "rise-not-over": "Reports were rising, and have not clearly stopped.",
+    "no-rise": "Reports show no rise.",
+    "no-data-yet": "The product has no failure data yet.",
+    "no-states": "The source does not say which faults are still open.",
+    "exceeded": "The limit is probably exceeded.",
+    "only-just-under": "The figure has only just come under the limit.",
+    "met-by-model": (
+        "The named model meets it. By the calibrated forecast, the chance of exceeding it is {chance:percent}."
+    ),
+    "met": "The limit is probably met.",
+    # The source's health
+    "untrusted": "The data cannot be trusted: see the source alert.",
+    "reported": "The product was read and reported.",
+    "in-the-future": (
+        "The data runs to {day}, in the future, and the time until then reads as free of failures. Mend the wrong date."
+    ),
+    "stale": (
+        "The data ends on {day}, {age:,} days ago. "
+        "Export it again or, if it is final, set source.archived (--archived)."
+    ),
+    "no-fault": "No fault was counted. Check the source, the filter and the counting rules.",
+    "source-final": "The source is readable, and is set as final, so its age is not checked.",
+    "source-current": "The source is readable, and is current.",
+    "source-undated": "The source is readable, and is undated.",
+    "count-holds": "The count of records has not fallen.",
+    "failures-fell": "The failures fell from {most:,} to {now:,}. Check the export's filter and its account's access.",
+    "records-fell": "The records fell from {most:,} to {now:,}. Check the export's filter and its account's access.",
+    # Requirements
+    "not-measured": "Not measured: it needs {needs}.",
+    "value-breaks": "The value breaks the limit.",
+    "range-breaks": "The whole range breaks the limit.",
+    "straddles": "The range straddles the limit.",
+    "value-meets": "The value meets the limit.",
+    "range-meets": "The whole range meets the limit.",
+}
+FORMATS: dict[str, Callable[[Any], str]] = {"percent": percent}
+
+
+class _Figures(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        return FORMATS[format_spec](value) if format_spec in FORMATS else format(value, format_spec)
+
+
+def sentence(cause: str, figures: Mapping[str, object]) -> str:
+    return _Figures().vformat(SENTENCES[cause], (), figures)
