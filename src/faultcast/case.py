@@ -13,7 +13,7 @@ from faultcast.values import Range, Value
 
 State = Literal["ok", "firing", "undetermined"]
 Kind = Literal["nightly", "evaluation"]
-LATEST_METHOD = 1
+LATEST_METHOD = 2
 
 
 class Snapshot(Value):

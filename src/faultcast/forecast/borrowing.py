@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from faultcast.data import Counts, FailureData, Floats
-from faultcast.forecast.posterior import weigh
+from faultcast.forecast.posterior import Posterior, weigh
 from faultcast.forecast.shapes import DRIFT_PRIOR, Shapes
 
 # Tuned constants. docs/forecast.md says what each was tuned on.
@@ -21,6 +21,11 @@ FLOOR = 0.01
 
 def can_lend(data: FailureData) -> bool:
     return data.found >= LEAST_FAULTS and (not isinstance(data, Counts) or len(data.ends) >= 4)
+
+
+def weigh_with_earlier(data: FailureData, earlier: Sequence[FailureData]) -> Posterior:
+    """Method 1's borrowing."""
+    return weigh(data, borrowed_shapes(data, earlier))
 
 
 def borrowed_shapes(data: FailureData, earlier: Sequence[FailureData]) -> Shapes | None:

@@ -1,6 +1,6 @@
 """The residual faults with their range, and what that figure rests on."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,8 +10,9 @@ from scipy.special import pdtrik
 from faultcast.causes import Cause, Explained, because
 from faultcast.data import Counts, FailureData, unit_ratio
 from faultcast.forecast.borrowing import LEAST_FAULTS as LEAST_TO_LEND
-from faultcast.forecast.borrowing import borrowed_shapes, can_lend
-from faultcast.forecast.posterior import Posterior, weigh
+from faultcast.forecast.borrowing import can_lend
+from faultcast.forecast.cautious_borrowing import weigh_cautiously
+from faultcast.forecast.posterior import Posterior
 from faultcast.models import Fit
 from faultcast.trend import Trend
 from faultcast.values import TAILS, Range, Value
@@ -82,6 +83,7 @@ def forecast(
     like: Mapping[str, FailureData] | None = None,
     named: Fit | None = None,
     fan_steps: int = FAN_STEPS,
+    borrow: Callable[[FailureData, Sequence[FailureData]], Posterior] = weigh_cautiously,
 ) -> Forecast:
     """`like` holds earlier releases by name. With `named`, that fit alone gives the residual."""
     horizon = horizon or default_horizon(data)
@@ -97,7 +99,7 @@ def forecast(
         )
         return Forecast(Estimate(basis="none", cause=cause, model=model, horizon=horizon), Range(), None, warnings)
 
-    posterior = weigh(data, borrowed_shapes(data, list(lenders.values())))
+    posterior = borrow(data, list(lenders.values()))
     calibrated = posterior.faults().range()
     basis, cause = _basis(trend, 0.0 if named else posterior.borrowed_share)
     if named and named.total is None:
