@@ -1,7 +1,8 @@
-"""How often the 90% ranges hold, on real releases and on simulated ones. docs/forecast.md explains the columns."""
+"""How often the 90% ranges hold, on real releases and simulated ones. docs/single-series.md explains the columns."""
 
 import json
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,33 @@ from faultcast import Counts, read
 from faultcast.forecast.estimate import forecast
 from faultcast.trend import assess_trend
 
-WEEKS_AHEAD, LEAST_FOUND = 26, 20
+WEEKS_AHEAD, LEAST_FOUND, RECENT = 26, 20, 13
+RELEASES = {"Apache": REFERENCE_DATA / "releases.jsonl", "other": REFERENCE_DATA / "releases-other.jsonl"}
 
 
 def weekly(counts: np.ndarray) -> Counts:
     return Counts(np.arange(1, len(counts) + 1), counts)
+
+
+def interval_score(lower: np.ndarray, upper: np.ndarray, actual: np.ndarray) -> np.ndarray:
+    return upper - lower + 20 * (np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0))
+
+
+def persistence(rows: pd.DataFrame) -> pd.Series:
+    """Each cut's score for "as in the last 13 periods", with the error range that suits these very cuts best."""
+    centre, actual = np.log1p(rows["persisted"]), np.log1p(rows["truth"])
+
+    def scores(drift: float) -> pd.Series:
+        spread = np.sqrt(drift + 1 / (1 + rows["persisted"]))
+        errors = ((actual - centre) / spread).quantile([0.05, 0.95])
+        lower, upper = ((centre + error * spread).clip(lower=0) for error in errors)
+        return interval_score(lower, upper, actual)
+
+    return min(map(scores, (0.003, 0.03, 0.3, 3)), key=pd.Series.mean)
+
+
+def with_persistence(rows: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    return rows.assign(persistence=pd.concat(persistence(group) for _, group in rows.groupby(list(keys))))
 
 
 def judged(
@@ -25,13 +48,15 @@ def judged(
     for target, truth in truths.items():
         ends = made.residual if target == "residual" else made.window
         lower, upper, actual = np.log1p([ends.lower, ends.upper, truth])
-        score = upper - lower + 20 * (max(lower - actual, 0) + max(actual - upper, 0))
+        score = interval_score(lower, upper, actual)
+        persisted = past[-RECENT:].sum() if target == "residual" else past[-RECENT:].mean() * ahead
         outcome = {"holds": lower <= actual <= upper, "above": actual > upper, "over median": truth > ends.median}
-        yield {"target": target, "decisive": made.decisive, "score": score, **outcome}
+        facts = {"target": target, "decisive": made.decisive, "truth": truth, "persisted": persisted}
+        yield facts | outcome | {"score": score}
 
 
-def real() -> Iterator[dict]:
-    releases = pd.DataFrame(map(json.loads, (REFERENCE_DATA / "releases.jsonl").read_text().splitlines()))
+def real(path: Path) -> Iterator[dict]:
+    releases = pd.DataFrame(map(json.loads, path.read_text().splitlines()))
     releases["week"] = (pd.to_datetime(releases["first_week"]) - pd.Timestamp(2000, 1, 3)).dt.days // 7
     releases["counts"] = [np.pad(r.counts, (0, r.observed_weeks - len(r.counts))) for r in releases.itertuples()]
     for release in releases.itertuples():
@@ -73,15 +98,19 @@ def simulated() -> Iterator[dict]:
 
 def table(rows: pd.DataFrame, *keys: str) -> None:
     groups = rows.groupby(list(keys))
-    print(groups[["holds", "above", "over median", "score"]].mean().round(2).assign(cuts=groups.size()), "\n")
+    columns = [name for name in ("holds", "above", "over median", "score", "persistence") if name in rows]
+    print(groups[columns].mean().round(2).assign(cuts=groups.size()).to_string(), "\n")
 
 
-if (REFERENCE_DATA / "releases.jsonl").exists():
-    cuts = pd.DataFrame(real())
+for name, path in RELEASES.items():
+    if not path.exists():
+        print(f"{name} releases: skipped, since {path} is not here. Set FAULTCAST_REFERENCE_DATA.")
+        continue
+    print(f"{name} releases")
+    cuts = with_persistence(pd.DataFrame(real(path)), "like", "target")
     table(cuts, "like", "target")
     table(cuts[cuts["target"] == "residual"], "like", "decisive")
-    table(cuts[cuts["target"] == "residual"], "like", "project")
-    table(pd.DataFrame(test_phases()), "target")
-else:
-    print(f"Real releases: skipped, since {REFERENCE_DATA} is not here. Set FAULTCAST_REFERENCE_DATA.")
+    table(cuts, "target", "project", "like")
+if (REFERENCE_DATA / "musa").exists():
+    table(with_persistence(pd.DataFrame(test_phases()), "target"), "target")
 table(pd.DataFrame(simulated()), "curve")

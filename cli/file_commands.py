@@ -9,6 +9,7 @@ from faultcast.cli.exit_status import DONE
 from faultcast.cli.terminal import print_json, say, table, text, warn, working
 from faultcast.errors import InputError
 from faultcast.figures import day, duration, number, span, when
+from faultcast.forecasting import backtest_of
 from faultcast.metric_catalogue import DENSITIES
 from faultcast.pipeline import evaluate
 from faultcast.report import wording
@@ -16,7 +17,7 @@ from faultcast.result import Result
 
 OPTIONS = (
     *("sheet", "encoding", "date_order", "decimal", "timezone", "time_unit", "start", "end", "archived"),
-    *("name", "size_kloc", "limit", "like", "model", "horizon"),
+    *("name", "size_kloc", "limit", "like", "model", "horizon", "development"),
 )
 MODELS_SHOWN = 5
 
@@ -87,10 +88,12 @@ def report(arguments: Namespace) -> int:
 
 
 def backtest(arguments: Namespace) -> int:
-    options = _options(arguments)
     with working("Replaying"):
-        data = api.read(arguments.file, **options)
-        past = api.backtest(data, horizon=arguments.horizon, cuts=arguments.cuts)
+        case = api.case_for(arguments.file, **_options(arguments))
+        past = backtest_of(case, arguments.cuts)
+    assert case.observation is not None
+    data = case.observation.faults
+    warn(case.observation.tally.warnings)
     if arguments.json:
         print_json(past.to_dict())
         return DONE
@@ -101,7 +104,7 @@ def backtest(arguments: Namespace) -> int:
         (
             when(data.clock, replay.time),
             number(replay.found),
-            wording.ranged(replay.residual),
+            "not defined" if replay.residual.median is None else wording.ranged(replay.residual),
             number(replay.found_since),
             span(replay.forecast.lower, replay.forecast.upper),
             number(replay.actual),
@@ -112,7 +115,8 @@ def backtest(arguments: Namespace) -> int:
     table(("At", "Found", "Residual estimate", "Found since", "Next window", "Then found", "Held"), rows, (1, 3, 4, 5))
     window = duration(data.clock, past.replays[-1].window)
     say(f"\nThe 90% range for the next {window} held {past.held} of {len(past.replays)} times.")
-    say(f"The faults found since have already passed {past.residual_overrun} of the residual ranges.")
+    if any(replay.residual.median is not None for replay in past.replays):
+        say(f"The faults found since have already passed {past.residual_overrun} of the residual ranges.")
     return DONE
 
 
@@ -125,6 +129,10 @@ def _show_answers(result: Result) -> None:
     for answer in wording.answers(result)[:3]:
         say(f"\n{answer.question}", text(answer.headline, answer.tone))
         say(f"  {answer.detail}")
+    if releases := wording.release_table(result):
+        say()
+        table(releases.header, releases.rows, range(1, len(releases.header)))
+        say(releases.note)
 
 
 def _show_evidence(result: Result) -> None:
@@ -144,6 +152,8 @@ def _show_evidence(result: Result) -> None:
         table(("Per KLOC", "Value", "90% range", ""), rows, (1, 2))
     else:
         say("\nDensities: not measured. Give --size-kloc.")
+    if wording.takes_new_code(result):
+        return
     ranked = sorted((fit for fit in result.fits.values() if fit.rank), key=lambda fit: fit.rank or 0)
     # Goel-Okumoto is the one that people look for, wherever it ranks.
     shown = {fit.model: fit for fit in (*ranked[:MODELS_SHOWN], result.fits["goel-okumoto"])}

@@ -58,6 +58,11 @@ def parser() -> ArgumentParser:
         each.add_argument("--json", action="store_true", help="print strict JSON")
     for each in (analyze, backtest, report):
         each.add_argument("--horizon", type=float, metavar="TIME", help="how far to forecast; default: half a year")
+        each.add_argument(
+            "--development",
+            choices=("releases", "continuous", "frozen"),
+            help="how the product gains code: by releases, all the time, or not at all; default: recognised",
+        )
     for each in (analyze, report):
         _product_options(each)
     for each in (inspect, analyze, backtest, report):

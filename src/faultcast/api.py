@@ -12,7 +12,8 @@ from faultcast.counting.observation import Observation, Tally
 from faultcast.data import Counts, FailureData, Times
 from faultcast.errors import InputError
 from faultcast.exports.records import Export
-from faultcast.forecast import backtest as replaying
+from faultcast.forecast.backtest import Backtest
+from faultcast.forecasting import backtest_of
 from faultcast.pipeline import evaluate
 from faultcast.result import Result
 from faultcast.settings.base import checked
@@ -56,12 +57,9 @@ def analyze(
     )
 
 
-def backtest(path: Data, *, horizon: float | None = None, cuts: int = 12, **options: Any) -> replaying.Backtest:
+def backtest(path: Data, *, horizon: float | None = None, cuts: int = 12, **options: Any) -> Backtest:
     """What the forecast would have said on `cuts` past days, and what then happened."""
-    if not (isinstance(cuts, int) and 1 <= cuts <= 1000):
-        raise InputError("cuts must be a whole number from 1 to 1000.")
-    product = _product(path, options | {"horizon": horizon})
-    return replaying.backtest(_observed(path, product).faults, horizon=product.horizon, cuts=cuts)
+    return backtest_of(case_for(path, horizon=horizon, **options), cuts)
 
 
 def case_for(

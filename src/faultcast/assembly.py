@@ -56,10 +56,11 @@ def assemble(
         residual=faults.residual if faults else Range(),
         forecast=faults.window if faults else Range(),
         estimate=faults.estimate if faults else None,
+        releases=forecasts.releases if forecasts else (),
         alerts=alerts,
         warnings=tuple(cause.english for cause in _warnings(case, faults, fitted.methods)),
         data=observation.tally if observation else None,
-        timeline=_timeline(observation.faults) if observation else None,
+        timeline=_timeline(observation.faults, forecasts) if observation and forecasts else None,
         trend=trend,
         fits=fitted.table,
         outlook=fitted.outlook,
@@ -97,7 +98,7 @@ def _warnings(case: Case, forecast: Forecast | None, methods: dict[str, Any]) ->
         yield because("defaults-unconfirmed")
 
 
-def _timeline(data: FailureData) -> Timeline:
+def _timeline(data: FailureData, forecasts: Forecasts) -> Timeline:
     marks, periods = np.append(0, landmarks(data, 150)), data.grouped(min(60, max(data.found // 2, 30)))
     return Timeline(
         unit=data.clock.unit,
@@ -105,6 +106,7 @@ def _timeline(data: FailureData) -> Timeline:
         end=data.end,
         cumulative=Series.of(marks, data.found_by(marks)),
         rate=Series.of(periods.ends, periods.counts / periods.widths),
+        lanes=forecasts.lanes,
     )
 
 

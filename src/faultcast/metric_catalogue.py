@@ -57,6 +57,7 @@ _unconfirmed = partial(_old, confirmed=False)
 CATALOGUE = {definition.name: definition for definition in (
     _own("residual-faults", "Residual faults", "predicted_faults - faults_found", "lower"),
     _own("residual-plus-open-faults", "Residual plus open faults", "predicted_faults - faults_found + faults_open", "lower"),
+    _own("expected-faults", "Faults expected in the horizon", "faults_in_horizon", "lower"),
     _own("failure-intensity", "Failure intensity", "present_failure_rate", "lower", "per {time_unit}"),
 
     _old("latent-fault-density", "Estimated latent fault density", "abs(predicted_faults - faults_found) / size_kloc", "lower", "per KLOC"),

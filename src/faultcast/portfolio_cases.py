@@ -135,9 +135,11 @@ class Cases:
             sizes.update({spelling.setdefault(value.casefold(), value): size for value in values_of(str(cell))})
         patterns = [pattern.casefold() for pattern in product.filter.versions or ("*",)]
         parts: list[Product] = []
+        # On a calendar, each version learns from the whole tracker instead.
+        lending = split.like_earlier and (product.source.effort or product.development == "frozen")
         for version, size in sizes.items():
             if size >= split.least_records and any(fnmatchcase(version.casefold(), p) for p in patterns):
-                parts.append(self._version(product, version, parts if split.like_earlier else []))
+                parts.append(self._version(product, version, parts if lending else []))
         if not parts:
             raise InputError(
                 f"{product.source.label}: no version has {split.least_records} records. "

@@ -9,6 +9,7 @@ from faultcast.counting.observation import Tally
 from faultcast.data import Clock
 from faultcast.forecast.backtest import Backtest
 from faultcast.forecast.estimate import Estimate
+from faultcast.forecast.live_releases import Lane, Release
 from faultcast.models.comparison import ModelRow, Outlook
 from faultcast.planning.borrowed_rate import BorrowedRate
 from faultcast.planning.cost import ReleaseCost
@@ -49,6 +50,7 @@ class Timeline(Value):
     cumulative: Series
     rate: Series
     """Faults per time unit, in the period that ends at each time."""
+    lanes: tuple[Lane, ...] = ()
 
 
 class Methods(Value):
@@ -73,6 +75,8 @@ class Result(Value):
     forecast: Range
     """Faults in the next `estimate.horizon` time units."""
     estimate: Estimate | None
+    releases: tuple[Release, ...] = ()
+    """In a tracker of many with none chosen, the live ones."""
     alerts: tuple[Alert, ...]
     warnings: tuple[str, ...]
     data: Tally | None

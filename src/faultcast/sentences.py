@@ -33,6 +33,22 @@ SENTENCES = {
     "borrowed": "{why}, so the figure leans on how earlier releases went.",
     "assumed": "{why}, so the figure rests on the assumption that reports will die down.",
     "cannot-lend": "Nothing was borrowed from {lender}: it needs {faults} faults and {periods} periods.",
+    "among-releases": (
+        "The figure follows from this release's age, its share of the tracker's latest reports, "
+        "and the share that has moved on to newer releases ({moved:percent})."
+    ),
+    "died-down": "Its last report came {weeks:,} weeks ago, and the tracker has taken {others:,} others since.",
+    "todays-releases": (
+        "The figure covers the releases that exist today. It follows from the pace of reports, "
+        "and from their coming on average {lag:,} weeks after their release's first."
+    ),
+    "continuous": "New code keeps coming, and the records name too few releases to tell old from new.",
+    "silence-left-out": "The forecast leaves out the last {weeks} weeks, in which the whole source fell silent.",
+    "like-left-out": "The releases in 'like' were not used, since the forecast learns from this tracker's own.",
+    "releases-as-one": (
+        "The records name several versions, and are taken as one program. "
+        "That suits the builds of one test phase. If they are releases with new code, choose one of them."
+    ),
     # The papers' methods
     "method-left-out": "The method '{method}' was left out: {why}.",
     "borrow-absent": "it needs a rate to borrow and at least one fault",

@@ -63,6 +63,7 @@ def metrics(case: Case, forecasts: Forecasts | None) -> dict[str, Metric]:
         "failures_resolved": tally.resolved_failures,
         "predicted_faults": total(tally.faults, forecasts.faults.residual),
         "predicted_failures": total(tally.failures, forecasts.failures.residual),
+        "faults_in_horizon": forecasts.faults.window,
         "present_failure_rate": forecasts.failures.estimate.intensity,
         "time_observed": data.end,
         "time_to_last_failure": data.times[-1] if isinstance(data, Times) and data.found else None,

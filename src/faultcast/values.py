@@ -34,6 +34,13 @@ class Range(Value):
     median: float | None = None
     upper: float | None = None
 
+    def at_most(self, bound: float) -> Self:
+        return type(self)(**{end: None if value is None else min(value, bound) for end, value in self})
+
+    def at_least(self, other: "Range") -> Self:
+        floors = dict(other)
+        return type(self)(**{end: None if value is None else max(value, floors[end] or 0) for end, value in self})
+
 
 class Series(Value):
     """Points of a chart."""

@@ -42,7 +42,12 @@ def test_the_demo_on_the_embedded_server(tmp_path, prefect_home):
     assert done.returncode == 0
     assert [line for line in done.stderr.splitlines() if not line.startswith(("Starting", "Reading", "["))] == []
     statuses = {name: result["status"] for name, result in results(tmp_path).items()}
-    assert statuses == {"ACE64": "ok", "billing (synthetic)": "firing", "ACE256": "undetermined"}
+    assert statuses == {
+        "ACE64": "ok",
+        "billing (synthetic)": "firing",
+        "ACE256": "undetermined",
+        "shop (synthetic)": "ok",
+    }
     assert [verify(folder).outcome for folder in tmp_path.glob("*/*Z")] == ["verified"] * 3
     assert recorded(prefect_home, "ACE64") == STAGES - {"pull"}
 

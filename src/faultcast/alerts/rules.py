@@ -1,6 +1,7 @@
 """Whether each limit is met, broken, or cannot be judged."""
 
 from collections.abc import Iterable, Mapping
+from math import inf
 from typing import Any, Literal, get_args
 
 from faultcast.case import State
@@ -79,33 +80,34 @@ def _limit(rule: Rule, metric: Metric, forecast: Forecast | None, was_firing: bo
     figure = Range(lower=metric.lower, median=metric.value, upper=metric.upper)
     known: dict[str, Any] = {"key": rule.key, "metric": rule.metric, "title": metric.title}
     known |= {"limit": rule.above, "unit": metric.unit, "figure": figure}
-    of_rate = rule.metric == "failure-intensity"
     if forecast is None:
         return Alert(**known, state="undetermined", cause=because("no-data-yet"))
-    if forecast.posterior is None or not (forecast.decisive or of_rate):
+    # What comes next can be judged even where the total cannot.
+    of_residual = rule.metric not in ("failure-intensity", "expected-faults")
+    predictive = forecast.remaining if of_residual else forecast.arrivals
+    if predictive is None or (of_residual and not forecast.decisive):
         return Alert(**known, state="undetermined", cause=forecast.estimate.cause)
     if metric.value is None:
         return Alert(**known, state="undetermined", cause=because("no-states"))
 
     # The limit, restated in residual faults.
     room = rule.above * metric.inputs.get("size_kloc", 1) - metric.inputs.get("faults_open", 0)
-    if forecast.estimate.model and not of_rate:
+    if forecast.estimate.model and of_residual:
         pressure, trigger = metric.value, rule.above
         slack = rule.hysteresis / 3  # A figure moves about a third as fast as the chance of passing it.
         ahead = forecast.named and forecast.named.curve and forecast.named.curve.time_to_residual(room)
     else:
-        posterior, trigger, slack = forecast.posterior, rule.chance, rule.hysteresis
-        pressure = (
-            posterior.intensity().chance_mean_above(rule.above) if of_rate else posterior.faults().chance_above(room)
-        )
-        ahead = None if of_rate or pressure <= trigger else posterior.wait_until_within(room, rule.chance)
-        known["chance"] = pressure
+        if rule.metric == "failure-intensity":
+            pressure = predictive.intensity().chance_mean_above(rule.above)
+        else:
+            pressure = predictive.faults(0, inf if of_residual else forecast.estimate.horizon).chance_above(room)
+        trigger, slack, known["chance"] = rule.chance, rule.hysteresis, pressure
+        ahead = predictive.wait_until_within(room, trigger) if of_residual and pressure > trigger else None
     if pressure > trigger:
-        met_at = forecast.posterior.age + ahead if ahead else None
+        met_at = forecast.now + ahead if ahead and ahead <= forecast.reach else None
         return Alert(**known, state="firing", cause=because("exceeded"), met_at=met_at)
     if was_firing and pressure > trigger * (1 - slack):
         return Alert(**known, state="firing", cause=HELD_BY_HYSTERESIS)
     if "chance" not in known:
-        calibrated = forecast.posterior.faults().chance_above(room)
-        return Alert(**known, state="ok", cause=because("met-by-model", chance=calibrated))
+        return Alert(**known, state="ok", cause=because("met-by-model", chance=predictive.faults().chance_above(room)))
     return Alert(**known, state="ok", cause=because("met"))

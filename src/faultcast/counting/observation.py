@@ -1,5 +1,6 @@
 """What was observed of a product: its failures and faults over time, and the tally of its records."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from faultcast.counting import rules
+from faultcast.counting.traffic import Traffic
 from faultcast.data import Clock, Counts, FailureData, Floats
 from faultcast.values import Value
 
@@ -31,6 +33,15 @@ class Tally(Value):
     warnings: tuple[str, ...] = ()
 
 
+class Elsewhere(Value):
+    """What stands in for the records of the versions that were not chosen."""
+
+    excluded: dict[str, int]
+    components: tuple[str, ...]
+    traffic: Traffic
+    """Of all versions, the chosen ones too."""
+
+
 @dataclass(frozen=True, eq=False)
 class Observation:
     tally: Tally
@@ -40,11 +51,19 @@ class Observation:
     """Each record's id, dates, class and state, where the source has records."""
     calendar: tuple[datetime, ...] = ()
     """The bounds of the periods that the records were counted in."""
+    elsewhere: Elsewhere | None = None
+    """With a filter on versions, the ledger holds those versions alone."""
+    silent_weeks: int = 0
+    """The weeks at the end in which a busy tracker suddenly has no record, with no word that its export is complete."""
 
 
-def count_ledger(ledger: pd.DataFrame, has_states: bool) -> dict[str, Any]:
-    """The figures of a Tally that follow from the ledger."""
-    classes = {str(name): int(size) for name, size in sorted(ledger["class"].value_counts().items()) if size}
+def class_sizes(ledger: pd.DataFrame) -> dict[str, int]:
+    return {str(name): int(size) for name, size in sorted(ledger["class"].value_counts().items()) if size}
+
+
+def count_ledger(ledger: pd.DataFrame, has_states: bool, elsewhere: Elsewhere | None = None) -> dict[str, Any]:
+    """The counts of a Tally."""
+    classes = dict(sorted((Counter(class_sizes(ledger)) + Counter(elsewhere.excluded if elsewhere else {})).items()))
     faults = classes.pop(rules.FAULT, 0)
     is_fault, state = ledger["class"] == rules.FAULT, ledger["state"]
     is_failure = is_fault | (ledger["class"] == rules.DUPLICATE)
@@ -54,13 +73,15 @@ def count_ledger(ledger: pd.DataFrame, has_states: bool) -> dict[str, Any]:
         "resolved_failures": is_failure & (state != rules.OPEN),
     }
     return {
-        "records": len(ledger),
+        "records": faults + sum(classes.values()),
         "failures": int(is_failure.sum()),
         "faults": faults,
-        "first": ledger["created"].min().date(),
-        "last": ledger["created"].max().date(),
         "excluded": classes,
     } | {name: int(mask.sum()) if has_states else None for name, mask in states.items()}
+
+
+def first_and_last(ledger: pd.DataFrame) -> dict[str, Any]:
+    return {"first": ledger["created"].min().date(), "last": ledger["created"].max().date()}
 
 
 def from_ledger(

@@ -1,20 +1,30 @@
 """Observe a tracker's records: choose the window, classify them and count them by period."""
 
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 import pandas as pd
 
 from faultcast import size_limits
 from faultcast.counting import rules
-from faultcast.counting.observation import Observation, Tally, count_ledger, from_ledger
+from faultcast.counting.observation import (
+    Elsewhere,
+    Observation,
+    Tally,
+    class_sizes,
+    count_ledger,
+    first_and_last,
+    from_ledger,
+)
 from faultcast.counting.periods import end_of, periods, within_effort
+from faultcast.counting.reports import Reports
+from faultcast.counting.traffic import Traffic
 from faultcast.data import HOURS
 from faultcast.errors import InputError
 from faultcast.exports.effort import Effort
 from faultcast.exports.records import Export
 from faultcast.settings.source import Counting, Filter, Source
 
-MANY_RELEASES, MANY_RELEASES_SPAN = 10, timedelta(days=730)
 LONG_SILENCE, BUSY_RECORDS = timedelta(days=21), 20
 
 
@@ -48,35 +58,39 @@ def observe_records(
             f"{source.label}: its dates run from {start:%Y-%m-%d} to {end:%Y-%m-%d}, "
             f"over {size_limits.SPAN_YEARS} years. Mend the wrong date, or set source.start and source.end."
         )
-    warnings += _sudden_silence(ledger["created"][ledger["created"] <= end], end)
-    if not wanted.versions and end - start > MANY_RELEASES_SPAN:
-        versions = {version for cell in export.content["versions"].unique() for version in rules.values_of(cell)}
-        if len(versions) >= MANY_RELEASES:
-            warnings.append(
-                f"The records span {len(versions):,} versions, and the estimate takes the code as fixed. "
-                "For a release decision, count one version (--only-version, filter.versions or split_by_version)."
-            )
+    silence = _sudden_silence(ledger["created"][ledger["created"] <= end], end, warnings)
     calendar, ends, clock = periods(start, end, counting.period, effort, source.effort_unit)
     has_states = bool(export.columns.keys() & {"status", "resolution", "resolved"})
+    own, elsewhere = ledger[ledger["chosen"]].drop(columns=["chosen", "class_in_tracker"]), None
+    if wanted.versions:
+        elsewhere = Elsewhere(
+            excluded=class_sizes(ledger[~ledger["chosen"]]),
+            components=tuple(sorted(set(ledger["component"].unique()) - set(own["component"].unique()))),
+            traffic=Traffic.of(Reports.of(ledger.assign(**{"class": ledger["class_in_tracker"]}), calendar[-1])),
+        )
     tally = Tally(
         source=source.label,
         format=export.format,
         observed_until=end,
         columns=export.columns,
         warnings=tuple(warnings),
-        **count_ledger(ledger, has_states),
+        **count_ledger(own, has_states, elsewhere),
+        **first_and_last(ledger),
     )
-    return from_ledger(tally, ledger, calendar, ends, clock)
+    observation = from_ledger(tally, own, calendar, ends, clock)
+    return replace(observation, elsewhere=elsewhere, silent_weeks=0 if source.end else silence.days // 7)
 
 
-def _sudden_silence(created: "pd.Series[pd.Timestamp]", end: datetime) -> list[str]:
+def _sudden_silence(created: "pd.Series[pd.Timestamp]", end: datetime, warnings: list[str]) -> timedelta:
     """An export that was filtered by creation date runs on, in its other dates, past its last report."""
     last = created.max()
     if not len(created) or (silence := end - last) < LONG_SILENCE:
-        return []
+        return timedelta()
     if (before := int((created > last - silence).sum())) < BUSY_RECORDS:
-        return []
-    return [
+        return timedelta()
+    warnings.append(
         f"No record was created in the last {silence.days} days, after {before:,} in the {silence.days} before. "
-        f"That reads as growth. If the export stops at {last:%Y-%m-%d}, set source.end (--end) to that day."
-    ]
+        f"That can read as growth. Set source.end (--end) to {last:%Y-%m-%d} if the export stops there, "
+        f"or to {end:%Y-%m-%d} if it is complete."
+    )
+    return timedelta(days=silence.days)

@@ -15,10 +15,13 @@ from faultcast.settings.source import Counting, Filter
 from faultcast.vocabulary import fold
 
 Mask = NDArray[np.bool_]
+Rows = NDArray[np.intp]
 
-FAULT, DUPLICATE = "fault", "duplicate"
+FAULT, DUPLICATE, REJECTED, OTHER_VERSION = "fault", "duplicate", "rejected", "other version"
 UNDATED, TOO_EARLY, TOO_LATE = "no creation date", "before the observation starts", "after the observation ends"
 OPEN, FIXED, NOT_FIXED = "open", "fixed", "closed unfixed"
+# Separates the names in a cell of the ledger.
+LISTED = ";"
 
 
 def values_of(cell: str) -> list[str]:
@@ -59,15 +62,11 @@ class _Records:
         return said | (self.says("labels", words) & ~resolved_by_field)
 
     def matches(self, column: str, patterns: Iterable[str]) -> Mask:
-        def test(cell: str) -> bool:
-            values = [cell.strip(), *values_of(cell)]
-            return any(
-                v.casefold() == p.casefold() or fnmatchcase(v.casefold(), p.casefold())
-                for v in values
-                for p in patterns
-            )
+        return self.where(column, lambda cell: any(fits(value, patterns) for value in (cell.strip(), *values_of(cell))))
 
-        return self.where(column, test)
+
+def fits(value: str, patterns: Iterable[str]) -> bool:
+    return any(value.casefold() == p.casefold() or fnmatchcase(value.casefold(), p.casefold()) for p in patterns)
 
 
 def _or(given: tuple[str, ...] | None, built_in: tuple[str, ...]) -> tuple[str, ...]:
@@ -81,7 +80,10 @@ def classify(
     window: tuple[datetime | None, datetime],
     warnings: list[str],
 ) -> pd.DataFrame:
-    """The ledger: each record's id, dates, class and state at the window's end, and its component."""
+    """The ledger: each record's id, dates, class and state at the window's end, its component and its versions.
+
+    `chosen` says whether it passes the filter on versions, and `class_in_tracker` gives its class without that filter.
+    """
     records = _Records(frame, counting)
     start, end = window
     created = frame["created"]
@@ -99,7 +101,7 @@ def classify(
         TOO_LATE: (created > end).to_numpy(),
         **_filtered(records, wanted, warnings),
         "not a defect": ~_reports_defect(records, counting, warnings),
-        "rejected": rejected,
+        REJECTED: rejected,
         DUPLICATE: duplicate,
     }
     status_closed = records.says("status", _or(counting.closed, vocabulary.CLOSED))
@@ -121,8 +123,15 @@ def classify(
             "class": _first_that_holds(reasons, FAULT),
             "state": _first_that_holds({OPEN: ~closed, NOT_FIXED: unfixed | rejected}, FIXED),
             "component": frame["components"].map(lambda cell: next(iter(values_of(cell)), "")).astype("category"),
+            "versions": frame["versions"].map(_listed).astype("category"),
+            "chosen": ~reasons.pop(OTHER_VERSION, np.zeros(len(frame), bool)),
+            "class_in_tracker": _first_that_holds(reasons, FAULT),
         }
     )
+
+
+def _listed(cell: str) -> str:
+    return LISTED.join(value.replace(LISTED, ",") for value in values_of(cell))
 
 
 def _unknown_closings(still_open: pd.DataFrame) -> list[str]:

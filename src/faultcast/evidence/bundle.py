@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping
 from typing import Literal
 
@@ -45,4 +46,6 @@ def render(case: Case, result: Result, branding: Branding) -> Files:
 
 
 def _json(value: Value) -> bytes:
-    return (json.dumps(value.to_dict(), indent=1, ensure_ascii=False) + "\n").encode()
+    """Indented, but with each list of numbers on one line."""
+    text = json.dumps(value.to_dict(), indent=1, ensure_ascii=False) + "\n"
+    return re.sub(r"\[\n[-+\d.e,\s]+\]", lambda numbers: "".join(numbers[0].split()), text).encode()

@@ -2,6 +2,7 @@
 
 import hashlib
 import platform
+from dataclasses import replace
 from datetime import datetime
 from functools import cache
 from importlib.metadata import version
@@ -12,7 +13,7 @@ from typing import Literal, Self
 import pandas as pd
 
 from faultcast.case import Case, Occasion, Related
-from faultcast.counting.observation import Observation, Tally, count_ledger, from_ledger
+from faultcast.counting.observation import Elsewhere, Observation, Tally, count_ledger, first_and_last, from_ledger
 from faultcast.data import Clock, Counts, FailureData, Times
 from faultcast.report.branding import Branding
 from faultcast.report.pdf import weasyprint
@@ -66,14 +67,23 @@ class StoredObservation(Value):
     tally: Tally
     faults: StoredData
     calendar: tuple[datetime, ...]
+    elsewhere: Elsewhere | None = None
+    silent_weeks: int = 0
+
+    @classmethod
+    def of(cls, seen: Observation) -> Self:
+        kept = {name: getattr(seen, name) for name in cls.model_fields}
+        return cls.model_validate(kept | {"faults": StoredData.of(seen.faults)})
 
     def observation(self, ledger: pd.DataFrame | None) -> Observation:
         """Whatever follows from the records is counted again, not believed."""
         data = self.faults.data()
         if ledger is None or not isinstance(data, Counts):
             return Observation(self.tally.model_copy(update={"faults": data.found, "failures": data.found}), data, data)
-        tally = self.tally.model_copy(update=count_ledger(ledger, self.tally.open_faults is not None))
-        return from_ledger(tally, ledger, self.calendar, data.ends, data.clock)
+        counts = count_ledger(ledger, self.tally.open_faults is not None, self.elsewhere)
+        tally = self.tally.model_copy(update=counts | ({} if self.elsewhere else first_and_last(ledger)))
+        observation = from_ledger(tally, ledger, self.calendar, data.ends, data.clock)
+        return replace(observation, elsewhere=self.elsewhere, silent_weeks=self.silent_weeks)
 
 
 class StoredRelated(Value):
@@ -82,7 +92,7 @@ class StoredRelated(Value):
 
 
 class Inputs(Value):
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 2
     versions: dict[str, str]
     method: int = 1
     product: Product
@@ -94,7 +104,6 @@ class Inputs(Value):
 
     @classmethod
     def of(cls, case: Case, branding: Branding) -> Self:
-        seen = case.observation
         return cls(
             versions=versions(),
             method=case.method,
@@ -102,9 +111,7 @@ class Inputs(Value):
             occasion=case.occasion,
             warnings=case.warnings,
             branding=branding,
-            observation=StoredObservation(tally=seen.tally, faults=StoredData.of(seen.faults), calendar=seen.calendar)
-            if seen
-            else None,
+            observation=StoredObservation.of(case.observation) if case.observation else None,
             related={key: StoredRelated(label=r.label, data=StoredData.of(r.data)) for key, r in case.related.items()},
         )
 

@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 
-DATES, TEXTS = ("created", "resolved"), ("id", "component")
+DATES, TEXTS = ("created", "resolved"), ("id", "component", "versions")
 # A spreadsheet runs a cell that starts with one of these. The apostrophe is among them so that the guard can be undone.
 FORMULA_STARTS = tuple("=+-@\t\r\n'＝＋－＠")
 
@@ -14,7 +14,7 @@ def to_csv(ledger: pd.DataFrame) -> bytes:
     def guarded(text: str) -> str:
         return f"'{text}" if text.lstrip(" ").startswith(FORMULA_STARTS) else text
 
-    columns = {name: ledger[name].map(guarded) for name in TEXTS}
+    columns = {name: ledger[name].map(guarded) for name in TEXTS if name in ledger}
     for name in DATES:
         moments = ledger[name].to_numpy("datetime64[s]")
         columns[name] = pd.Series(np.where(np.isnat(moments), "", moments.astype(str)), ledger.index, object)
@@ -23,6 +23,6 @@ def to_csv(ledger: pd.DataFrame) -> bytes:
 
 def from_csv(content: bytes) -> pd.DataFrame:
     ledger = pd.read_csv(io.BytesIO(content), dtype=object, na_filter=False)
-    texts = {name: ledger[name].str.removeprefix("'") for name in TEXTS}
+    texts = {name: ledger[name].str.removeprefix("'") for name in TEXTS if name in ledger}
     dates = {name: np.array(ledger[name].tolist(), "datetime64[s]") for name in DATES}
     return ledger.assign(**texts, **dates)

@@ -46,6 +46,8 @@ def verify(folder: Path) -> Verification:
             return Verification("changed", faults)
     try:
         stored = json.loads(files[RESULT])
+        if (found := json.loads(files[INPUTS])["format_version"]) > Inputs.model_fields["format_version"].default:
+            raise FaultcastError(f"{INPUTS}: its format {found} is newer than this faultcast. Upgrade faultcast.")
         inputs = Inputs.model_validate_json(files[INPUTS])
         result = evaluate(inputs.case(records.from_csv(files[RECORDS]) if RECORDS in files else None))
     except Exception as error:

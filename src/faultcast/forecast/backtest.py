@@ -1,10 +1,15 @@
 """Replay a product's own history: what the forecast would have said, and what then happened."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from faultcast.counting.reports import rows_by_name
 from faultcast.data import Counts, FailureData, Floats
-from faultcast.forecast.estimate import default_horizon, enough_for_estimate
+from faultcast.forecast.estimate import LEAST_FAULTS, LEAST_PERIODS, default_horizon, enough_for_estimate
 from faultcast.forecast.posterior import weigh
+from faultcast.forecast.predictive import Predictive
+from faultcast.forecast.situation import Situation
 from faultcast.values import Range, Value
 
 CUTS = 6
@@ -37,26 +42,52 @@ def backtest(data: FailureData, *, horizon: float | None = None, cuts: int = CUT
     if isinstance(data, Counts):
         starts, ends = (data.edges[np.searchsorted(data.edges, t * (1 + 1e-9)) - 1] for t in (starts, ends))
     pairs = {start: end for start, end in zip(starts.tolist(), ends.tolist(), strict=True) if 0 < start < end}
-    replays = [
-        _replay(data, seen, end) for start, end in pairs.items() if enough_for_estimate(seen := data.until(start))
-    ]
-    return Backtest(
-        replays=tuple(replays),
-        held=sum(replay.held for replay in replays),
-        residual_overrun=sum(replay.found_since > (replay.residual.upper or 0) for replay in replays),
+    cut = ((data.until(start), end) for start, end in pairs.items())
+    return _summed([_replay_series(data, seen, end) for seen, end in cut if enough_for_estimate(seen)])
+
+
+def backtest_in(today: Situation, horizon: float, cuts: int = CUTS) -> Backtest:
+    """Each past day sees the tracker as it stood. What came since is counted less the share that triage will take."""
+    weeks = int(today.now / today.week)
+    window = max(round(min(horizon / today.week, weeks / 4)), 1)
+    reports, replays = today.reports, []
+    standing, rows = today.triage.standing(reports), rows_by_name(reports.versions)
+    for ago in np.unique(np.linspace(0.75 * weeks, window + today.silent_weeks, cuts).astype(int))[::-1].tolist():
+        then = today.earlier(ago)
+        if ago < window + today.silent_weeks or weeks - ago < LEAST_PERIODS or then.reports.fault.sum() < LEAST_FAULTS:
+            continue
+        since = in_old_code = reports.age <= ago
+        if then.development == "releases":
+            in_old_code = since & np.isin(np.arange(len(since)), np.concatenate([rows[n] for n in then.by_release]))
+        came = round(standing[in_old_code].sum()), round(standing[since & (reports.age > ago - window)].sum())
+        replays.append(_replay(*then.predictives(), window * today.week, int(then.reports.fault.sum()), *came))
+    return _summed(replays)
+
+
+def _replay_series(data: FailureData, seen: FailureData, end: float) -> Replay:
+    posterior, actual = weigh(seen), int(data.found_by(end)) - seen.found
+    return _replay(posterior, posterior, end - seen.end, seen.found, data.found - seen.found, actual)
+
+
+def _replay(
+    remaining: Predictive | None, arrivals: Predictive, window: float, found: int, found_since: int, actual: int
+) -> Replay:
+    expected = arrivals.faults(0, window).range()
+    return Replay(
+        time=arrivals.age,
+        found=found,
+        residual=remaining.faults().range() if remaining else Range(),
+        found_since=found_since,
+        window=window,
+        forecast=expected,
+        actual=actual,
+        held=(expected.lower or 0) <= actual <= (expected.upper or 0),
     )
 
 
-def _replay(data: FailureData, seen: FailureData, end: float) -> Replay:
-    posterior = weigh(seen)
-    window, actual = posterior.faults(0, end - seen.end).range(), int(data.found_by(end)) - seen.found
-    return Replay(
-        time=seen.end,
-        found=seen.found,
-        residual=posterior.faults().range(),
-        found_since=data.found - seen.found,
-        window=end - seen.end,
-        forecast=window,
-        actual=actual,
-        held=(window.lower or 0) <= actual <= (window.upper or 0),
+def _summed(replays: Sequence[Replay]) -> Backtest:
+    return Backtest(
+        replays=tuple(replays),
+        held=sum(replay.held for replay in replays),
+        residual_overrun=sum(r.residual.upper is not None and r.found_since > r.residual.upper for r in replays),
     )

@@ -8,7 +8,7 @@ from faultcast.data import Counts, FailureData, Floats
 from faultcast.forecast.posterior import Posterior, weigh
 from faultcast.forecast.shapes import DRIFT_PRIOR, Shapes
 
-# Tuned constants. docs/forecast.md says what each was tuned on.
+# Tuned constants. docs/single-series.md says what each was tuned on.
 SMOOTHING = 0.5
 LOG_SIZE_SPREAD = 0.7
 

@@ -40,6 +40,13 @@ class Distribution:
         below[0], below[-1] = 0, 1
         return cls(edges, below, dispersion)
 
+    @classmethod
+    def log_normal(cls, log_median: float, variance: float) -> Self:
+        """Poisson scatter about a mean that is log-normal."""
+        steps = np.linspace(-4, 4, CELLS + 1)
+        below = np.concatenate(([0.0], ndtr(steps[1:-1]), [1.0]))
+        return cls(max(log_median, LEAST_LOG_MEAN) + np.sqrt(variance) * steps, below, 1.0)
+
     def at_most(self, counts: ArrayLike) -> Floats:
         means = np.exp((self.edges[1:] + self.edges[:-1]) / 2)
         # Negative binomial scatter. The cell's own width is added, or large counts would move in steps.

@@ -13,11 +13,14 @@ from faultcast.forecast.borrowing import LEAST_FAULTS as LEAST_TO_LEND
 from faultcast.forecast.borrowing import can_lend
 from faultcast.forecast.cautious_borrowing import weigh_cautiously
 from faultcast.forecast.posterior import Posterior
+from faultcast.forecast.predictive import Predictive
 from faultcast.models import Fit
 from faultcast.trend import Trend
 from faultcast.values import TAILS, Range, Value
 
 Basis = Literal["data", "borrowed", "assumptions", "none"]
+Development = Literal["release", "releases", "continuous", "frozen"]
+"""One chosen release among others; a tracker of many; new code with no releases to tell by; or one fixed program."""
 DECISIVE = ("data", "borrowed")
 """The bases that support a decision."""
 
@@ -44,19 +47,36 @@ class Estimate(Explained):
     borrowed_share: float = 0.0
     fan: tuple[Ahead, ...] = ()
     """The faults to come between now and each time."""
+    development: Development | None = None
+    """None where the data was taken as one series without asking."""
+    to_be_dismissed: Range = Range()
+    """Of the open faults, those that triage will reject or call duplicates."""
+    last_horizon: int | None = None
+    """The faults found in as long a time as the horizon, up to now."""
+    unnamed_share: float | None = None
+    """In a tracker of many releases, the share of the last year's reports that name none."""
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
     estimate: Estimate
     residual: Range
-    posterior: Posterior | None
+    remaining: Predictive | None = None
+    """Of the faults in today's code."""
+    arrivals: Predictive | None = None
+    """Of all the faults that will be reported, in new code too."""
     warnings: tuple[Cause, ...] = ()
     named: Fit | None = None
+    reach: float = np.inf
+    """How far ahead a day may be named for meeting a limit."""
 
     @property
     def decisive(self) -> bool:
         return self.estimate.basis in DECISIVE
+
+    @property
+    def now(self) -> float:
+        return self.estimate.fan[-1].time - self.estimate.horizon
 
     @property
     def window(self) -> Range:
@@ -97,7 +117,7 @@ def forecast(
         cause = (
             because("too-few-faults", faults=LEAST_FAULTS, periods=LEAST_PERIODS) if data.found else because("silence")
         )
-        return Forecast(Estimate(basis="none", cause=cause, model=model, horizon=horizon), Range(), None, warnings)
+        return Forecast(Estimate(basis="none", cause=cause, model=model, horizon=horizon), Range(), warnings=warnings)
 
     posterior = borrow(data, list(lenders.values()))
     calibrated = posterior.faults().range()
@@ -106,7 +126,6 @@ def forecast(
         basis, cause = "none", because("no-total", model=named.model.title, why=named.cause or because("endless"))
     elif named and named.total and named.total < data.found * (1 - 1e-9):
         basis, cause = "assumptions", because("total-below-found", model=named.model.title)
-    waits = horizon * (np.arange(1, fan_steps + 1) / fan_steps) ** 1.5
     estimate = Estimate(
         basis=basis,
         cause=cause,
@@ -117,9 +136,20 @@ def forecast(
         dispersion=posterior.dispersion,
         like=tuple(lenders),
         borrowed_share=posterior.borrowed_share,
-        fan=tuple(Ahead(time=data.end + wait, faults=posterior.faults(0, wait).range()) for wait in waits),
+        fan=fan_of(posterior, horizon, fan_steps),
     )
-    return Forecast(estimate, _single_model_residual(named) if named else calibrated, posterior, warnings, named)
+    residual = _single_model_residual(named) if named else calibrated
+    return Forecast(estimate, residual, posterior, posterior, warnings, named)
+
+
+def waits_within(horizon: float, steps: int = FAN_STEPS) -> list[float]:
+    """Closer together at first, where curves bend most."""
+    return [horizon * (step / steps) ** 1.5 for step in range(1, steps + 1)]
+
+
+def fan_of(arrivals: Predictive, horizon: float, steps: int = FAN_STEPS) -> tuple[Ahead, ...]:
+    waits = waits_within(horizon, steps)
+    return tuple(Ahead(time=arrivals.age + wait, faults=arrivals.faults(0, wait).range()) for wait in waits)
 
 
 def _basis(trend: Trend, borrowed_share: float) -> tuple[Basis, Cause]:

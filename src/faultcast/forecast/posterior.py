@@ -1,13 +1,15 @@
 """Weigh every shape and every drift by how well it predicted each period from the ones before."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy.special import digamma, gammaln, polygamma, softmax
 
 from faultcast.data import Counts, FailureData, Floats
 from faultcast.forecast.distribution import Distribution
+from faultcast.forecast.predictive import Predictive
 from faultcast.forecast.shapes import DRIFTS, WEIBULL_SHAPES, Shapes
 
 FUTURE_DRIFT = 1.1
@@ -20,9 +22,7 @@ STEPS, FARTHEST = np.linspace(0, 1, 16), 60.0
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
-    """Times count from the end of the observation, in the data's own unit."""
-
+class Posterior(Predictive):
     age: float
     dispersion: float
     families: Sequence[Shapes]
@@ -57,21 +57,8 @@ class Posterior:
         share = -np.diff(self.unfound(np.array([1, 1 + step])))[:, 0]
         return self._mixture(np.log(np.maximum(share / (step * self.age), TINY)), np.zeros_like(share))
 
-    def wait_until_within(self, limit: float, chance: float) -> float | None:
-        """The wait until the faults left exceed `limit` with at most this chance; None if beyond ten lifetimes."""
-
-        def within(wait: float) -> bool:
-            return self.faults(wait).chance_above(limit) <= chance
-
-        low, high = 0.0, np.log(11)
-        if within(0):
-            return 0.0
-        if not within(10 * self.age):
-            return None
-        for _ in range(9):
-            middle = (low + high) / 2
-            low, high = (low, middle) if within(self.age * np.expm1(middle)) else (middle, high)
-        return float(self.age * np.expm1(high))
+    def scaled(self, factor: float) -> Self:
+        return replace(self, log_level=self.log_level + np.log(factor))
 
     def _mixture(self, log_share: Floats, variance: Floats) -> Distribution:
         log_means, variances = self.log_level + log_share[self.shape], self.log_level_variance + variance[self.shape]

@@ -8,7 +8,7 @@ from scipy.special import expit, softmax
 
 from faultcast.data import Floats
 
-# Tuned constants. docs/forecast.md says what each was tuned on.
+# Tuned constants. docs/single-series.md says what each was tuned on.
 LOG_EXPONENT_MEAN, LOG_EXPONENT_SPREAD = 0.5, 0.4
 TYPICAL_DRIFT, LOG_DRIFT_SPREAD = 0.7, 1.6
 TEXTBOOK_ODDS = 1.0

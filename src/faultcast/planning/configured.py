@@ -88,10 +88,13 @@ def _failure_rate(case: Case, _: Fits) -> BayesianRate | None:
 
 def _by_component(settings: FailureRate, case: Case) -> FailureRate:
     ledger = case.observation.ledger if case.observation else None
-    if ledger is None or not (ledger["component"] != "").any():
+    elsewhere = case.observation.elsewhere if case.observation else None
+    known = sorted(
+        {*(() if ledger is None else ledger["component"]), *(elsewhere.components if elsewhere else ())} - {""}
+    )
+    if ledger is None or not known:
         raise InputError("failure_rate.from_components: the source names no components. List the subdomains instead.")
     counted = ledger["component"][ledger["class"].isin((rules.FAULT, rules.DUPLICATE))].tolist()
-    known = sorted(set(ledger["component"]) - {""})
     counts = Counter(counted)
     parts = list(settings.subdomain)
     if not parts:

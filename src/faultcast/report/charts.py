@@ -1,13 +1,20 @@
 """The charts that every report with failure data has."""
 
+from bisect import bisect_left
+from collections.abc import Sequence
 from datetime import datetime, time
 
 from faultcast.data import Clock
+from faultcast.figures import when
+from faultcast.forecast.backtest import Replay
 from faultcast.forecast.estimate import DECISIVE
 from faultcast.report.axes import time_axis
-from faultcast.report.plot import BAND, BLUE, FULL, GREY, HALF, Chart, Mark, line, plot
-from faultcast.report.wording import is_supported
+from faultcast.report.plot import BAND, BLUE, FULL, GREY, HALF, Chart, Mark, lanes, line, plot
+from faultcast.report.wording import is_supported, takes_new_code
 from faultcast.result import Result, Timeline
+from faultcast.values import Series
+
+RECENT_HORIZONS = 4
 
 
 def data_charts(result: Result) -> dict[str, Chart | None]:
@@ -15,6 +22,7 @@ def data_charts(result: Result) -> dict[str, Chart | None]:
         return {}
     return {
         "fan": _fan(result, timeline),
+        "lanes": _lanes(result, timeline),
         "rate": _rate(result, timeline),
         "trend": _trend(result),
         "fit": _fit(result, timeline),
@@ -25,15 +33,27 @@ def data_charts(result: Result) -> dict[str, Chart | None]:
 
 def _fan(result: Result, timeline: Timeline) -> Chart:
     found, fan = timeline.cumulative.values[-1], result.estimate.fan if result.estimate else ()
-    marks = [line(timeline.cumulative, "Found")]
+    past, title = timeline.cumulative, "Faults found"
+    if takes_new_code(result):
+        # Years of history would flatten the forecast, so the count starts a few horizons back.
+        first = bisect_left(past.times, timeline.end - RECENT_HORIZONS * (fan[-1].time - timeline.end))
+        first = min(first, len(past.times) - 2)
+        past = Series.of(past.times[first:], (value - past.values[first] for value in past.values[first:]))
+        found, title = past.values[-1], f"Faults found since {when(result.clock, past.times[0])}"
+    marks = [line(past, "Found")]
     if fan:
         times = [timeline.end, *(ahead.time for ahead in fan)]
         lower, median, upper = (
             [found, *(found + getattr(ahead.faults, end) for ahead in fan)] for end in ("lower", "median", "upper")
         )
-        label = "Forecast" if is_supported(result) else "Forecast, resting on assumptions"
+        label = "Forecast" if is_supported(result) or takes_new_code(result) else "Forecast, resting on assumptions"
         marks += [Mark("band", times, lower, "90% range", BAND, to=upper), Mark("line", times, median, label, BLUE, 1)]
-    return plot("Faults found" + (", and to come" if fan else ""), marks, result.clock, height=270, top=5 * found)
+    return plot(title + (", and to come" if fan else ""), marks, result.clock, height=270, top=5 * found)
+
+
+def _lanes(result: Result, timeline: Timeline) -> Chart | None:
+    rates = [(lane.version or "other or none", lane.rate) for lane in timeline.lanes]
+    return lanes("Reports a week, by release", rates, result.clock) if rates and len(rates[0][1].times) > 1 else None
 
 
 def _rate(result: Result, timeline: Timeline) -> Chart:
@@ -60,6 +80,8 @@ def _fit(result: Result, timeline: Timeline) -> Chart | None:
 def _backtest(result: Result) -> Chart | None:
     if not (result.backtest and (replays := result.backtest.replays) and result.timeline and result.estimate):
         return None
+    if takes_new_code(result) or any(replay.residual.median is None for replay in replays):
+        return _past_forecasts(result, replays)
     times = [*(replay.time for replay in replays), result.timeline.end]
     ranges = [*(replay.residual for replay in replays), result.estimate.calibrated_residual]
     lower, median, upper = ([getattr(r, end) for r in ranges] for end in ("lower", "median", "upper"))
@@ -70,6 +92,17 @@ def _backtest(result: Result) -> Chart | None:
     )
     top = 3 * max(*median, replays[0].found_since)
     return plot("Residual faults, as estimated on past days", marks, result.clock, width=HALF, height=150, top=top)
+
+
+def _past_forecasts(result: Result, replays: Sequence[Replay]) -> Chart:
+    times = [replay.time for replay in replays]
+    lower, upper = ([getattr(replay.forecast, end) for replay in replays] for end in ("lower", "upper"))
+    marks = (
+        Mark("whiskers", times, lower, "90% range", BAND, to=upper),
+        Mark("dots", times, [replay.actual for replay in replays], "Then found"),
+    )
+    across = time_axis(result.clock, times[0] - replays[0].window, times[-1] + replays[0].window, HALF // 80)
+    return plot("Faults forecast on past days", marks, across, width=HALF, height=150)
 
 
 def _history(result: Result) -> Chart | None:

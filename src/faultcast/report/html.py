@@ -75,6 +75,8 @@ def report_html(result: Result, branding: Branding) -> str:
         "status_line": wording.status_line(result),
         "supported": wording.is_supported(result),
         "answers": [asdict(answer) for answer in wording.answers(result)],
+        "new_code": wording.takes_new_code(result),
+        "release_table": (releases := wording.release_table(result)) and asdict(releases),
         "alert_sentences": {alert.key: wording.alert_sentence(alert, result.clock) for alert in result.alerts},
         "models": sorted(
             plain["fits"].values(), key=lambda row: (row["rank"] is None, row["rank"], row["status"] != "ok")

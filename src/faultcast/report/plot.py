@@ -12,7 +12,7 @@ from faultcast.values import Series
 
 INK, BLUE, BAND, GREY, RED, GRID = "#1b2733", "#1f5f8b", "#cfe0ec", "#8a949e", "#b3261e", "#e3e7eb"
 FULL, HALF = 660, 320
-LETTER_WIDTH = 5.8
+LETTER_WIDTH, LONGEST_LABEL, LANE = 5.8, 24, 14
 # Lines differ in their dashes as well as their colour, so that they survive grey printing.
 DASHES = ("", "6 3", "1.5 2.5", "8 2.5 1.5 2.5", "3 3", "12 4")
 
@@ -62,6 +62,21 @@ def plot(
     frame = _Frame(x, y, left, width - 6, 7, height - (32 if x.title else 19))
     legend = [(_swatch(mark), mark.label) for mark in marks if mark.label]
     return Chart(title, _svg(width, height, [*frame.axes(width), *map(frame.draw, marks)]), legend)
+
+
+def lanes(title: str, rates: Sequence[tuple[str, Series]], clock: Clock) -> Chart:
+    """One band for each name, as thick as its rate. All share one scale."""
+    times, peak = rates[0][1].times, max(value for _, rate in rates for value in rate.values)
+    labels = [name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…" for name, _ in rates]
+    y = Axis(-0.6, len(rates) - 0.4, list(enumerate(reversed(labels))))
+    height, left = LANE * len(rates) + 26, 8 + LETTER_WIDTH * max(map(len, labels))
+    frame = _Frame(time_axis(clock, times[0], times[-1], FULL // 80), y, left, FULL - 6, 7, height - 19)
+    bands = []
+    for place, (_, rate) in enumerate(reversed(rates)):
+        # By the root, so that a quiet release still shows beside a busy one.
+        halves = [0.55 * (value / peak) ** 0.5 for value in rate.values]
+        bands.append(Mark("band", times, [place - h for h in halves], colour=BLUE, to=[place + h for h in halves]))
+    return Chart(title, _svg(FULL, height, [*frame.axes(FULL), *map(frame.draw, bands)]), [])
 
 
 def sparkline(series: Series) -> Markup:

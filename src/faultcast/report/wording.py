@@ -1,12 +1,12 @@
 """A result in plain sentences. The PDF, the terminal, the artifacts and the alerts all use these."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from faultcast.alerts.rules import HELD_BY_HYSTERESIS, Alert
 from faultcast.data import Clock
-from faultcast.figures import coming, day, number, percent, plural, rough, span, when
+from faultcast.figures import coming, day, duration, number, percent, plural, rough, span, when
 from faultcast.forecast.estimate import DECISIVE
 from faultcast.result import Result
 from faultcast.values import Range
@@ -18,6 +18,7 @@ TONES: dict[str, Tone] = {
     **dict.fromkeys(("undetermined", "inconclusive", "none"), "unsure"),
     "no limit": "plain",
 }
+RELEASES_SHOWN = 7
 TREND_WORDS = {"growth": "falling", "decay": "rising", "none": "neither clearly falling nor rising"}
 
 
@@ -29,9 +30,50 @@ class Answer:
     tone: Tone = "plain"
 
 
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+
 def answers(result: Result) -> tuple[Answer, ...]:
     """The four things that a release manager asks."""
+    if takes_new_code(result):
+        first = [_to_expect(result), _remaining(result)]
+        return *(first[::-1] if is_supported(result) else first), _limit(result), _change(result)
     return _growth(result), _remaining(result), _limit(result), _change(result)
+
+
+def takes_new_code(result: Result) -> bool:
+    """Then no growth curve describes it."""
+    return bool(result.estimate and result.estimate.fan and result.estimate.development in ("releases", "continuous"))
+
+
+def release_table(result: Result) -> Table | None:
+    """The live releases that will bring the most faults, and the newest."""
+    if not (result.releases and result.estimate):
+        return None
+    ranked = sorted(result.releases[1:], key=lambda r: (r.forecast.median or 0, r.forecast.upper or 0), reverse=True)
+    most = ranked[: RELEASES_SHOWN - 1]
+    rows = [
+        (r.version, number(r.found), number(r.open), *(_cell(figure) for figure in (r.residual, r.forecast)))
+        for r in result.releases
+        if r is result.releases[0] or r in most
+    ]
+    note = "A release is live if it had a report in the last 26 weeks. A report counts in each release that it names."
+    if hidden := len(result.releases) - len(rows):
+        note += f" Not shown: {plural(hidden, 'quieter live release')}."
+    note += " The product's own figures also cover older releases"
+    note += f", and the {percent(result.estimate.unnamed_share)} of the last year's reports that name none."
+    ahead = f"In {coming(result.clock, result.estimate.horizon)}"
+    return Table(("Live release", "Found", "Open", "Not yet found (90% range)", ahead), rows, note)
+
+
+def _cell(figure: Range) -> str:
+    return (
+        "too few to tell" if figure.median is None else f"{rough(figure.median)} ({span(figure.lower, figure.upper)})"
+    )
 
 
 def ranged(figure: Range, unit: str = "") -> str:
@@ -43,10 +85,20 @@ def is_supported(result: Result) -> bool:
 
 
 def residual_in_brief(result: Result) -> str:
-    return ranged(result.residual) if is_supported(result) else "no reliable estimate"
+    if is_supported(result):
+        return ranged(result.residual)
+    if result.estimate and takes_new_code(result):
+        return f"not defined; {ranged(result.forecast)} in {coming(result.clock, result.estimate.horizon)}"
+    return "no reliable estimate"
+
+
+def _has_died_down(result: Result) -> bool:
+    return bool(result.estimate and result.estimate.cause and result.estimate.cause.name == "died-down")
 
 
 def trend_in_brief(result: Result) -> str:
+    if _has_died_down(result):
+        return "reports have died down"
     if result.trend is None or result.trend.adjusted is None:
         return "too little data"
     return {"growth": "reports falling", "decay": "reports rising", "none": "no growth"}[result.trend.prevailing]
@@ -85,6 +137,8 @@ def _growth(result: Result) -> Answer:
     question, trend = "Is reliability growing?", result.trend
     if trend is None:
         return Answer(question, "Not known yet", "The product has no failure data.", "unsure")
+    if result.estimate and _has_died_down(result):
+        return Answer(question, "Yes, reports have died down", result.estimate.reason, "good")
     if trend.adjusted is None:
         return Answer(question, "Too little data to tell", f"{plural(trend.failures, 'fault')} so far.", "unsure")
     detail = f"Over the whole period, reports are {TREND_WORDS[trend.verdict]}."
@@ -99,6 +153,14 @@ def _growth(result: Result) -> Answer:
     return Answer(question, headline, detail, TONES[verdict])
 
 
+def _to_expect(result: Result) -> Answer:
+    assert result.estimate is not None
+    last = f"The last {duration(result.clock, result.estimate.horizon)} brought {number(result.estimate.last_horizon)}."
+    detail = f"These include faults in code yet to be written. {last}"
+    question = f"How many faults will {coming(result.clock, result.estimate.horizon)} bring?"
+    return Answer(question, f"About {ranged(result.forecast)}", detail)
+
+
 def _remaining(result: Result) -> Answer:
     question, estimate, residual = "How many faults remain?", result.estimate, result.residual
     if estimate is None or result.data is None:
@@ -106,8 +168,15 @@ def _remaining(result: Result) -> Answer:
     found = f"{plural(result.data.faults, 'fault')} found so far"
     if result.data.open_faults is not None:
         found += f", {result.data.open_faults:,} still open"
+    if dismissed := estimate.to_be_dismissed.median:
+        found += f", of which about {rough(dismissed)} will be rejected or prove duplicates"
     if estimate.basis == "none":
-        return Answer(question, "No estimate", f"{estimate.reason} {found}.", "unsure")
+        return Answer(
+            question,
+            "No residual is defined" if takes_new_code(result) else "No estimate",
+            f"{estimate.reason} {found}.",
+            "unsure",
+        )
     if estimate.basis == "assumptions":
         assumed = f"On that assumption, the 90% range is {span(residual.lower, residual.upper)}."
         if estimate.model:
@@ -119,11 +188,13 @@ def _remaining(result: Result) -> Answer:
             f" The figure is that of {result.fits[estimate.model].title} alone."
             f" The calibrated forecast gives {ranged(estimate.calibrated_residual)}."
         )
-    elif estimate.basis == "borrowed":
+    elif estimate.development == "releases":
+        question = "How many faults remain in today's releases?"
+    elif estimate.basis == "borrowed" and estimate.development != "release":
         detail += f" {estimate.reason}"
     elif result.forecast.median is not None:
         detail += f" Expect {ranged(result.forecast)} in {coming(result.clock, estimate.horizon)}."
-    return Answer(question, f"About {ranged(residual)}", detail)
+    return Answer(question, f"About {ranged(residual)}".replace("About 0 ", "Probably none "), detail)
 
 
 def _prediction(result: Result) -> str:

@@ -19,7 +19,12 @@ from faultcast.settings.quality import Evaluation, Measurements, Requirement
 from faultcast.settings.source import Counting, Filter, Reference, Source
 
 AlertMetric = Literal[
-    "residual-faults", "residual-plus-open-faults", "latent-fault-density", "failure-intensity", "decaying-trend"
+    "residual-faults",
+    "residual-plus-open-faults",
+    "expected-faults",
+    "latent-fault-density",
+    "failure-intensity",
+    "decaying-trend",
 ]
 
 
@@ -58,6 +63,7 @@ class Product(Block):
     filter: Filter = Field(default_factory=Filter)
     split_by_version: Split | None = None
 
+    development: Literal["auto", "releases", "continuous", "frozen"] = "auto"
     model: ModelName | None = None
     horizon: Annotated[float, Field(ge=1e-9, lt=1e15)] | None = None
     mission: Positive | None = None

@@ -1,0 +1,153 @@
+"""Fits the constants of forecast/releases.py, and scores each family of trackers with constants fitted without it.
+
+It cuts every tracker at every quarter. A release's total is known only where its reports have since died down.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize
+from scipy.special import logsumexp
+from timing import REFERENCE_DATA
+
+from faultcast.api import case_for
+from faultcast.counting.reports import rows_by_name
+from faultcast.forecast.distribution import Distribution
+from faultcast.forecast.releases import TUNED, Constants, Curves, past_error, together
+from faultcast.forecast.situation import Situation
+
+FAMILIES = dict.fromkeys(("hdfs", "mapreduce", "yarn"), "hadoop")
+WINDOWS = {"next 26 weeks": 26, "residual": np.inf}
+NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
+
+
+def outcomes(ages: np.ndarray, ago: int) -> dict[str, float]:
+    """`ages` are those of the faults at the tracker's end."""
+    known = ago >= 78 and (ages < 52).sum() <= 0.05 * len(ages)
+    after = ages <= ago
+    counts = {"last 13 weeks": (~after & (ages <= ago + 13)).sum(), "next 26 weeks": (after & (ages > ago - 26)).sum()}
+    return counts | {"found": (~after).sum(), "residual": after.sum() if known else np.nan}
+
+
+def cut(paths: list) -> tuple[list[Situation], pd.DataFrame, pd.DataFrame]:
+    days, releases, wholes = [], [], []
+    for path in paths:
+        last = pd.to_datetime(pd.read_csv(path)["Created"]).max().date()
+        today = Situation.of(case_for(path, end=last).observation, (), "releases")
+        final, rows = today.today, rows_by_name(today.today.versions)
+        for ago in range(26, len(today.total) - 26, 13):
+            if not (then := today.earlier(ago)).by_release:
+                continue
+            labels = {"family": FAMILIES.get(path.stem, path.stem.split("-")[0]), "day": len(days)}
+            days.append(then)
+            for column, name in enumerate(then.by_release):
+                own = final.only(rows[name])
+                known = outcomes(own.age[own.fault], ago)
+                # A release that was alive when the tracker begins has lost its start.
+                if known["found"] >= 5 and own.age.max() < len(today.total) - 13 and then.by_release[name][:156].any():
+                    signs = {key: getattr(then.signs, key)[0, column] for key in ("rate", "evidence", "age", "moved")}
+                    share, young = then.triage.shares(own.earlier(ago))[0], own.age.max() - ago < 65
+                    releases.append(labels | known | signs | {"column": column, "share": share, "young": young})
+            existing = final.only(np.unique(np.concatenate([rows[name] for name in then.by_release])))
+            named = final.only(np.unique(np.concatenate([rows[name] for name in today.by_release])))
+            year = [(some.fault & (some.age <= ago) & (some.age > ago - 52)).sum() for some in (named, final)]
+            left = outcomes(existing.age[existing.fault & (existing.age <= ago)], ago)["residual"]
+            if year[0] >= 0.4 * year[1] > 0 and left > 0 and then.has_many_releases:
+                known = outcomes(final.age[final.fault], ago) | {"residual": left * year[1] / year[0]}
+                wholes.append(labels | known | {"share": then.triage.shares(then.reports)[0]})
+    return days, pd.DataFrame(releases), pd.DataFrame(wholes)
+
+
+def corrected(rows: pd.DataFrame, constants: Constants) -> pd.DataFrame:
+    errors = {day: past_error(DAYS[day].signs, constants) for day in rows["day"].unique()}
+    return rows.assign(error=[errors[day][column] for day, column in zip(rows["day"], rows["column"], strict=True)])
+
+
+def predicted(rows: pd.DataFrame, constants: Constants, weeks: float) -> tuple[np.ndarray, np.ndarray]:
+    curves = Curves.of(*(rows[key].to_numpy() for key in ("rate", "evidence", "age", "moved")), constants)
+    log_median, variance = curves.between(0, weeks)
+    return log_median + constants.own_past * rows["error"].to_numpy() + np.log(rows["share"].to_numpy()), variance
+
+
+def predicted_whole(rows: pd.DataFrame, constants: Constants) -> tuple[np.ndarray, np.ndarray]:
+    def one(then: Situation) -> tuple[np.ndarray, np.ndarray]:
+        return together(then.steady, then.lag, constants).between(0, np.inf)
+
+    log_median, variance = np.array([one(DAYS[day]) for day in rows["day"]]).T
+    return log_median + np.log(rows["share"].to_numpy()), variance
+
+
+def log_likelihood(counts: np.ndarray, log_median: np.ndarray, variance: np.ndarray) -> np.ndarray:
+    """Of a Poisson count with a log-normal mean, up to a constant, by quadrature about its mode."""
+    width = 1 / (1 / variance + counts + 0.5)
+    logs = width * (log_median / variance + (counts + 0.5) * np.log(counts + 0.5)) + np.sqrt(width) * NODES[:, None]
+    terms = counts * logs - np.exp(logs) - (logs - log_median) ** 2 / variance / 2
+    return logsumexp(terms + (NODES**2 / 2 + np.log(NODE_WEIGHTS))[:, None], axis=0) + np.log(width / variance) / 2
+
+
+def fitted(rows: pd.DataFrame, wholes: pd.DataFrame, constants: Constants) -> Constants:
+    # Decisions are made on young releases, and no family may drown the others.
+    weight = pd.Series(np.where(rows["young"], 1, 0.1), rows.index)
+    rows = rows.assign(weight=weight / np.sqrt(weight.groupby(rows["family"]).transform("sum")))
+
+    def loss(values: np.ndarray, known: dict[str, pd.DataFrame]) -> float:
+        trial = Constants(*values)
+        return -sum(
+            some["weight"].to_numpy() @ log_likelihood(some[name].to_numpy(), *predicted(some, trial, WINDOWS[name]))
+            for name, some in known.items()
+        )
+
+    bounds = [(1, 5) if name == "tail" else (None, None) for name in Constants._fields[:-2]]
+    for _ in range(2):
+        rows = corrected(rows, constants)
+        known = {name: rows.dropna(subset=name) for name in WINDOWS}
+        constants = Constants(*minimize(loss, constants[:-2], (known,), "L-BFGS-B", bounds=bounds, tol=1e-8).x, 0, 1)
+    errors = np.log(wholes["residual"]) - predicted_whole(wholes, constants)[0]
+    # Families differ more than the cuts of one do, and a new tracker is a new family.
+    between = errors.groupby(wholes["family"]).mean().var()
+    return constants._replace(whole=errors.mean(), whole_spread=np.sqrt(errors.var() + between))
+
+
+def scored(rows: pd.DataFrame, name: str, log_median: np.ndarray, variance: np.ndarray) -> pd.DataFrame:
+    ranges = [Distribution.log_normal(*pair).range() for pair in zip(log_median, variance, strict=True)]
+    low, high = np.log1p([(each.lower, each.upper) for each in ranges]).T
+    truth = np.log1p(rows[name])
+    return rows.assign(truth=truth, holds=(low <= truth) & (truth <= high), score=interval_score(low, high, truth))
+
+
+def interval_score(low: np.ndarray, high: np.ndarray, truth: pd.Series) -> pd.Series:
+    return high - low + 20 * (np.maximum(low - truth, 0) + np.maximum(truth - high, 0))
+
+
+def summary(rows: pd.DataFrame) -> pd.Series:
+    """Persistence expects the last 13 weeks again, with the range of errors that suits these very cuts best."""
+    centre, scores = np.log1p(rows["last 13 weeks"] * (2 if rows.name[0] == "next 26 weeks" else 1)), []
+    for drift in (0.003, 0.03, 0.3, 3):
+        scale = np.sqrt(np.exp(-centre) + drift)
+        ends = (np.maximum(centre + q * scale, 0) for q in ((rows["truth"] - centre) / scale).quantile((0.05, 0.95)))
+        scores.append(interval_score(*ends, rows["truth"]).mean())
+    return pd.Series({"cuts": len(rows), **rows[["holds", "score"]].mean(), "persistence": min(scores)})
+
+
+if not (PATHS := sorted((REFERENCE_DATA / "trackers").glob("*.csv"))):
+    raise SystemExit(f"{REFERENCE_DATA} holds no trackers. Set FAULTCAST_REFERENCE_DATA.")
+DAYS, RELEASES, WHOLES = cut(PATHS)
+print(
+    "All families:", {name: round(float(value), 2) for name, value in fitted(RELEASES, WHOLES, TUNED)._asdict().items()}
+)
+unseen = []
+for family, some in RELEASES.groupby("family"):
+    others = fitted(RELEASES[RELEASES["family"] != family], WHOLES[WHOLES["family"] != family], TUNED)
+    print(f"Without {family}:", np.round(others, 2).tolist())
+    for name, weeks in WINDOWS.items():
+        known = corrected(some.dropna(subset=name), others)
+        known["group"] = np.where(
+            known["young"], np.where(known["found"] >= 15, "young", "young, under 15 faults"), "old"
+        )
+        unseen.append(scored(known, name, *predicted(known, others, weeks)).assign(figure=name))
+    if len(whole := WHOLES[WHOLES["family"] == family]):
+        unseen.append(
+            scored(whole, "residual", *predicted_whole(whole, others)).assign(figure="residual", group="whole")
+        )
+scores = pd.concat(unseen, ignore_index=True)
+print(scores.groupby(["figure", "group"]).apply(summary).round(2))
+print(scores[scores["group"].isin(("young", "whole"))].groupby(["figure", "group", "family"]).apply(summary).round(2))

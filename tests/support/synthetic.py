@@ -1,0 +1,68 @@
+"""Synthetic trackers whose future is known."""
+
+import numpy as np
+import pandas as pd
+
+START = pd.Timestamp("2021-01-04")
+WEEK = pd.Timedelta(weeks=1)
+
+
+def records(rng, weeks, versions="", fix_weeks=3.0, dismissed=0.0, severe=0.15):
+    """A Jira-like table with a bug at each of `weeks`. Times to close are exponential."""
+    size = len(weeks)
+    outcomes = rng.choice(["Fixed", "Invalid", "Duplicate"], size, p=[1 - dismissed, dismissed / 2, dismissed / 2])
+    table = {
+        "Issue Type": "Bug",
+        "Status": "Closed",
+        "Resolution": outcomes,
+        "Priority": np.where(rng.random(size) < severe, "Critical", "Major"),
+        "Created": (START + weeks * WEEK).astype("datetime64[s]"),
+        "Resolved": (START + (weeks + rng.exponential(fix_weeks, size)) * WEEK).astype("datetime64[s]"),
+        "Affects Version/s": versions,
+        "Component/s": rng.choice(["api", "storage", "search", "login"], size, p=[0.45, 0.3, 0.17, 0.08]),
+    }
+    table = pd.DataFrame(table).sort_values("Created", ignore_index=True)
+    return table.assign(**{"Issue key": [f"SYN-{number + 1}" for number in table.index]})
+
+
+def release_train(seed, releases=8, every=26, size=120, **options):
+    """Release i is named i.0, starts in week every · (i - 1), and draws its reports from a gamma curve."""
+    rng = np.random.default_rng(seed)
+    numbers = np.repeat(np.arange(releases), rng.poisson(size, releases))
+    weeks = every * numbers + rng.gamma(2, 0.45 * every, len(numbers))
+    return records(rng, weeks, [f"{number + 1}.0" for number in numbers], **options)
+
+
+def steady(seed, weeks=200, pace=5, **options):
+    rng = np.random.default_rng(seed)
+    return records(rng, rng.uniform(0, weeks, rng.poisson(pace * weeks)), **options)
+
+
+def burning_down(seed, total=400, scale=12, **options):
+    """A test phase of one frozen program."""
+    rng = np.random.default_rng(seed)
+    return records(rng, scale * rng.weibull(1.5, total), **options)
+
+
+def export(table, week, path):
+    """Write the table as it stood after `week` weeks, and give the options that say so."""
+    now = START + week * WEEK
+    seen = table[table["Created"] < now].copy()
+    pending = seen["Resolved"] >= now
+    seen.loc[pending, ["Status", "Resolution"]] = "Open", ""
+    seen.assign(Resolved=seen["Resolved"].mask(pending)).to_csv(path, index=False)
+    return {"path": path, "end": (now - pd.Timedelta(days=1)).date()}
+
+
+def found(table, first_week, last_week=1000):
+    weeks = (table["Created"] - START) / WEEK
+    return int(((table["Resolution"] == "Fixed") & (weeks >= first_week) & (weeks < last_week)).sum())
+
+
+def open_in(table, week):
+    now = START + week * WEEK
+    return int(((table["Created"] < now) & (table["Resolved"] >= now)).sum())
+
+
+def holds(figure, truth):
+    return figure.lower <= truth <= figure.upper
