@@ -31,4 +31,4 @@ lint: setup
 	$(BIN)/lint-imports --no-cache
 
 benchmarks: setup
-	for benchmark in calibration tune_releases fits analyze reading report flow; do $(BIN)/python benchmarks/$$benchmark.py || exit; done
+	for benchmark in calibration tune_releases score_backlog fits analyze reading report flow; do $(BIN)/python benchmarks/$$benchmark.py || exit; done

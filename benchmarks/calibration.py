@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scoring import interval_score, persistence
 from timing import REFERENCE_DATA
 
 from faultcast import Counts, read
@@ -20,25 +21,10 @@ def weekly(counts: np.ndarray) -> Counts:
     return Counts(np.arange(1, len(counts) + 1), counts)
 
 
-def interval_score(lower: np.ndarray, upper: np.ndarray, actual: np.ndarray) -> np.ndarray:
-    return upper - lower + 20 * (np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0))
-
-
-def persistence(rows: pd.DataFrame) -> pd.Series:
-    """Each cut's score for "as in the last 13 periods", with the error range that suits these very cuts best."""
-    centre, actual = np.log1p(rows["persisted"]), np.log1p(rows["truth"])
-
-    def scores(drift: float) -> pd.Series:
-        spread = np.sqrt(drift + 1 / (1 + rows["persisted"]))
-        errors = ((actual - centre) / spread).quantile([0.05, 0.95])
-        lower, upper = ((centre + error * spread).clip(lower=0) for error in errors)
-        return interval_score(lower, upper, actual)
-
-    return min(map(scores, (0.003, 0.03, 0.3, 3)), key=pd.Series.mean)
-
-
 def with_persistence(rows: pd.DataFrame, *keys: str) -> pd.DataFrame:
-    return rows.assign(persistence=pd.concat(persistence(group) for _, group in rows.groupby(list(keys))))
+    return rows.assign(
+        persistence=pd.concat(persistence(group["persisted"], group["truth"]) for _, group in rows.groupby(list(keys)))
+    )
 
 
 def judged(

@@ -7,15 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import logsumexp
-from timing import REFERENCE_DATA
+from scoring import against_persistence, trackers
 
-from faultcast.api import case_for
 from faultcast.counting.reports import rows_by_name
 from faultcast.forecast.distribution import Distribution
 from faultcast.forecast.releases import TUNED, Constants, Curves, past_error, together
 from faultcast.forecast.situation import Situation
 
-FAMILIES = dict.fromkeys(("hdfs", "mapreduce", "yarn"), "hadoop")
 WINDOWS = {"next 26 weeks": 26, "residual": np.inf}
 NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
 
@@ -28,16 +26,14 @@ def outcomes(ages: np.ndarray, ago: int) -> dict[str, float]:
     return counts | {"found": (~after).sum(), "residual": after.sum() if known else np.nan}
 
 
-def cut(paths: list) -> tuple[list[Situation], pd.DataFrame, pd.DataFrame]:
+def cut() -> tuple[list[Situation], pd.DataFrame, pd.DataFrame]:
     days, releases, wholes = [], [], []
-    for path in paths:
-        last = pd.to_datetime(pd.read_csv(path)["Created"]).max().date()
-        today = Situation.of(case_for(path, end=last).observation, (), "releases")
+    for family, today in trackers():
         final, rows = today.today, rows_by_name(today.today.versions)
         for ago in range(26, len(today.total) - 26, 13):
             if not (then := today.earlier(ago)).by_release:
                 continue
-            labels = {"family": FAMILIES.get(path.stem, path.stem.split("-")[0]), "day": len(days)}
+            labels = {"family": family, "day": len(days)}
             days.append(then)
             for column, name in enumerate(then.by_release):
                 own = final.only(rows[name])
@@ -109,28 +105,12 @@ def fitted(rows: pd.DataFrame, wholes: pd.DataFrame, constants: Constants) -> Co
 
 def scored(rows: pd.DataFrame, name: str, log_median: np.ndarray, variance: np.ndarray) -> pd.DataFrame:
     ranges = [Distribution.log_normal(*pair).range() for pair in zip(log_median, variance, strict=True)]
-    low, high = np.log1p([(each.lower, each.upper) for each in ranges]).T
-    truth = np.log1p(rows[name])
-    return rows.assign(truth=truth, holds=(low <= truth) & (truth <= high), score=interval_score(low, high, truth))
+    lower, upper = np.array([(each.lower, each.upper) for each in ranges]).T
+    naive = rows["last 13 weeks"] * (2 if name == "next 26 weeks" else 1)
+    return rows.assign(lower=lower, upper=upper, truth=rows[name], naive=naive)
 
 
-def interval_score(low: np.ndarray, high: np.ndarray, truth: pd.Series) -> pd.Series:
-    return high - low + 20 * (np.maximum(low - truth, 0) + np.maximum(truth - high, 0))
-
-
-def summary(rows: pd.DataFrame) -> pd.Series:
-    """Persistence expects the last 13 weeks again, with the range of errors that suits these very cuts best."""
-    centre, scores = np.log1p(rows["last 13 weeks"] * (2 if rows.name[0] == "next 26 weeks" else 1)), []
-    for drift in (0.003, 0.03, 0.3, 3):
-        scale = np.sqrt(np.exp(-centre) + drift)
-        ends = (np.maximum(centre + q * scale, 0) for q in ((rows["truth"] - centre) / scale).quantile((0.05, 0.95)))
-        scores.append(interval_score(*ends, rows["truth"]).mean())
-    return pd.Series({"cuts": len(rows), **rows[["holds", "score"]].mean(), "persistence": min(scores)})
-
-
-if not (PATHS := sorted((REFERENCE_DATA / "trackers").glob("*.csv"))):
-    raise SystemExit(f"{REFERENCE_DATA} holds no trackers. Set FAULTCAST_REFERENCE_DATA.")
-DAYS, RELEASES, WHOLES = cut(PATHS)
+DAYS, RELEASES, WHOLES = cut()
 print(
     "All families:", {name: round(float(value), 2) for name, value in fitted(RELEASES, WHOLES, TUNED)._asdict().items()}
 )
@@ -149,5 +129,10 @@ for family, some in RELEASES.groupby("family"):
             scored(whole, "residual", *predicted_whole(whole, others)).assign(figure="residual", group="whole")
         )
 scores = pd.concat(unseen, ignore_index=True)
-print(scores.groupby(["figure", "group"]).apply(summary).round(2))
-print(scores[scores["group"].isin(("young", "whole"))].groupby(["figure", "group", "family"]).apply(summary).round(2))
+print(scores.groupby(["figure", "group"]).apply(against_persistence).round(2))
+print(
+    scores[scores["group"].isin(("young", "whole"))]
+    .groupby(["figure", "group", "family"])
+    .apply(against_persistence)
+    .round(2)
+)

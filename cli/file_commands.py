@@ -12,12 +12,14 @@ from faultcast.figures import day, duration, number, span, when
 from faultcast.forecasting import backtest_of
 from faultcast.metric_catalogue import DENSITIES
 from faultcast.pipeline import evaluate
-from faultcast.report import wording
+from faultcast.report import shipping, tables, wording
+from faultcast.report.blocks import ranged
 from faultcast.result import Result
 
 OPTIONS = (
     *("sheet", "encoding", "date_order", "decimal", "timezone", "time_unit", "start", "end", "archived"),
     *("name", "size_kloc", "limit", "like", "model", "horizon", "development"),
+    *("ship_date", "fix_pace", "planned_effort"),
 )
 MODELS_SHOWN = 5
 
@@ -104,7 +106,7 @@ def backtest(arguments: Namespace) -> int:
         (
             when(data.clock, replay.time),
             number(replay.found),
-            "not defined" if replay.residual.median is None else wording.ranged(replay.residual),
+            "not defined" if replay.residual.median is None else ranged(replay.residual),
             number(replay.found_since),
             span(replay.forecast.lower, replay.forecast.upper),
             number(replay.actual),
@@ -126,13 +128,16 @@ def _warn_of(result: Result) -> None:
 
 def _show_answers(result: Result) -> None:
     say(text(result.product.name, "plain"))
-    for answer in wording.answers(result)[:3]:
+    for answer in (*wording.answers(result)[:3], *shipping.plan_answers(result)):
         say(f"\n{answer.question}", text(answer.headline, answer.tone))
         say(f"  {answer.detail}")
-    if releases := wording.release_table(result):
+    missing = " ".join(cause.english for cause in result.missing)
+    for sentences in filter(None, (shipping.backlog_sentence(result), tables.oldest_severe(result), missing)):
+        say(f"\n{sentences}")
+    for shown in filter(None, (tables.release_table(result), tables.component_table(result))):
         say()
-        table(releases.header, releases.rows, range(1, len(releases.header)))
-        say(releases.note)
+        table(shown.header, shown.rows, range(1, len(shown.header)))
+        say(shown.note)
 
 
 def _show_evidence(result: Result) -> None:

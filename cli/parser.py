@@ -95,6 +95,9 @@ def _product_options(command: ArgumentParser) -> None:
     add("--name", help="default: the file's name")
     add("--size-kloc", type=float, metavar="KLOC", help="thousands of lines of code, for the densities")
     add("--limit", type=float, metavar="FAULTS", help="the most residual faults allowed")
+    add("--ship-date", type=_day, metavar="DATE", help="say how things will stand on this day")
+    add("--fix-pace", type=float, metavar="FAULTS", help="what if this many were closed each week until the ship date")
+    add("--planned-effort", type=float, metavar="TOTAL", help="of the whole test plan, for a sheet with tests or hours")
     add("--like", action="append", metavar="FILE", help="an earlier release to borrow from; may be repeated")
     add("--model", metavar="NAME", help="rest the figures on this one model, such as goel-okumoto")
 

@@ -11,7 +11,7 @@ from faultcast.casework import count, referenced_files
 from faultcast.counting.observation import Observation, Tally
 from faultcast.data import Counts, FailureData, Times
 from faultcast.errors import InputError
-from faultcast.exports.records import Export
+from faultcast.exports.export import Export
 from faultcast.forecast.backtest import Backtest
 from faultcast.forecasting import backtest_of
 from faultcast.pipeline import evaluate

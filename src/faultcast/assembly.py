@@ -9,11 +9,14 @@ import numpy as np
 
 from faultcast.alerts.health import counted_as
 from faultcast.alerts.rules import Alert, status_of
+from faultcast.alerts.ship_day import ShipDay
 from faultcast.case import Case, Snapshot
 from faultcast.causes import Cause, because
 from faultcast.data import FailureData, landmarks
 from faultcast.forecast.estimate import Forecast
+from faultcast.forecast.groups import Segments
 from faultcast.forecasting import Forecasts
+from faultcast.lookahead import Lookahead, ship_warnings
 from faultcast.models import Fit
 from faultcast.models.comparison import ModelRow, Outlook
 from faultcast.quality.metrics import Metric
@@ -41,9 +44,10 @@ def assemble(
     metrics: dict[str, Metric],
     alerts: tuple[Alert, ...],
     assessment: Assessment,
+    ship: ShipDay | None,
 ) -> Result:
     product, observation, occasion = case.product, case.observation, case.occasion
-    faults = forecasts.faults if forecasts else None
+    faults, ahead = (forecasts.faults, forecasts.ahead) if forecasts else (None, None)
     return Result(
         product=Identity(name=product.name, version=product.version, size_kloc=product.size_kloc),
         run=Run(
@@ -57,8 +61,14 @@ def assemble(
         forecast=faults.window if faults else Range(),
         estimate=faults.estimate if faults else None,
         releases=forecasts.releases if forecasts else (),
+        backlog=ahead.whole.range("open-faults", ahead.whole.horizon) if ahead else Range(),
+        glide=ahead.glide if ahead else None,
+        segments=ahead.segments if ahead else Segments(),
+        ship=ship,
+        test_plan=ahead.test_plan if ahead else None,
+        missing=ahead.missing if ahead else (),
         alerts=alerts,
-        warnings=tuple(cause.english for cause in _warnings(case, faults, fitted.methods)),
+        warnings=tuple(cause.english for cause in _warnings(case, ahead, fitted.methods)),
         data=observation.tally if observation else None,
         timeline=_timeline(observation.faults, forecasts) if observation and forecasts else None,
         trend=trend,
@@ -85,10 +95,10 @@ def _report_id(case: Case) -> str:
     return f"FC-{case.occasion.issued:%Y%m%d}-{digest.hexdigest()[:8].upper()}"
 
 
-def _warnings(case: Case, forecast: Forecast | None, methods: dict[str, Any]) -> Iterator[Cause]:
+def _warnings(case: Case, ahead: Lookahead | None, methods: dict[str, Any]) -> Iterator[Cause]:
     read = case.observation.tally.warnings if case.observation else ()
     yield from (because("as-written", text=text) for text in (*read, *case.warnings))
-    yield from forecast.warnings if forecast else ()
+    yield from (*ahead.faults.warnings, *ship_warnings(case, ahead)) if ahead else ()
     yield from (
         because("method-left-out", method=key, why=because(f"{key}-absent")) for key in methods if methods[key] is None
     )

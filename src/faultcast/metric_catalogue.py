@@ -14,6 +14,10 @@ OPERATORS: dict[type, Callable[[float, float], float]] = {
 }
 
 
+# A formula that has one of these inputs can be worked out for the severe faults alone.
+COUNTED = ("faults_found", "failures_found", "faults_open", "faults_fixed", "faults_in_horizon", "present_failure_rate")
+
+
 @dataclass(frozen=True)
 class Definition:
     standard: str
@@ -34,6 +38,10 @@ class Definition:
         names = [node for node in ast.walk(self._tree) if isinstance(node, ast.Name) and node.id != "abs"]
         return tuple(dict.fromkeys(node.id for node in sorted(names, key=lambda node: node.col_offset)))
 
+    @property
+    def counts_records(self) -> bool:
+        return not set(self.inputs).isdisjoint(COUNTED) and "breakdowns" not in self.inputs
+
     def compute(self, inputs: Mapping[str, float]) -> float:
         def value(node: ast.expr) -> float:
             match node:
@@ -49,6 +57,9 @@ class Definition:
 
 
 DENSITIES = ("latent-fault-density", "latent-failure-density", "fault-density", "failure-density")
+OF_RESIDUAL = ("residual-faults", "residual-plus-open-faults", "latent-fault-density")
+FORECAST = (*OF_RESIDUAL, "open-faults", "expected-faults", "failure-intensity")
+"""The metrics that can be given for a coming day."""
 OWN = "faultcast"
 _own, _old, _new = (partial(Definition, standard) for standard in (OWN, "ISO/IEC TR 9126-2", "ISO/IEC 25023"))
 _unconfirmed = partial(_old, confirmed=False)
@@ -57,6 +68,7 @@ _unconfirmed = partial(_old, confirmed=False)
 CATALOGUE = {definition.name: definition for definition in (
     _own("residual-faults", "Residual faults", "predicted_faults - faults_found", "lower"),
     _own("residual-plus-open-faults", "Residual plus open faults", "predicted_faults - faults_found + faults_open", "lower"),
+    _own("open-faults", "Open faults", "faults_open", "lower"),
     _own("expected-faults", "Faults expected in the horizon", "faults_in_horizon", "lower"),
     _own("failure-intensity", "Failure intensity", "present_failure_rate", "lower", "per {time_unit}"),
 

@@ -21,7 +21,7 @@ from faultcast.settings.source import Reference, Source
 from faultcast.sources import Pulled
 
 # These say what to make of a source, not how to read it.
-NOT_READING = {"start", "end", "archived", "stale_after_days", "effort_unit"}
+NOT_READING = {"start", "end", "archived", "stale_after_days", "effort_unit", "planned_effort"}
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,17 @@ from datetime import date, datetime
 from typing import Literal
 
 from faultcast.alerts.rules import Alert, Status
+from faultcast.alerts.ship_day import ShipDay
 from faultcast.case import Kind, Snapshot
+from faultcast.causes import Cause
 from faultcast.counting.observation import Tally
 from faultcast.data import Clock
 from faultcast.forecast.backtest import Backtest
 from faultcast.forecast.estimate import Estimate
+from faultcast.forecast.glide import Glide
+from faultcast.forecast.groups import Segments
 from faultcast.forecast.live_releases import Lane, Release
+from faultcast.forecast.planned_testing import PlannedTesting
 from faultcast.models.comparison import ModelRow, Outlook
 from faultcast.planning.borrowed_rate import BorrowedRate
 from faultcast.planning.cost import ReleaseCost
@@ -77,6 +82,14 @@ class Result(Value):
     estimate: Estimate | None
     releases: tuple[Release, ...] = ()
     """In a tracker of many with none chosen, the live ones."""
+    backlog: Range = Range()
+    """Faults open at the horizon's end."""
+    glide: Glide | None = None
+    segments: Segments = Segments()
+    ship: ShipDay | None = None
+    test_plan: PlannedTesting | None = None
+    missing: tuple[Cause, ...] = ()
+    """What the source lacks for these."""
     alerts: tuple[Alert, ...]
     warnings: tuple[str, ...]
     data: Tally | None

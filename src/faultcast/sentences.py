@@ -49,6 +49,14 @@ SENTENCES = {
         "The records name several versions, and are taken as one program. "
         "That suits the builds of one test phase. If they are releases with new code, choose one of them."
     ),
+    "fell-with-testing": "Reports fell only because testing did: for each unit of effort, they show no fall.",
+    "no-closing-dates": "Open faults are not forecast: export the day on which each record was resolved or closed.",
+    "no-severities": "Severe faults cannot be told apart: export each record's severity or priority.",
+    "no-components": "Components are not shown: export each record's component.",
+    "ship-date-needs-calendar": "The ship date was left out, since the data's axis has no dates.",
+    "ship-date-passed": "The ship date, {day}, has passed, so nothing is forecast for it. Move it, or remove it.",
+    "ship-date-behind": "The ship date, {day}, has passed. Its figures are a forecast from older data.",
+    "ship-date-far": "The ship date, {day}, lies further ahead than the data speaks. Take its figures as rough.",
     # The papers' methods
     "method-left-out": "The method '{method}' was left out: {why}.",
     "borrow-absent": "it needs a rate to borrow and at least one fault",
@@ -76,6 +84,9 @@ SENTENCES = {
     "no-data-yet": "The product has no failure data yet.",
     "no-states": "The source does not say which faults are still open.",
     "exceeded": "The limit is probably exceeded.",
+    "over": "The limit is exceeded.",
+    "within": "The limit is met.",
+    "unknown-severities": "{faults:,} faults have an unknown severity. List the severe ones in counting.severe.",
     "only-just-under": "The figure has only just come under the limit.",
     "met-by-model": (
         "The named model meets it. By the calibrated forecast, the chance of exceeding it is {chance:percent}."

@@ -11,10 +11,10 @@ from faultcast.counting.plain import observe_plain
 from faultcast.counting.records import observe_records
 from faultcast.data import Counts, Times
 from faultcast.errors import InputError
-from faultcast.exports.effort import Effort, read_effort
+from faultcast.exports.effort import read_effort
+from faultcast.exports.export import Effort, Export
 from faultcast.exports.merge import merge
 from faultcast.exports.reader import read_content, read_file
-from faultcast.exports.records import Export
 from faultcast.files import naming
 from faultcast.settings.base import expand
 from faultcast.settings.source import Counting, Filter, Source
@@ -30,6 +30,11 @@ class Pulled:
 
     def observe(self, source: Source, counting: Counting, wanted: Filter, as_of: date | None = None) -> Observation:
         export = self.export if self.export.end or source.archived else replace(self.export, end=self.saved)
+        if source.planned_effort and not (self.effort or export.effort):
+            raise InputError(
+                f"{source.label}: planned_effort needs the effort spent so far. "
+                "Name its column in source.columns.effort (--column effort=HEADER), or its file in source.effort."
+            )
         cut = min(filter(None, (wanted.until, as_of)), default=None)
         if not isinstance(export.content, Counts | Times):
             return observe_records(export, source, counting, wanted, self.effort, cut)

@@ -63,3 +63,25 @@ CLOSED = words(
     "fechada, resolvido, resolvida, concluído, 완료, 해결, 해결됨, 종료, 닫힘, 終了, 解決, 解決済み, 完了, クローズ,"
     "закрыт, закрыта, решен, решена, готово, 已关闭, 已解决"
 )
+SEVERE = words(
+    "blocker, blocking, block, critical, crit, highest, showstopper, urgent, immediate, crash, fatal, catastrophic,"
+    "emergency, very high, severe, data loss, release blocker, critical urgent, 0, 1, A, S, S0, S1, P0, P1, sev 0,"
+    "sev 1, kritisch, blockierend, Blockade, Absturz, höchste, dringend, sofort, bloquant, bloquante, critique,"
+    "plantage, la plus élevée, immédiat, immédiate, urgente, bloqueante, bloqueadora, bloqueo, crítica, crítico,"
+    "más alta, muy alta, inmediata, bloqueador, obstáculo, travamento, mais alta, imediata, imediato, 차단, 치명,"
+    "치명적, 심각, 긴급, 즉시, 가장 높음, 최상, 매우 높음, ブロッカー, クリティカル, 致命, 致命的, 重大, 緊急, 最高,"
+    "急いで, 今すぐ, クラッシュ, блокирующий, блокирующая, блокер, критический, критическая, критичный, критичная,"
+    "авария, наивысший, срочный, немедленный, 阻塞, 严重, 紧急, 立刻, 崩溃"
+)
+MILD = words(
+    "major, minor, trivial, normal, high, medium, low, lowest, moderate, average, cosmetic, tweak, text, serious,"
+    "important, 2, 3, 4, 5, B, C, D, S2, S3, S4, P2, P3, P4, P5, sev 2, sev 3, sev 4, hoch, mittel, niedrig,"
+    "niedrigste, schwer, schwerwiegend, schwerer Fehler, kleinerer Fehler, geringfügig, Unschönheit, Fehler im Text,"
+    "majeur, majeure, mineur, mineure, haut, haute, élevée, moyen, moyenne, bas, basse, faible, normale, simple, texte,"
+    "cosmétique, alta, alto, media, medio, baja, bajo, más baja, mayor, menor, ajuste, texto, baixa, baixo, maior,"
+    "grande, pequeno, mínimo, 높음, 보통, 중간, 낮음, 가장 낮음, 주요, 중요, 중요함, 사소, 사소함, 경미, 상, 중, 하,"
+    "高, 中, 低, 最低, 高め, 低め, 通常, 普通, 重要, 軽微, メジャー, マイナー, высокий, средний, низкий, нормальный,"
+    "обычный, серьезный, значительный, незначительный, тривиальный, основной, большое, малое, 一般, 轻微, 次要, 主要,"
+    "提示, 建议"
+)
+NO_VALUE = words(", none, n/a, unspecified, undefined, undecided, unprioritized, unknown, not set")

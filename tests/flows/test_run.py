@@ -48,7 +48,7 @@ def test_the_demo_on_the_embedded_server(tmp_path, prefect_home):
         "ACE256": "undetermined",
         "shop (synthetic)": "ok",
     }
-    assert [verify(folder).outcome for folder in tmp_path.glob("*/*Z")] == ["verified"] * 3
+    assert [verify(folder).outcome for folder in tmp_path.glob("*/*Z")] == ["verified"] * 4
     assert recorded(prefect_home, "ACE64") == STAGES - {"pull"}
 
 
@@ -125,7 +125,7 @@ def test_a_replay_sees_only_its_day_and_touches_no_state(run, tmp_path, web):
 
 def test_one_source_splits_into_versions(run, tmp_path):
     export = write(tmp_path / "jira.csv", jira_csv(goel_okumoto_counts(1), versions=("1.0", "2.0")))
-    assert run(product("app", export, extra="split_by_version = {}")).returncode == 0
+    assert run(product("app", export, extra='split_by_version = {}\ndevelopment = "frozen"')).returncode == 0
     found = results(tmp_path / "reports")
     assert sum(result["data"]["faults"] for result in found.values()) == goel_okumoto_counts(1).sum()
     assert found["app 1.0"]["estimate"]["like"] == ["app 2.0"]  # The first report is of 2.0.

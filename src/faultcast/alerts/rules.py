@@ -1,12 +1,13 @@
 """Whether each limit is met, broken, or cannot be judged."""
 
 from collections.abc import Iterable, Mapping
-from math import inf
 from typing import Any, Literal, get_args
 
 from faultcast.case import State
 from faultcast.causes import Cause, Explained, because
 from faultcast.forecast.estimate import Forecast
+from faultcast.lookahead import Lookahead
+from faultcast.metric_catalogue import OF_RESIDUAL
 from faultcast.quality.metrics import Metric
 from faultcast.settings.product import Rule
 from faultcast.trend import Trend
@@ -45,21 +46,17 @@ def check_rule(
     rule: Rule,
     *,
     trend: Trend | None,
-    faults: Forecast | None,
-    failures: Forecast | None,
+    ahead: Lookahead | None,
     metrics: Mapping[str, Metric],
     was_firing: bool,
-    source_doubt: Cause | None,
+    doubt: Cause | None,
 ) -> Alert:
-    if rule.above is None:
-        alert = _decay(rule, trend, was_firing)
-    else:
-        alert = _limit(
-            rule, metrics[rule.metric], failures if rule.metric == "failure-intensity" else faults, was_firing
-        )
+    alert = (
+        _decay(rule, trend, was_firing) if rule.above is None else _limit(rule, metrics[rule.figure], ahead, was_firing)
+    )
     # Bad news from doubtful data stands. Good news does not.
-    if source_doubt and alert.state == "ok":
-        return alert.changed(state="undetermined", cause=source_doubt, chance=None)
+    if doubt and alert.state == "ok":
+        return alert.changed(state="undetermined", cause=doubt, chance=None)
     return alert
 
 
@@ -75,39 +72,39 @@ def _decay(rule: Rule, trend: Trend | None, was_firing: bool) -> Alert:
     return Alert(**known, state="ok", cause=because("no-rise"))
 
 
-def _limit(rule: Rule, metric: Metric, forecast: Forecast | None, was_firing: bool) -> Alert:
+def _limit(rule: Rule, metric: Metric, ahead: Lookahead | None, was_firing: bool) -> Alert:
     assert rule.above is not None
-    figure = Range(lower=metric.lower, median=metric.value, upper=metric.upper)
-    known: dict[str, Any] = {"key": rule.key, "metric": rule.metric, "title": metric.title}
-    known |= {"limit": rule.above, "unit": metric.unit, "figure": figure}
-    if forecast is None:
+    known: dict[str, Any] = {"key": rule.key, "metric": rule.metric, "title": metric.title, "limit": rule.above}
+    known |= {"unit": metric.unit, "figure": Range(lower=metric.lower, median=metric.value, upper=metric.upper)}
+    if ahead is None:
         return Alert(**known, state="undetermined", cause=because("no-data-yet"))
-    # What comes next can be judged even where the total cannot.
-    of_residual = rule.metric not in ("failure-intensity", "expected-faults")
-    predictive = forecast.remaining if of_residual else forecast.arrivals
-    if predictive is None or (of_residual and not forecast.decisive):
-        return Alert(**known, state="undetermined", cause=forecast.estimate.cause)
-    if metric.value is None:
-        return Alert(**known, state="undetermined", cause=because("no-states"))
-
-    # The limit, restated in residual faults.
-    room = rule.above * metric.inputs.get("size_kloc", 1) - metric.inputs.get("faults_open", 0)
-    if forecast.estimate.model and of_residual:
-        pressure, trigger = metric.value, rule.above
-        slack = rule.hysteresis / 3  # A figure moves about a third as fast as the chance of passing it.
-        ahead = forecast.named and forecast.named.curve and forecast.named.curve.time_to_residual(room)
+    if isinstance(figure := ahead.figure(rule), Cause):
+        return Alert(**known, state="undetermined", cause=figure)
+    forecast, chance = ahead.faults, figure.chance_above(rule.above)
+    of_residual = rule.figure in OF_RESIDUAL
+    if metric.status == "measured" or (forecast.named and of_residual):
+        # A figure moves about a third as fast as the chance of passing it. A count needs no slack.
+        pressure, trigger, slack = metric.value or 0.0, rule.above, rule.hysteresis / 3 * of_residual
     else:
-        if rule.metric == "failure-intensity":
-            pressure = predictive.intensity().chance_mean_above(rule.above)
-        else:
-            pressure = predictive.faults(0, inf if of_residual else forecast.estimate.horizon).chance_above(room)
-        trigger, slack, known["chance"] = rule.chance, rule.hysteresis, pressure
-        ahead = predictive.wait_until_within(room, trigger) if of_residual and pressure > trigger else None
+        pressure, trigger, slack, known["chance"] = chance, rule.chance, rule.hysteresis, chance
     if pressure > trigger:
-        met_at = forecast.now + ahead if ahead and ahead <= forecast.reach else None
-        return Alert(**known, state="firing", cause=because("exceeded"), met_at=met_at)
+        wait = _wait_until_met(rule, metric, forecast) if of_residual else None
+        met_at = forecast.now + wait if wait and wait <= forecast.reach else None
+        return Alert(
+            **known, state="firing", cause=because("exceeded" if metric.lower is not None else "over"), met_at=met_at
+        )
     if was_firing and pressure > trigger * (1 - slack):
         return Alert(**known, state="firing", cause=HELD_BY_HYSTERESIS)
-    if "chance" not in known:
-        return Alert(**known, state="ok", cause=because("met-by-model", chance=predictive.faults().chance_above(room)))
-    return Alert(**known, state="ok", cause=because("met"))
+    if "chance" in known:
+        return Alert(**known, state="ok", cause=because("met"))
+    return Alert(
+        **known, state="ok", cause=because("met-by-model", chance=chance) if of_residual else because("within")
+    )
+
+
+def _wait_until_met(rule: Rule, metric: Metric, forecast: Forecast) -> float | None:
+    # The limit, restated in residual faults.
+    room = (rule.above or 0) * metric.inputs.get("size_kloc", 1) - metric.inputs.get("faults_open", 0)
+    if forecast.named:
+        return forecast.named.curve.time_to_residual(room) if forecast.named.curve else None
+    return forecast.remaining.wait_until_within(room, rule.chance) if forecast.remaining else None

@@ -2,8 +2,8 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from datetime import date, datetime
-from typing import Any
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -42,6 +42,13 @@ class Elsewhere(Value):
     """Of all versions, the chosen ones too."""
 
 
+class Testing(NamedTuple):
+    """The same faults on both axes."""
+
+    by_time: FailureData
+    by_effort: FailureData
+
+
 @dataclass(frozen=True, eq=False)
 class Observation:
     tally: Tally
@@ -55,6 +62,7 @@ class Observation:
     """With a filter on versions, the ledger holds those versions alone."""
     silent_weeks: int = 0
     """The weeks at the end in which a busy tracker suddenly has no record, with no word that its export is complete."""
+    testing: Testing | None = None
 
 
 def class_sizes(ledger: pd.DataFrame) -> dict[str, int]:
@@ -90,7 +98,11 @@ def from_ledger(
     def series(*classes: str) -> Counts:
         return Counts(ends, per_period(ledger["created"][ledger["class"].isin(classes)], calendar), clock)
 
-    return Observation(tally, series(rules.FAULT), series(rules.FAULT, rules.DUPLICATE), ledger, calendar)
+    faults, testing = series(rules.FAULT), None
+    if clock.origin is None:
+        weeks = [(bound - calendar[0]) / timedelta(weeks=1) for bound in calendar[1:]]
+        testing = Testing(Counts(weeks, faults.counts, Clock("week", calendar[0])), faults)
+    return Observation(tally, faults, series(rules.FAULT, rules.DUPLICATE), ledger, calendar, testing=testing)
 
 
 def per_period(moments: "pd.Series[pd.Timestamp]", calendar: tuple[datetime, ...]) -> Floats:

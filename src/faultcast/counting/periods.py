@@ -6,7 +6,7 @@ import numpy as np
 
 from faultcast.data import HOURS, Clock, Floats
 from faultcast.errors import InputError
-from faultcast.exports.effort import Effort
+from faultcast.exports.export import Effort
 from faultcast.settings.source import Source
 
 

@@ -6,12 +6,11 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 
 from faultcast.counting import rules
-from faultcast.counting.observation import Observation, Tally
+from faultcast.counting.observation import Observation, Tally, Testing
 from faultcast.counting.periods import end_of, periods_with_effort
 from faultcast.data import HOURS, Clock, Counts, FailureData, Times
 from faultcast.errors import InputError
-from faultcast.exports.effort import Effort
-from faultcast.exports.records import Export
+from faultcast.exports.export import Effort, Export
 from faultcast.settings.source import Source
 
 
@@ -32,8 +31,11 @@ def observe_plain(
         data = _ending_on(data, cut, source, extend=False)
     until = data.clock.date(data.end)
     until = until - timedelta(seconds=1) if until else export.end
-    if effort is not None:
-        data = _on_effort_axis(data, effort, source)
+    spent = effort or export.effort
+    testing = Testing(data, _on_effort_axis(data, spent, source)) if spent else None
+    # A sheet keeps its own periods until something is asked in effort.
+    if testing and (effort or source.columns.effort or source.planned_effort):
+        data = testing.by_effort
     tally = Tally(
         source=source.label,
         format=export.format,
@@ -44,7 +46,7 @@ def observe_plain(
         excluded={rules.TOO_LATE: records - data.found} if records > data.found else {},
         warnings=export.warnings,
     )
-    return Observation(tally, data, data)
+    return Observation(tally, data, data, testing=testing)
 
 
 def _ending_on(data: FailureData, day: date, source: Source, *, extend: bool) -> FailureData:
@@ -61,7 +63,8 @@ def _ending_on(data: FailureData, day: date, source: Source, *, extend: bool) ->
 def _on_effort_axis(data: FailureData, effort: Effort, source: Source) -> FailureData:
     if effort.edges.dtype.kind == "M" or effort.edges[-1] < data.end:
         raise InputError(f"{source.effort}: for plain data, give 'time,effort' up to time {data.end:g} at least.")
-    edges, spent, clock = effort.edges.astype(float), np.append(0, np.cumsum(effort.amounts)), Clock(source.effort_unit)
+    edges, spent = effort.edges.astype(float), np.append(0, np.cumsum(effort.amounts))
+    clock = Clock(source.effort_unit if "effort_unit" in source.model_fields_set else effort.unit or source.effort_unit)
     if isinstance(data, Times):
         return Times(np.interp(data.times, edges, spent), float(np.interp(data.end, edges, spent)), clock)
     ends = np.interp(data.ends, edges, spent)

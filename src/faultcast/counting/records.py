@@ -21,8 +21,7 @@ from faultcast.counting.reports import Reports
 from faultcast.counting.traffic import Traffic
 from faultcast.data import HOURS
 from faultcast.errors import InputError
-from faultcast.exports.effort import Effort
-from faultcast.exports.records import Export
+from faultcast.exports.export import Effort, Export
 from faultcast.settings.source import Counting, Filter, Source
 
 LONG_SILENCE, BUSY_RECORDS = timedelta(days=21), 20

@@ -25,7 +25,9 @@ class Reports:
     open: Mask
     fault: Mask
     duplicate: Mask
+    severe: Mask
     versions: "pd.Categorical[str]"
+    components: "pd.Categorical[str]"
 
     @classmethod
     def of(cls, ledger: pd.DataFrame, now: datetime) -> Self:
@@ -38,7 +40,9 @@ class Reports:
             open=(rows["state"] == rules.OPEN).to_numpy(),
             fault=(rows["class"] == rules.FAULT).to_numpy(),
             duplicate=(rows["class"] == rules.DUPLICATE).to_numpy(),
+            severe=(rows["severity"] == rules.SEVERE).to_numpy(),
             versions=pd.Categorical(rows["versions"]),
+            components=pd.Categorical(rows["components"]),
         )
 
     def only(self, kept: Mask | rules.Rows) -> Self:

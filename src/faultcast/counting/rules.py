@@ -20,6 +20,7 @@ Rows = NDArray[np.intp]
 FAULT, DUPLICATE, REJECTED, OTHER_VERSION = "fault", "duplicate", "rejected", "other version"
 UNDATED, TOO_EARLY, TOO_LATE = "no creation date", "before the observation starts", "after the observation ends"
 OPEN, FIXED, NOT_FIXED = "open", "fixed", "closed unfixed"
+SEVERE, MILD, UNKNOWN = "severe", "not severe", "unknown"
 # Separates the names in a cell of the ledger.
 LISTED = ";"
 
@@ -32,7 +33,19 @@ def values_of(cell: str) -> list[str]:
 
 def _label_words(cell: str) -> list[str]:
     # Labels come with a scope: "type: bug", "kind/bug", "type::bug", "C-bug".
-    return [word for label in values_of(cell) for word in (label, re.sub(r"^.*[:/]|^(?i:\w|type|kind)\W+", "", label))]
+    return [
+        word
+        for label in values_of(cell)
+        for word in (label, re.sub(r"^.*[:/]|^(?i:\w|type|kind|priority|severity)\W+", "", label))
+    ]
+
+
+def _severity_words(cell: str) -> list[str]:
+    # A rank comes with its word, as in "1 - Critical", and the word decides.
+    return [cell, re.sub(r"^(?i:[ps]|sev)?\W*\d\W+(?=\w)", "", cell)]
+
+
+SPELLINGS = {"labels": _label_words, "severity": _severity_words}
 
 
 class _Records:
@@ -50,7 +63,7 @@ class _Records:
         wanted = {fold(word) for word in words}
 
         def test(cell: str) -> bool:
-            said = map(fold, _label_words(cell) if column == "labels" else [cell])
+            said = map(fold, SPELLINGS[column](cell) if column in SPELLINGS else [cell])
             return any(word in wanted or self.renamed.get(word) in wanted for word in said)
 
         return self.where(column, test)
@@ -80,7 +93,7 @@ def classify(
     window: tuple[datetime | None, datetime],
     warnings: list[str],
 ) -> pd.DataFrame:
-    """The ledger: each record's id, dates, class and state at the window's end, its component and its versions.
+    """The ledger: each record's id, dates, class and state at the window's end, its components, severity and versions.
 
     `chosen` says whether it passes the filter on versions, and `class_in_tracker` gives its class without that filter.
     """
@@ -123,11 +136,24 @@ def classify(
             "class": _first_that_holds(reasons, FAULT),
             "state": _first_that_holds({OPEN: ~closed, NOT_FIXED: unfixed | rejected}, FIXED),
             "component": frame["components"].map(lambda cell: next(iter(values_of(cell)), "")).astype("category"),
+            "components": frame["components"].map(_listed).astype("category"),
+            "severity": _severities(records, counting),
             "versions": frame["versions"].map(_listed).astype("category"),
             "chosen": ~reasons.pop(OTHER_VERSION, np.zeros(len(frame), bool)),
             "class_in_tracker": _first_that_holds(reasons, FAULT),
         }
     )
+
+
+def _severities(records: _Records, counting: Counting) -> "pd.Categorical[str]":
+    """Trackers with no such field put it in a label. It is empty where nothing says."""
+    words, stated = _or(counting.severe, vocabulary.SEVERE), ~records.says("severity", vocabulary.NO_VALUE)
+    if not stated.any():
+        # A label such as "a" or "crash" is a topic, not a severity.
+        named = [word for word in words if counting.severe or (len(word) > 1 and word not in ("crash", "block"))]
+        return _first_that_holds({SEVERE: records.says("labels", named)}, "")
+    mild = stated if counting.severe else records.says("severity", vocabulary.MILD)
+    return _first_that_holds({SEVERE: records.says("severity", words), MILD: mild, UNKNOWN: stated}, "")
 
 
 def _listed(cell: str) -> str:

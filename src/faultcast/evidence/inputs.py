@@ -13,7 +13,15 @@ from typing import Literal, Self
 import pandas as pd
 
 from faultcast.case import Case, Occasion, Related
-from faultcast.counting.observation import Elsewhere, Observation, Tally, count_ledger, first_and_last, from_ledger
+from faultcast.counting.observation import (
+    Elsewhere,
+    Observation,
+    Tally,
+    Testing,
+    count_ledger,
+    first_and_last,
+    from_ledger,
+)
 from faultcast.data import Clock, Counts, FailureData, Times
 from faultcast.report.branding import Branding
 from faultcast.report.pdf import weasyprint
@@ -69,17 +77,22 @@ class StoredObservation(Value):
     calendar: tuple[datetime, ...]
     elsewhere: Elsewhere | None = None
     silent_weeks: int = 0
+    testing: tuple[StoredData, StoredData] | None = None
 
     @classmethod
     def of(cls, seen: Observation) -> Self:
+        testing = seen.testing and tuple(map(StoredData.of, seen.testing))
         kept = {name: getattr(seen, name) for name in cls.model_fields}
-        return cls.model_validate(kept | {"faults": StoredData.of(seen.faults)})
+        return cls.model_validate(kept | {"faults": StoredData.of(seen.faults), "testing": testing})
 
     def observation(self, ledger: pd.DataFrame | None) -> Observation:
         """Whatever follows from the records is counted again, not believed."""
         data = self.faults.data()
         if ledger is None or not isinstance(data, Counts):
-            return Observation(self.tally.model_copy(update={"faults": data.found, "failures": data.found}), data, data)
+            tally = self.tally.model_copy(update={"faults": data.found, "failures": data.found})
+            return Observation(
+                tally, data, data, testing=self.testing and Testing(*(axis.data() for axis in self.testing))
+            )
         counts = count_ledger(ledger, self.tally.open_faults is not None, self.elsewhere)
         tally = self.tally.model_copy(update=counts | ({} if self.elsewhere else first_and_last(ledger)))
         observation = from_ledger(tally, ledger, self.calendar, data.ends, data.clock)

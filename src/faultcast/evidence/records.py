@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 
-DATES, TEXTS = ("created", "resolved"), ("id", "component", "versions")
+DATES, TEXTS = ("created", "resolved"), ("id", "component", "components", "versions")
 # A spreadsheet runs a cell that starts with one of these. The apostrophe is among them so that the guard can be undone.
 FORMULA_STARTS = tuple("=+-@\t\r\n'＝＋－＠")
 

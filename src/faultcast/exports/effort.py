@@ -1,33 +1,23 @@
 """A table of test effort by period, which replaces the calendar as the time axis."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from faultcast.data import Floats
 from faultcast.errors import InputError
-from faultcast.exports.dates import Moments
+from faultcast.exports.export import Effort
 from faultcast.exports.names import BARE_DATE, PLAIN, find
 from faultcast.exports.plain import Body
 from faultcast.exports.reader import read_table
 from faultcast.files import naming, read_bytes
 from faultcast.settings.source import Source
-from faultcast.vocabulary import words
-
-
-@dataclass(frozen=True, eq=False)
-class Effort:
-    edges: Moments | Floats
-    """The bounds of the periods: dates, or times on the axis of plain data."""
-    amounts: Floats
 
 
 def read_effort(path: Path, source: Source) -> Effort:
     with naming(path):
         table = read_table(read_bytes(path), Source(file=path), [])
         periods = find(table.header, (*BARE_DATE, *PLAIN["time"], "start"))
-        efforts = find(table.header, words("effort, hours, test hours, tests, test cases"))
+        efforts = find(table.header, PLAIN["effort"] + PLAIN["tests"])
         if not (periods and efforts):
             raise InputError("an effort table needs the header 'date,effort' (period starts) or 'time,effort' (ends).")
         body = Body.of(table, periods[0], source, [])

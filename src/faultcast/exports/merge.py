@@ -7,7 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from faultcast.errors import InputError
-from faultcast.exports.records import DATES, Export
+from faultcast.exports.export import Export
+from faultcast.exports.records import DATES
 
 
 def merge(exports: Mapping[Path, Export]) -> Export:

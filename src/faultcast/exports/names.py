@@ -88,10 +88,13 @@ PLAIN = {
         "Zeit, temps, tiempo, tempo, 시간, 時間, время"
     ),
     "count": words(
-        "count, counts, fc, failures, faults, defects, bugs, failure count, fault count, Anzahl, nombre, cantidad,"
+        "count, counts, fc, failures, faults, defects, bugs, failure count, fault count, defects found, faults found,"
+        "bugs found, Anzahl, nombre, cantidad,"
         "quantidade, 건수, 결함 수, 件数, количество"
     ),
     "cumulative": words("cfc, cumulative, cumulative count, cumulative failures, cumulative faults"),
+    "effort": words("effort, hours, test hours, hours tested, hours spent, person hours, execution hours, cpu hours"),
+    "tests": words("tests, test cases, tests run, tests executed, test cases run, test cases executed, executed"),
     "interval": words(
         "interval, intervals, if, time between failures, Intervall, intervalle, intervalo, 간격, 間隔, интервал"
     ),

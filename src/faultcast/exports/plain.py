@@ -10,6 +10,7 @@ from faultcast import size_limits
 from faultcast.data import HOURS, Clock, Counts, FailureData, Floats, Times
 from faultcast.errors import InputError
 from faultcast.exports.dates import DateColumn, Moments, decide_order
+from faultcast.exports.export import Effort
 from faultcast.exports.names import BARE_DATE, PLAIN, find
 from faultcast.exports.numbers import parse_numbers
 from faultcast.exports.table import Cells, Table, split_unit
@@ -149,3 +150,15 @@ def _from_counts(body: Body, columns: dict[str, int], clock: Clock, warnings: li
         "is not above the time before it. Give each period's end, in rising order; the first period starts at 0.",
     )
     return Counts(ends, counts, clock)
+
+
+def effort_beside(table: Table, columns: dict[str, int], data: FailureData, source: Source) -> Effort | None:
+    key = next((key for key in ("effort", "tests") if key in columns), None)
+    if key is None or not isinstance(data, Counts):
+        return None
+    body = Body.of(table, columns["time"], source, [])
+    amounts = body.numbers(columns[key])
+    body.refuse(amounts < 0, columns[key], "is negative. Give the effort spent in each period.")
+    return (
+        Effort(data.edges, amounts, "test" if columns[key] == columns.get("tests") else None) if amounts.any() else None
+    )

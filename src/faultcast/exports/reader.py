@@ -8,9 +8,10 @@ from faultcast.data import Counts
 from faultcast.errors import InputError
 from faultcast.exports.delimited import read_delimited
 from faultcast.exports.documents import read_json, read_xml
+from faultcast.exports.export import Export
 from faultcast.exports.names import COLUMNS, TABLE, find, recognise
-from faultcast.exports.plain import plain_columns, read_plain
-from faultcast.exports.records import Export, read_records
+from faultcast.exports.plain import effort_beside, plain_columns, read_plain
+from faultcast.exports.records import read_records
 from faultcast.exports.table import Table
 from faultcast.exports.text import to_utf8
 from faultcast.exports.workbook import SIGNATURES, read_workbook
@@ -32,9 +33,10 @@ def read_content(content: bytes, source: Source) -> Export:
         raise InputError("it holds no records. Export it again, and check the export's filter.")
     if source.columns.time or source.columns.interval or not _from_tracker(table, source):
         plain_warnings: list[str] = []
-        if data := read_plain(table, plain_columns(table, source), source, plain_warnings):
+        if data := read_plain(table, columns := plain_columns(table, source), source, plain_warnings):
             name = "counts per period" if isinstance(data, Counts) else "failure times"
-            return Export(name, data, data.clock.date(data.end), (*warnings, *plain_warnings))
+            effort = effort_beside(table, columns, data, source)
+            return Export(name, data, data.clock.date(data.end), (*warnings, *plain_warnings), effort=effort)
     return read_records(table, source, warnings)
 
 

@@ -1,34 +1,20 @@
 """A tracker's table as the one record table that counting works on."""
 
 import re
-from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
-from faultcast.data import FailureData
 from faultcast.errors import InputError
 from faultcast.exports.dates import NEVER, DateColumn, Moments, decide_order, from_utc
+from faultcast.exports.export import Export
 from faultcast.exports.names import BARE_DATE, COLUMNS, OTHER_DATES, SEVERAL_VALUES, TABLE, Dialect, find, recognise
 from faultcast.exports.table import JOINT, Cells, Table
 from faultcast.settings.source import Source
 from faultcast.vocabulary import fold
 
 DATES = ("created", "updated", "resolved")
-
-
-@dataclass(frozen=True, eq=False)
-class Export:
-    """What a source held, before any counting rule."""
-
-    format: str
-    content: pd.DataFrame | FailureData
-    """Records, with a column for each field of `names.COLUMNS`; or plain failure data."""
-    end: datetime | None = None
-    """The last moment that the source speaks for, as wall-clock time in the source's zone."""
-    warnings: tuple[str, ...] = ()
-    columns: dict[str, str] = field(default_factory=dict)
 
 
 def read_records(table: Table, source: Source, warnings: list[str], dialect: Dialect | None = None) -> Export:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import pdtrik
 
 from faultcast.causes import Cause, Explained, because
-from faultcast.data import Counts, FailureData, unit_ratio
+from faultcast.data import HOURS, Counts, FailureData, unit_ratio
 from faultcast.forecast.borrowing import LEAST_FAULTS as LEAST_TO_LEND
 from faultcast.forecast.borrowing import can_lend
 from faultcast.forecast.cautious_borrowing import weigh_cautiously
@@ -27,7 +27,7 @@ DECISIVE = ("data", "borrowed")
 LEAST_FAULTS, LEAST_PERIODS = 5, 3
 # From this weight on, earlier releases count as carrying a figure that the product's own data cannot.
 LEAST_BORROWED_SHARE = 0.25
-FAN_STEPS = 6
+FAN_STEPS, REACH_YEARS = 6, 2
 
 
 class Ahead(Value):
@@ -88,6 +88,12 @@ def default_horizon(data: FailureData) -> float:
     if data.clock.unit in ("day", "week", "month", "year"):
         return float(f"{26 * unit_ratio('week', data.clock.unit, 'The horizon'):.2g}")
     return float(f"{26 * np.median(data.widths) if isinstance(data, Counts) else data.end / 4:.3g}")
+
+
+def reach_of(data: FailureData) -> float:
+    """How far ahead the data speaks: two years, or its own length if that is less."""
+    unit = data.clock.unit
+    return min(data.end, REACH_YEARS * unit_ratio("year", unit, "The reach")) if unit in HOURS else data.end
 
 
 def enough_for_estimate(data: FailureData, *, borrowing: bool = False) -> bool:

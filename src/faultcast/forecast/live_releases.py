@@ -20,6 +20,7 @@ class Release(Value):
     open: int | None
     residual: Range = Range()
     forecast: Range = Range()
+    backlog: Range = Range()
 
 
 class Lane(Value):
@@ -38,6 +39,8 @@ def live_releases(situation: Situation, horizon: float, *, has_states: bool) -> 
             if found >= LEAST_FAULTS:
                 faults = situation.release(index).scaled(situation.triage.shares(own)[0])
                 ranges = {"residual": faults.faults().range(), "forecast": faults.faults(0, horizon).range()}
+                if backlog := situation.backlog(own, situation.release(index)):
+                    ranges["backlog"] = backlog.on(horizon).range()
             still_open = int((own.fault & own.open).sum()) if has_states else None
             live.append(Release(version=name, found=found, open=still_open, **ranges))
     return tuple(sorted(live, key=lambda release: version_order(release.version), reverse=True))

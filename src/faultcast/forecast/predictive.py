@@ -1,6 +1,7 @@
 """What every way of forecasting offers."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -24,6 +25,16 @@ class Predictive(ABC):
     @abstractmethod
     def scaled(self, factor: float) -> Self:
         """For something that comes `factor` times as often."""
+
+    @cached_property
+    def _until(self) -> dict[float, Distribution]:
+        return {}
+
+    def until(self, end: float) -> Distribution:
+        """From now on. It is kept, since every part of the whole asks for the same."""
+        if end not in self._until:
+            self._until[end] = self.faults(0, end)
+        return self._until[end]
 
     def wait_until_within(self, limit: float, chance: float) -> float | None:
         """The wait until the faults left exceed `limit` with at most this chance; None if beyond ten lifetimes."""

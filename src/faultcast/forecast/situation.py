@@ -13,6 +13,8 @@ from faultcast.counting.rules import fits
 from faultcast.counting.traffic import Traffic
 from faultcast.data import Clock, Counts, Floats, unit_ratio
 from faultcast.forecast import releases
+from faultcast.forecast.backlog import Backlog
+from faultcast.forecast.closing import Closing, most_are_dated
 from faultcast.forecast.estimate import Development
 from faultcast.forecast.posterior import weigh
 from faultcast.forecast.predictive import Predictive
@@ -43,6 +45,7 @@ class Situation:
     clock: Clock
     end: float
     silent_weeks: int
+    has_closing_dates: bool
     weeks_ago: int = 0
 
     @classmethod
@@ -51,7 +54,9 @@ class Situation:
         reports, data = Reports.of(observation.ledger, observation.calendar[-1]), observation.faults
         traffic = observation.elsewhere.traffic if observation.elsewhere else Traffic.of(reports)
         silent = min(observation.silent_weeks, len(traffic.reports) - 1)
-        return cls(reports, traffic, chosen, setting, data.clock, data.end, silent)
+        return cls(
+            reports, traffic, chosen, setting, data.clock, data.end, silent, "resolved" in observation.tally.columns
+        )
 
     def earlier(self, weeks: int) -> Self:
         return replace(self, weeks_ago=weeks)
@@ -166,6 +171,15 @@ class Situation:
         if self.development == "continuous":
             return None, arrivals
         return Fading(self.now, self.week, releases.together(arrivals, self.lag, releases.TUNED)), arrivals
+
+    @cached_property
+    def closing(self) -> Closing | None:
+        timed = self.has_closing_dates and most_are_dated(self.reports)
+        return Closing.of(self.traffic.closings, self.weeks_ago) if timed else None
+
+    def backlog(self, reports: Reports, arrivals: Predictive) -> Backlog | None:
+        """Of some of the tracker's reports, and those like them that are to come."""
+        return Backlog.of(reports, self.closing, arrivals, self.week) if self.closing else None
 
     def standing_counts(self) -> Counts:
         """The faults by period, less those that triage will take away, and up to any unexplained silence."""

@@ -9,8 +9,8 @@ from faultcast.counting.reports import Reports
 from faultcast.counting.traffic import AGES, Closings
 from faultcast.data import Floats
 
-# Half-lives in weeks: of the tracker's habits, and of the mix of a product's own reports.
-HABITS, MIX = 104, 13
+# Half-lives in weeks: of the tracker's habits, of a group's own, and of the mix of a product's reports.
+HABITS, GROUP_HABITS, MIX = 104, 52, 13
 # A product's own share of standing reports leans on this many from the whole tracker.
 PRIOR_REPORTS = 5
 
@@ -42,3 +42,14 @@ class Triage:
         standing = weights @ self.standing(reports) + PRIOR_REPORTS * (1 - self.dismissed[0])
         faults = max(float(standing / (weights.sum() + PRIOR_REPORTS)), 0.01)
         return faults, faults + (1 - faults) * int(reports.duplicate.sum()) / max(int((~reports.fault).sum()), 1)
+
+    def correction(self, group: Reports, everything: Reports) -> Floats:
+        """A factor for each report's chance of standing. A group may differ: crashes are often duplicates."""
+
+        def stood(reports: Reports, prior: float) -> float:
+            weights = ~reports.open * 0.5 ** (reports.age / GROUP_HABITS)
+            return float((weights @ reports.fault + PRIOR_REPORTS * prior) / (weights.sum() + PRIOR_REPORTS))
+
+        own = stood(group, usual := stood(everything, 0.5))
+        odds_ratio = own / (1 - own) * (1 - usual) / usual
+        return np.asarray(odds_ratio / (1 + (odds_ratio - 1) * self.standing(group)))

@@ -30,6 +30,10 @@ def measure(inputs: Inputs, time_unit: str) -> dict[str, Metric]:
     return {name: _measured(definition, inputs, time_unit) for name, definition in CATALOGUE.items()}
 
 
+def title_of(metric: str, *, severe: bool = False, on_ship_date: bool = False) -> str:
+    return CATALOGUE[metric].title + ", severe" * severe + ", on the ship date" * on_ship_date
+
+
 def _measured(definition: Definition, inputs: Inputs, time_unit: str) -> Metric:
     blank = Metric(
         title=definition.title,

@@ -1,7 +1,7 @@
 """Ratings against the user's own limits, and the verdict. The standards set no pass marks."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
 
 from faultcast.causes import Cause, Explained, because
@@ -34,11 +34,11 @@ def assess(
     requirements: Sequence[Requirement],
     metrics: Mapping[str, Metric],
     *,
-    doubts: Mapping[str, Cause | None],
-    source_doubt: Cause | None,
+    unsupported: Mapping[str, Cause | None],
+    doubt_about: Callable[[Requirement], Cause | None],
 ) -> Assessment:
-    """`doubts` says, by input, why an estimate supports no verdict. `source_doubt` says why no pass holds."""
-    ratings = tuple(_rated(wanted, metrics[wanted.metric], doubts, source_doubt) for wanted in requirements)
+    """`unsupported` says, by input, why an estimate gives no verdict. `doubt_about` says why no pass holds."""
+    ratings = tuple(_rated(wanted, metrics[wanted.figure], unsupported, doubt_about(wanted)) for wanted in requirements)
     verdicts = {rating.verdict for rating in ratings}
     return Assessment(
         verdict="fail" if "fail" in verdicts else "pass" if verdicts == {"pass"} else "inconclusive", ratings=ratings
@@ -60,7 +60,8 @@ def _rated(
 
     def rating(verdict: Verdict, cause: Cause, *levels: str | None) -> Rating:
         named: dict[str, Any] = dict(zip(("level", "best_level", "worst_level"), levels or (None,) * 3, strict=True))
-        return Rating(**dict(wanted), **named, verdict=verdict, cause=cause)
+        named["metric"] = wanted.figure
+        return Rating(**dict(wanted) | named, verdict=verdict, cause=cause)
 
     if metric.value is None:
         return rating("inconclusive", because("not-measured", needs=", ".join(metric.needs).replace("_", " ")))

@@ -7,9 +7,9 @@ from datetime import datetime, time
 from faultcast.data import Clock
 from faultcast.figures import when
 from faultcast.forecast.backtest import Replay
-from faultcast.forecast.estimate import DECISIVE
-from faultcast.report.axes import time_axis
-from faultcast.report.plot import BAND, BLUE, FULL, GREY, HALF, Chart, Mark, lanes, line, plot
+from faultcast.forecast.estimate import DECISIVE, Ahead
+from faultcast.report.axes import Axis, number_axis, time_axis
+from faultcast.report.plot import BAND, BLUE, FULL, GREY, HALF, PALE_RED, RED, Chart, Mark, lanes, line, plot
 from faultcast.report.wording import is_supported, takes_new_code
 from faultcast.result import Result, Timeline
 from faultcast.values import Series
@@ -23,6 +23,8 @@ def data_charts(result: Result) -> dict[str, Chart | None]:
     return {
         "fan": _fan(result, timeline),
         "lanes": _lanes(result, timeline),
+        "glide": _glide(result),
+        "plan": _plan(result, timeline),
         "rate": _rate(result, timeline),
         "trend": _trend(result),
         "fit": _fit(result, timeline),
@@ -42,13 +44,49 @@ def _fan(result: Result, timeline: Timeline) -> Chart:
         found, title = past.values[-1], f"Faults found since {when(result.clock, past.times[0])}"
     marks = [line(past, "Found")]
     if fan:
-        times = [timeline.end, *(ahead.time for ahead in fan)]
-        lower, median, upper = (
-            [found, *(found + getattr(ahead.faults, end) for ahead in fan)] for end in ("lower", "median", "upper")
-        )
         label = "Forecast" if is_supported(result) or takes_new_code(result) else "Forecast, resting on assumptions"
-        marks += [Mark("band", times, lower, "90% range", BAND, to=upper), Mark("line", times, median, label, BLUE, 1)]
+        marks += _fanned(timeline.end, found, fan, label, base=found)
     return plot(title + (", and to come" if fan else ""), marks, result.clock, height=270, top=5 * found)
+
+
+def _fanned(
+    now: float, value: float, fan: Sequence[Ahead], label: str, base: float = 0, colour: str = BLUE
+) -> list[Mark]:
+    """A band and its median, from today's value. The fan's figures are added to `base`."""
+    times = [now, *(ahead.time for ahead in fan)]
+    lower, median, upper = (
+        [value, *(base + getattr(a.faults, end) for a in fan)] for end in ("lower", "median", "upper")
+    )
+    band = Mark(
+        "band", times, lower, "90% range" if colour == BLUE else "", BAND if colour == BLUE else PALE_RED, to=upper
+    )
+    return [band, Mark("line", times, median, label, colour, 1)]
+
+
+def _glide(result: Result) -> Chart | None:
+    if (glide := result.glide) is None:
+        return None
+    now = glide.all.past.times[-1]
+    marks = [*_fanned(now, glide.all.past.values[-1], glide.all.ahead, "Forecast"), line(glide.all.past, "Open")]
+    if (severe := glide.severe) and any(severe.past.values):
+        marks += [
+            *_fanned(now, severe.past.values[-1], severe.ahead, "", colour=RED),
+            line(severe.past, "Severe", RED, 3),
+        ]
+    if ship := result.ship:
+        top = max(*marks[0].to, *glide.all.past.values)
+        marks.append(Mark("line", (ship.time, ship.time), (0, top), "Ship date", GREY, 2))
+    return plot("Open faults, and the path ahead", marks, result.clock, height=190)
+
+
+def _plan(result: Result, timeline: Timeline) -> Chart | None:
+    if not ((plan := result.test_plan) and plan.fan):
+        return None
+    found, left = timeline.cumulative.values[-1], number_axis(0, plan.planned, FULL // 80)
+    ticks = [(plan.planned - value, text) for value, text in reversed(left.ticks)]
+    across = Axis(0, plan.planned, ticks, f"{timeline.unit}s remaining in the plan")
+    marks = [line(timeline.cumulative, "Found"), *_fanned(plan.spent, found, plan.fan, "Forecast", base=found)]
+    return plot("Faults found, against the testing that remains", marks, across, height=230, top=5 * found)
 
 
 def _lanes(result: Result, timeline: Timeline) -> Chart | None:

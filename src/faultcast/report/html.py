@@ -14,13 +14,15 @@ from faultcast import figures
 from faultcast.alerts.rules import SOURCE_METRICS
 from faultcast.errors import InputError
 from faultcast.metric_catalogue import DENSITIES
-from faultcast.report import wording
+from faultcast.report import shipping, tables, wording
 from faultcast.report.branding import Branding
 from faultcast.report.charts import data_charts
 from faultcast.report.method_charts import method_charts
 from faultcast.result import Result
 
 OWN = "faultcast/"
+LEADING = ("plan", "lanes", "fan")
+"""Page one has the first of these charts, or with a ship date the glide path."""
 FILTERS = {name: getattr(figures, name) for name in ("number", "rough", "percent", "p_value", "plural", "day")}
 
 
@@ -74,9 +76,14 @@ def report_html(result: Result, branding: Branding) -> str:
         "branding": branding.model_dump(exclude={"templates"}),
         "status_line": wording.status_line(result),
         "supported": wording.is_supported(result),
-        "answers": [asdict(answer) for answer in wording.answers(result)],
+        "answers": [asdict(answer) for answer in (*wording.answers(result), *shipping.plan_answers(result))],
         "new_code": wording.takes_new_code(result),
-        "release_table": (releases := wording.release_table(result)) and asdict(releases),
+        "release_table": (releases := tables.release_table(result)) and asdict(releases),
+        "component_table": (components := tables.component_table(result)) and asdict(components),
+        "oldest_severe": tables.oldest_severe(result),
+        "backlog_sentence": shipping.backlog_sentence(result),
+        "missing": [cause.english for cause in result.missing],
+        "lead_chart": next((name for name in ("glide",) * bool(result.ship) + LEADING if charts.get(name)), None),
         "alert_sentences": {alert.key: wording.alert_sentence(alert, result.clock) for alert in result.alerts},
         "models": sorted(
             plain["fits"].values(), key=lambda row: (row["rank"] is None, row["rank"], row["status"] != "ok")

@@ -11,6 +11,7 @@ from faultcast.report.axes import Axis, number_axis, time_axis
 from faultcast.values import Series
 
 INK, BLUE, BAND, GREY, RED, GRID = "#1b2733", "#1f5f8b", "#cfe0ec", "#8a949e", "#b3261e", "#e3e7eb"
+PALE_RED = "#f3d3d0"
 FULL, HALF = 660, 320
 LETTER_WIDTH, LONGEST_LABEL, LANE = 5.8, 24, 14
 # Lines differ in their dashes as well as their colour, so that they survive grey printing.

@@ -1,40 +1,21 @@
 """A result in plain sentences. The PDF, the terminal, the artifacts and the alerts all use these."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterator
 
 from faultcast.alerts.rules import HELD_BY_HYSTERESIS, Alert
 from faultcast.data import Clock
 from faultcast.figures import coming, day, duration, number, percent, plural, rough, span, when
 from faultcast.forecast.estimate import DECISIVE
+from faultcast.report.blocks import Answer, Tone, about, ranged
 from faultcast.result import Result
-from faultcast.values import Range
 
-Tone = Literal["good", "bad", "unsure", "plain"]
 TONES: dict[str, Tone] = {
     **dict.fromkeys(("ok", "pass", "growth"), "good"),
     **dict.fromkeys(("firing", "failed", "fail", "decay"), "bad"),
     **dict.fromkeys(("undetermined", "inconclusive", "none"), "unsure"),
     "no limit": "plain",
 }
-RELEASES_SHOWN = 7
 TREND_WORDS = {"growth": "falling", "decay": "rising", "none": "neither clearly falling nor rising"}
-
-
-@dataclass(frozen=True)
-class Answer:
-    question: str
-    headline: str
-    detail: str
-    tone: Tone = "plain"
-
-
-@dataclass(frozen=True)
-class Table:
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    note: str = ""
 
 
 def answers(result: Result) -> tuple[Answer, ...]:
@@ -50,36 +31,6 @@ def takes_new_code(result: Result) -> bool:
     return bool(result.estimate and result.estimate.fan and result.estimate.development in ("releases", "continuous"))
 
 
-def release_table(result: Result) -> Table | None:
-    """The live releases that will bring the most faults, and the newest."""
-    if not (result.releases and result.estimate):
-        return None
-    ranked = sorted(result.releases[1:], key=lambda r: (r.forecast.median or 0, r.forecast.upper or 0), reverse=True)
-    most = ranked[: RELEASES_SHOWN - 1]
-    rows = [
-        (r.version, number(r.found), number(r.open), *(_cell(figure) for figure in (r.residual, r.forecast)))
-        for r in result.releases
-        if r is result.releases[0] or r in most
-    ]
-    note = "A release is live if it had a report in the last 26 weeks. A report counts in each release that it names."
-    if hidden := len(result.releases) - len(rows):
-        note += f" Not shown: {plural(hidden, 'quieter live release')}."
-    note += " The product's own figures also cover older releases"
-    note += f", and the {percent(result.estimate.unnamed_share)} of the last year's reports that name none."
-    ahead = f"In {coming(result.clock, result.estimate.horizon)}"
-    return Table(("Live release", "Found", "Open", "Not yet found (90% range)", ahead), rows, note)
-
-
-def _cell(figure: Range) -> str:
-    return (
-        "too few to tell" if figure.median is None else f"{rough(figure.median)} ({span(figure.lower, figure.upper)})"
-    )
-
-
-def ranged(figure: Range, unit: str = "") -> str:
-    return f"{rough(figure.median)} {unit}".strip() + f" (90% range {span(figure.lower, figure.upper)})"
-
-
 def is_supported(result: Result) -> bool:
     return result.estimate is not None and result.estimate.basis in DECISIVE
 
@@ -92,12 +43,14 @@ def residual_in_brief(result: Result) -> str:
     return "no reliable estimate"
 
 
-def _has_died_down(result: Result) -> bool:
-    return bool(result.estimate and result.estimate.cause and result.estimate.cause.name == "died-down")
+def _rests_on(result: Result, cause: str) -> bool:
+    return bool(result.estimate and result.estimate.cause and result.estimate.cause.name == cause)
 
 
 def trend_in_brief(result: Result) -> str:
-    if _has_died_down(result):
+    if _rests_on(result, "fell-with-testing"):
+        return "no growth"
+    if _rests_on(result, "died-down"):
         return "reports have died down"
     if result.trend is None or result.trend.adjusted is None:
         return "too little data"
@@ -122,7 +75,8 @@ def alert_sentence(alert: Alert, clock: Clock) -> str:
     limit = f"{number(alert.limit, 6)} {alert.unit}".strip()
     if alert.state == "undetermined":
         return f"{alert.title}: the limit of {limit} cannot be judged. {alert.reason}"
-    parts = [f"{alert.title}: {ranged(alert.figure, alert.unit)}, against a limit of {limit}."]
+    figure = number(alert.figure.median) if alert.figure.lower is None else ranged(alert.figure, alert.unit)
+    parts = [f"{alert.title}: {figure}, against a limit of {limit}."]
     parts.append(alert.reason if alert.chance is None else f"The chance of exceeding it is {percent(alert.chance)}.")
     if alert.chance is not None and alert.cause == HELD_BY_HYSTERESIS:
         parts.append(alert.reason)
@@ -137,7 +91,9 @@ def _growth(result: Result) -> Answer:
     question, trend = "Is reliability growing?", result.trend
     if trend is None:
         return Answer(question, "Not known yet", "The product has no failure data.", "unsure")
-    if result.estimate and _has_died_down(result):
+    if result.estimate and _rests_on(result, "fell-with-testing"):
+        return Answer(question, "No growth is shown", result.estimate.reason, "unsure")
+    if result.estimate and _rests_on(result, "died-down"):
         return Answer(question, "Yes, reports have died down", result.estimate.reason, "good")
     if trend.adjusted is None:
         return Answer(question, "Too little data to tell", f"{plural(trend.failures, 'fault')} so far.", "unsure")
@@ -158,7 +114,7 @@ def _to_expect(result: Result) -> Answer:
     last = f"The last {duration(result.clock, result.estimate.horizon)} brought {number(result.estimate.last_horizon)}."
     detail = f"These include faults in code yet to be written. {last}"
     question = f"How many faults will {coming(result.clock, result.estimate.horizon)} bring?"
-    return Answer(question, f"About {ranged(result.forecast)}", detail)
+    return Answer(question, about(result.forecast), detail)
 
 
 def _remaining(result: Result) -> Answer:
@@ -194,7 +150,7 @@ def _remaining(result: Result) -> Answer:
         detail += f" {estimate.reason}"
     elif result.forecast.median is not None:
         detail += f" Expect {ranged(result.forecast)} in {coming(result.clock, estimate.horizon)}."
-    return Answer(question, f"About {ranged(residual)}".replace("About 0 ", "Probably none "), detail)
+    return Answer(question, about(residual), detail)
 
 
 def _prediction(result: Result) -> str:
@@ -209,7 +165,7 @@ def _limit(result: Result) -> Answer:
     question = "Is the limit met?"
     rules = [alert for alert in result.alerts if not alert.about_source]
     if not rules:
-        return Answer(question, "No limit is set", "Add an alert to the product, or give --limit.")
+        return Answer(question, "No limit is set", "The figures are not judged against any.")
     state = next(state for state in ("firing", "undetermined", "ok") if any(rule.state == state for rule in rules))
     deciding = [rule for rule in rules if rule.state == state]
     detail = alert_sentence(max(deciding, key=lambda rule: rule.chance or 0), result.clock)

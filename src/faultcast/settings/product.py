@@ -1,5 +1,6 @@
 """One product: its source, its limits and the methods that apply to it."""
 
+from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -15,12 +16,13 @@ from faultcast.settings.methods import (
     Riac217Plus,
     Schneidewind,
 )
-from faultcast.settings.quality import Evaluation, Measurements, Requirement
+from faultcast.settings.quality import Evaluation, Measurements, Requirement, Scoped
 from faultcast.settings.source import Counting, Filter, Reference, Source
 
 AlertMetric = Literal[
     "residual-faults",
     "residual-plus-open-faults",
+    "open-faults",
     "expected-faults",
     "latent-fault-density",
     "failure-intensity",
@@ -28,7 +30,7 @@ AlertMetric = Literal[
 ]
 
 
-class Rule(Block):
+class Rule(Scoped):
     metric: AlertMetric
     above: NotNegative | None = None
     chance: Chance = 0.5
@@ -44,7 +46,7 @@ class Rule(Block):
 
     @property
     def key(self) -> str:
-        return self.metric if self.above is None else f"{self.metric}>{self.above:g}@{self.chance:g}"
+        return self.metric if self.above is None else f"{self.figure}>{self.above:g}@{self.chance:g}"
 
 
 class Split(Block):
@@ -69,6 +71,9 @@ class Product(Block):
     mission: Positive | None = None
     like: Annotated[tuple[Reference, ...], OneOrMany] = ()
     alert: Annotated[tuple[Rule, ...], OneOrMany] = ()
+    ship_date: date | None = None
+    fix_pace: Positive | None = None
+    """A what-if: this many faults closed each week until the ship date."""
     record_drop: Annotated[float, Field(gt=0, le=1)] = 0.1
     """A fall in the records by this share is an alert."""
 
@@ -95,6 +100,10 @@ class Product(Block):
         }
         if self.size_kloc is None and (key := next((key for key, used in sized.items() if used), None)):
             raise ValueError(f"{key} needs size_kloc. Add it")
+        if self.ship_date is None and (
+            self.fix_pace or any(each.on_ship_date for each in (*self.alert, *self.requirement))
+        ):
+            raise ValueError(f"{'fix_pace' if self.fix_pace else 'on_ship_date'} needs ship_date (--ship-date). Add it")
         if len({rule.key for rule in self.alert}) < len(self.alert):
             raise ValueError("alert holds the same rule twice. Remove one")
         if self.source is None:

@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import field_validator, model_validator
 
 from faultcast.errors import suggest
-from faultcast.metric_catalogue import CATALOGUE
+from faultcast.metric_catalogue import CATALOGUE, FORECAST
 from faultcast.settings.base import Block, NotNegative, Positive, Prose, Text, Whole
 
 # Each part, and the whole that it cannot exceed.
@@ -68,10 +68,30 @@ class Measurements(Block):
         return self
 
 
-class Requirement(Block):
-    """`limit` is the worst acceptable value. `target` and `exceeds` open the two better rating levels."""
+class Scoped(Block):
+    """A figure, for all faults or the severe ones, and today or on the ship date."""
 
     metric: str
+    severe: bool = False
+    on_ship_date: bool = False
+
+    @model_validator(mode="after")
+    def _can_be_scoped(self) -> Self:
+        if self.on_ship_date and self.metric not in FORECAST:
+            raise ValueError(f"{self.metric} has no forecast. on_ship_date goes with: {', '.join(FORECAST)}")
+        if self.severe and not (self.metric in CATALOGUE and CATALOGUE[self.metric].counts_records):
+            raise ValueError(f"{self.metric} is not kept by severity. Remove severe")
+        return self
+
+    @property
+    def figure(self) -> str:
+        """Its key among a result's metrics."""
+        return self.metric + ":severe" * self.severe + ":ship-date" * self.on_ship_date
+
+
+class Requirement(Scoped):
+    """`limit` is the worst acceptable value. `target` and `exceeds` open the two better rating levels."""
+
     limit: NotNegative
     target: NotNegative | None = None
     exceeds: NotNegative | None = None

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date, datetime
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
@@ -11,6 +11,8 @@ from pydantic import ConfigDict, Field, field_serializer, field_validator, model
 from faultcast.settings.base import ENVIRONMENT_NAME, Block, Location, Names, Positive, Unit, Zone
 
 TrackerName = Literal["jira-cloud", "jira-server", "github", "gitlab", "bugzilla", "redmine", "azure-devops"]
+# A digest of these settings decides which runs are compared, so a key that is added later must not show while unset.
+LATER = Field(exclude_if=lambda value: not value)
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 
@@ -31,6 +33,7 @@ class Columns(Block):
     time: str | None = None
     count: str | None = None
     interval: str | None = None
+    effort: Annotated[str | None, LATER] = None
 
 
 class Source(Block):
@@ -60,6 +63,7 @@ class Source(Block):
     end: date | None = None
     effort: Location | None = None
     effort_unit: Unit = "test hour"
+    planned_effort: Positive | None = None
     archived: bool = False
     stale_after_days: Positive = 14
 
@@ -142,6 +146,7 @@ class Counting(Block):
     duplicate: Names | None = None
     closed: Names | None = None
     not_fixed: Names | None = None
+    severe: Annotated[Names | None, LATER] = None
     values: dict[str, str] = Field(default_factory=dict)
     period: Literal["day", "week", "month"] = "week"
 

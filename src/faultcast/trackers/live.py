@@ -11,8 +11,9 @@ from pathlib import Path
 
 from faultcast.errors import InputError
 from faultcast.exports.documents import Document, as_text, flatten, from_documents
+from faultcast.exports.export import Export
 from faultcast.exports.names import COLUMNS, DIALECTS, Dialect
-from faultcast.exports.records import Export, read_records
+from faultcast.exports.records import read_records
 from faultcast.settings.base import expand
 from faultcast.settings.source import Source
 from faultcast.trackers import cache as stored

@@ -1,0 +1,33 @@
+"""What a source held."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import pandas as pd
+
+from faultcast.data import FailureData, Floats
+from faultcast.exports.dates import Moments
+
+
+@dataclass(frozen=True, eq=False)
+class Effort:
+    edges: Moments | Floats
+    """The bounds of the periods: dates, or times on the axis of plain data."""
+    amounts: Floats
+    unit: str | None = None
+    """Where its header gives one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Export:
+    """What a source held, before any counting rule."""
+
+    format: str
+    content: pd.DataFrame | FailureData
+    """Records, with a column for each field of `names.COLUMNS`; or plain failure data."""
+    end: datetime | None = None
+    """The last moment that the source speaks for, as wall-clock time in the source's zone."""
+    warnings: tuple[str, ...] = ()
+    columns: dict[str, str] = field(default_factory=dict)
+    effort: Effort | None = None
+    """From a column beside the counts."""

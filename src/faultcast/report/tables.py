@@ -1,0 +1,58 @@
+"""The tables of releases, components and open faults."""
+
+from faultcast.figures import coming, day, number, percent, plural
+from faultcast.report.blocks import Table, cell
+from faultcast.result import Result
+
+RELEASES_SHOWN, COMPONENTS_SHOWN, RISING_SHOWN = 7, 5, 3
+
+
+def release_table(result: Result) -> Table | None:
+    """The live releases that will bring the most faults, and the newest."""
+    if not (result.releases and result.estimate):
+        return None
+    ranked = sorted(result.releases[1:], key=lambda r: (r.forecast.median or 0, r.forecast.upper or 0), reverse=True)
+    most = ranked[: RELEASES_SHOWN - 1]
+    rows = [
+        (r.version, number(r.found), number(r.open), *(cell(figure) for figure in (r.residual, r.forecast)))
+        for r in result.releases
+        if r is result.releases[0] or r in most
+    ]
+    note = "A release is live if it had a report in the last 26 weeks. A report counts in each release that it names."
+    if hidden := len(result.releases) - len(rows):
+        note += f" Not shown: {plural(hidden, 'quieter live release')}."
+    note += " The product's own figures also cover older releases"
+    note += f", and the {percent(result.estimate.unnamed_share)} of the last year's reports that name none."
+    ahead = f"In {coming(result.clock, result.estimate.horizon)}"
+    return Table(("Live release", "Found", "Open", "Not yet found (90% range)", ahead), rows, note)
+
+
+def component_table(result: Result) -> Table | None:
+    """Those with the most to come, and any others that are rising."""
+    parts = [(name, part) for name, part in result.segments.components.items() if part.forecast.median is not None]
+    if len(parts) < 2 or result.estimate is None:
+        return None
+    parts.sort(key=lambda named: -(named[1].forecast.median or 0))
+    shown = parts[:COMPONENTS_SHOWN] + [named for named in parts[COMPONENTS_SHOWN:] if named[1].rising][:RISING_SHOWN]
+    header = ["Component", "Found", "Open", f"In {coming(result.clock, result.estimate.horizon)}", "Open by then"]
+    rows = [
+        [
+            name + " (rising)" * part.rising,
+            number(part.found),
+            number(part.open),
+            cell(part.forecast),
+            cell(part.backlog),
+        ]
+        for name, part in shown
+    ]
+    width = 5 if result.glide else 4
+    note = "Brackets hold 90% ranges. A report counts in each component that it names."
+    return Table(header[:width], [row[:width] for row in rows], note)
+
+
+def oldest_severe(result: Result) -> str:
+    severe = result.segments.severe
+    if not (severe and severe.oldest_open):
+        return ""
+    listed = ", ".join(f"{fault.id[:40] or '(no id)'} ({day(fault.created)})" for fault in severe.oldest_open)
+    return f"The oldest open severe faults: {listed}."
