@@ -6,9 +6,10 @@ import numpy as np
 
 from faultcast.errors import InputError
 from faultcast.exports.export import Effort
-from faultcast.exports.names import BARE_DATE, PLAIN, find
+from faultcast.exports.formats import read_table
+from faultcast.exports.names import BARE_DATE, find
 from faultcast.exports.plain import Body
-from faultcast.exports.reader import read_table
+from faultcast.exports.plain_names import PLAIN
 from faultcast.files import naming, read_bytes
 from faultcast.settings.source import Source
 

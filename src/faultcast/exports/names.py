@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from faultcast.exports.plain_names import PLAIN
 from faultcast.vocabulary import fold, words
 
 # For each field, the first name that the file has wins.
@@ -80,25 +81,6 @@ OTHER_DATES = words(
     "änder, fällig, jour, échéance, actualiz, atualiz, venc, 수정, 변경, 기한, 완료, 更新, 期日, 期限, 完了, обнов,"
     "измен, срок"
 )
-
-# The plain formats, and SFRAT's names for the same columns.
-PLAIN = {
-    "time": words(
-        "time, t, ft, failure time, cumulative time, period, second, minute, hour, day, week, month, year,"
-        "Zeit, temps, tiempo, tempo, 시간, 時間, время"
-    ),
-    "count": words(
-        "count, counts, fc, failures, faults, defects, bugs, failure count, fault count, defects found, faults found,"
-        "bugs found, Anzahl, nombre, cantidad,"
-        "quantidade, 건수, 결함 수, 件数, количество"
-    ),
-    "cumulative": words("cfc, cumulative, cumulative count, cumulative failures, cumulative faults"),
-    "effort": words("effort, hours, test hours, hours tested, hours spent, person hours, execution hours, cpu hours"),
-    "tests": words("tests, test cases, tests run, tests executed, test cases run, test cases executed, executed"),
-    "interval": words(
-        "interval, intervals, if, time between failures, Intervall, intervalle, intervalo, 간격, 間隔, интервал"
-    ),
-}
 
 
 @dataclass(frozen=True)

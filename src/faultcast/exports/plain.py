@@ -11,8 +11,9 @@ from faultcast.data import HOURS, Clock, Counts, FailureData, Floats, Times
 from faultcast.errors import InputError
 from faultcast.exports.dates import DateColumn, Moments, decide_order
 from faultcast.exports.export import Effort
-from faultcast.exports.names import BARE_DATE, PLAIN, find
+from faultcast.exports.names import BARE_DATE, find
 from faultcast.exports.numbers import parse_numbers
+from faultcast.exports.plain_names import PLAIN
 from faultcast.exports.table import Cells, Table, split_unit
 from faultcast.settings.source import Source
 
