@@ -29,10 +29,16 @@ def _options(arguments: Namespace) -> dict[str, Any]:
     if arguments.only_version:
         options["filter"] = {"versions": arguments.only_version}
     if arguments.column:
-        if not all("=" in pair for pair in arguments.column):
-            raise InputError("--column takes FIELD=HEADER, as in --column created=Logged.")
-        options["columns"] = dict(pair.split("=", 1) for pair in arguments.column)
+        options["columns"] = _pairs(arguments.column, "--column takes FIELD=HEADER, as in --column created=Logged.")
+    if arguments.value:
+        options["counting"] = {"values": _pairs(arguments.value, "--value takes WORD=MEANING, as in Shipped=fixed.")}
     return options
+
+
+def _pairs(given: list[str], usage: str) -> dict[str, str]:
+    if not all("=" in pair for pair in given):
+        raise InputError(usage)
+    return dict(pair.split("=", 1) for pair in given)
 
 
 def inspect(arguments: Namespace) -> int:
@@ -56,6 +62,11 @@ def inspect(arguments: Namespace) -> int:
         say(f"Created from {day(tally.first)} to {day(tally.last)}; observed until {day(tally.observed_until)}.")
     if tally.columns:
         say("Columns read:", ", ".join(f"{field} = '{header}'" for field, header in tally.columns.items()))
+    if tally.ignored_columns:
+        say("Columns ignored:", ", ".join(f"'{header}'" for header in tally.ignored_columns))
+    if words := tables.word_table(tally):
+        say()
+        table(words.header, words.rows, numbers=[2])
     return DONE
 
 

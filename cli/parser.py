@@ -115,4 +115,5 @@ def _source_options(command: ArgumentParser) -> None:
     add("--end", type=_day, metavar="DATE", help="when observation ended; default: the latest time in the file")
     add("--archived", action="store_true", default=None, help="the data is final, so its age is no alert")
     add("--column", action="append", metavar="FIELD=HEADER", help="name a column, as in created=Logged")
+    add("--value", action="append", metavar="WORD=MEANING", help="say what a word means, as in Shipped=fixed")
     add("--only-version", action="append", metavar="PATTERN", help="count only records that affect this version")

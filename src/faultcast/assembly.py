@@ -9,18 +9,17 @@ import numpy as np
 
 from faultcast.alerts.health import counted_as
 from faultcast.alerts.rules import Alert, status_of
-from faultcast.alerts.ship_day import ShipDay
 from faultcast.case import Case, Snapshot
 from faultcast.causes import Cause, because
 from faultcast.data import FailureData, landmarks
 from faultcast.forecast.estimate import Forecast
 from faultcast.forecast.groups import Segments
 from faultcast.forecasting import Forecasts
+from faultcast.judging import Judged
 from faultcast.lookahead import Lookahead, ship_warnings
 from faultcast.models import Fit
 from faultcast.models.comparison import ModelRow, Outlook
 from faultcast.quality.metrics import Metric
-from faultcast.quality.rating import Assessment
 from faultcast.result import Identity, Methods, Result, Run, Timeline
 from faultcast.trend import Trend
 from faultcast.values import Range, Series
@@ -42,11 +41,9 @@ def assemble(
     fitted: Fitted,
     forecasts: Forecasts | None,
     metrics: dict[str, Metric],
-    alerts: tuple[Alert, ...],
-    assessment: Assessment,
-    ship: ShipDay | None,
+    judged: Judged,
 ) -> Result:
-    product, observation, occasion = case.product, case.observation, case.occasion
+    product, observation, occasion, alerts = case.product, case.observation, case.occasion, judged.alerts
     faults, ahead = (forecasts.faults, forecasts.ahead) if forecasts else (None, None)
     return Result(
         product=Identity(name=product.name, version=product.version, size_kloc=product.size_kloc),
@@ -64,7 +61,7 @@ def assemble(
         backlog=ahead.whole.range("open-faults", ahead.whole.horizon) if ahead else Range(),
         glide=ahead.glide if ahead else None,
         segments=ahead.segments if ahead else Segments(),
-        ship=ship,
+        ship=judged.ship,
         test_plan=ahead.test_plan if ahead else None,
         missing=ahead.missing if ahead else (),
         alerts=alerts,
@@ -76,7 +73,7 @@ def assemble(
         outlook=fitted.outlook,
         backtest=forecasts.backtest if forecasts else None,
         metrics=metrics,
-        assessment=assessment,
+        assessment=judged.assessment,
         evaluation=product.evaluation,
         methods=Methods(**fitted.methods),
         snapshot=_snapshot(case, trend, faults, alerts),

@@ -86,7 +86,7 @@ SENTENCES = {
     "exceeded": "The limit is probably exceeded.",
     "over": "The limit is exceeded.",
     "within": "The limit is met.",
-    "unknown-severities": "{faults:,} faults have an unknown severity. List the severe ones in counting.severe.",
+    "unknown-words": "Words in the source that are not known could break it. Say what they mean in counting.values.",
     "only-just-under": "The figure has only just come under the limit.",
     "met-by-model": (
         "The named model meets it. By the calibrated forecast, the chance of exceeding it is {chance:percent}."

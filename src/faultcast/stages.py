@@ -1,15 +1,10 @@
 """The steps from a case to its result. Each is a plain function, which the flow runs as a task."""
 
-from collections.abc import Sequence
-from functools import partial
-
-from faultcast.alerts.health import check_health, doubt_about
-from faultcast.alerts.rules import check_rule
-from faultcast.alerts.ship_day import ship_day
 from faultcast.assembly import Fitted, assemble
 from faultcast.case import Case
 from faultcast.forecast.estimate import default_horizon
 from faultcast.forecasting import Forecasts, method_of
+from faultcast.judging import judge
 from faultcast.measuring import measure_case
 from faultcast.models.comparison import (
     featured_fit,
@@ -19,10 +14,7 @@ from faultcast.models.comparison import (
 )
 from faultcast.planning.configured import METHODS
 from faultcast.quality.metrics import Metric
-from faultcast.quality.rating import assess
 from faultcast.result import Result
-from faultcast.settings.product import Product
-from faultcast.settings.quality import Requirement, Scoped
 from faultcast.trend import Trend, assess_trend
 
 
@@ -53,30 +45,4 @@ def metrics(case: Case, forecasts: Forecasts | None) -> dict[str, Metric]:
 def check_alerts(
     case: Case, trend: Trend | None, fitted: Fitted, forecasts: Forecasts | None, metrics: dict[str, Metric]
 ) -> Result:
-    health, ahead = check_health(case), forecasts.ahead if forecasts else None
-    doubt = partial(doubt_about, case, health)
-    before = case.occasion.earlier_runs[-1].states if case.occasion.earlier_runs else {}
-    alerts = [
-        check_rule(
-            rule,
-            trend=trend,
-            ahead=ahead,
-            metrics=metrics,
-            was_firing=before.get(rule.key) == "firing",
-            doubt=doubt(rule),
-        )
-        for rule in case.product.alert
-    ]
-    predicted = {"predicted_faults": forecasts.faults, "predicted_failures": forecasts.failures} if forecasts else {}
-    unsupported = {name: found.estimate.cause for name, found in predicted.items() if not found.decisive}
-    assessment = assess(_requirements(case.product), metrics, unsupported=unsupported, doubt_about=doubt)
-    ship = ship_day(case, ahead, doubt) if ahead else None
-    return assemble(case, trend, fitted, forecasts, metrics, (*alerts, *health), assessment, ship)
-
-
-def _requirements(product: Product) -> Sequence[Requirement]:
-    """With none stated, the alert limits are the user's own limits."""
-    rules = (rule for rule in product.alert if rule.above is not None)
-    return product.requirement or tuple(
-        Requirement(**rule.model_dump(include=set(Scoped.model_fields)), limit=rule.above or 0) for rule in rules
-    )
+    return assemble(case, trend, fitted, forecasts, metrics, judge(case, trend, forecasts, metrics))

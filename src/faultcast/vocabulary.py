@@ -17,7 +17,8 @@ def words(text: str) -> tuple[str, ...]:
 
 DEFECT = words(
     "bug, bugs, defect, defects, bug report, Fehler, Defekt, Programmfehler, anomalie, bogue, défaut, error, errores,"
-    "defecto, fallo, defeito, erro, 버그, 결함, バグ, 不具合, ошибка, баг, дефект, 错误, 缺陷"
+    "defecto, fallo, defeito, erro, 버그, 결함, バグ, 不具合, ошибка, баг, дефект, 错误, 缺陷, regression, fault, 오류,"
+    "障害, 故障"
 )
 NOT_DEFECT_SEVERITY = words(
     "enhancement, feature, feature request, Feature-Wunsch, Verbesserung, fonctionnalité, amélioration, funcionalidad,"
@@ -27,41 +28,97 @@ REJECTED = words(
     "invalid, not a bug, not a problem, not a defect, not an issue, as designed, by design, works as designed,"
     "working as designed, works as intended, working as intended, cannot reproduce, can't reproduce, can not reproduce,"
     "could not reproduce, unable to reproduce, not reproducible, unreproducible, no repro, incomplete,"
-    "insufficient data, works for me, information provided, no change required, rejected,"
-    "ungültig, kein Fehler, kein Problem, nicht reproduzierbar, kann nicht reproduziert werden, unvollständig,"
-    "abgewiesen, abgelehnt, keine Änderung notwendig,"
-    "invalide, non valide, impossible à reproduire, reproduction impossible, non reproductible, incomplet, incomplète,"
-    "rejeté, rejetée, pas un bug, pas de changement requis, aucun changement requis,"
-    "inválido, inválida, no válido, no válida, no se puede reproducir, no reproducible, incompleto, incompleta,"
-    "rechazado, rechazada, no es un error, no se requieren cambios,"
-    "não é possível reproduzir, não pode ser reproduzido, não reproduzível, incapaz de reproduzir, rejeitado,"
-    "rejeitada, não é um bug, não é um caso,"
-    "재현 불가, 재현할 수 없음, 재현 안 됨, 거절, 거부, 반려, 유효하지 않음, 버그 아님, 결함 아님, 불완전,"
-    "却下, 再現不可, 再現できない, 再現しない, 再現不能, 無効, 不完全, 仕様, 仕様通り, 修正不要, 変更不要,"
-    "отклонена, отклонен, отклонено, не воспроизводится, невозможно воспроизвести, не удается воспроизвести,"
-    "не ошибка, неполный, изменения не нужны, 已拒绝,"
-    "unable to duplicate, как задумано, ошибочная"
+    "insufficient data, works for me, information provided, no change required, rejected, ungültig, kein Fehler,"
+    "kein Problem, nicht reproduzierbar, kann nicht reproduziert werden, unvollständig, abgewiesen, abgelehnt,"
+    "keine Änderung notwendig, invalide, non valide, impossible à reproduire, reproduction impossible,"
+    "non reproductible, incomplet, incomplète, rejeté, rejetée, pas un bug, pas de changement requis,"
+    "aucun changement requis, inválido, inválida, no válido, no válida, no se puede reproducir, no reproducible,"
+    "incompleto, incompleta, rechazado, rechazada, no es un error, no se requieren cambios, não é possível reproduzir,"
+    "não pode ser reproduzido, não reproduzível, incapaz de reproduzir, rejeitado, rejeitada, não é um bug,"
+    "não é um caso, 재현 불가, 재현할 수 없음, 재현 안 됨, 거절, 거부, 반려, 유효하지 않음, 버그 아님, 결함 아님,"
+    "불완전, 却下, 再現不可, 再現できない, 再現しない, 再現不能, 無効, 不完全, 仕様, 仕様通り, 修正不要, 変更不要,"
+    "отклонена, отклонен, отклонено, не воспроизводится, невозможно воспроизвести, не удается воспроизвести, не ошибка,"
+    "неполный, изменения не нужны, 已拒绝, unable to duplicate, как задумано, ошибочная, not bug, no bug, non issue,"
+    "no defect, user error, test error, false positive, expected behavior, expected behaviour, spam, noop, 결함 아님,"
+    "정상, 재현 안됨, 오류 아님, バグではない, 問題なし, 再現せず, 拒绝, 无效, 不是缺陷, 非缺陷, 不是问题, 无法重现,"
+    "无法复现, 设计如此"
 )
 DUPLICATE = words(
     "duplicate, duplicated, dup, dupe, Duplikat, doppelt, doublon, dupliqué, en double, duplicado, duplicada,"
-    "중복, 중복됨, 重複, дубликат, дубль, повтор, 重复"
+    "중복, 중복됨, 重複, дубликат, дубль, повтор, 重复, 重复Bug"
 )
 NOT_FIXED = words(
     "won't fix, won't do, will not fix, not planned, later, remind, deferred, suspended, not fixable, can't fix,"
     "abandoned, auto closed, obsolete, EOL, moved, removed, workaround, declined, wird nicht behoben,"
     "wird nicht erledigt, ne sera pas corrigé, ne sera pas fait, no se arreglará, no se hará, não será corrigido,"
-    "não será feito, 수정하지 않음, 하지 않음, 修正しない, 対応しない, не будет исправлено, не будет выполнено"
+    "não será feito, 수정하지 않음, 하지 않음, 修正しない, 対応しない, не будет исправлено, не будет выполнено,"
+    "cancelled, canceled, withdrawn, dropped, discarded, postponed, inactive, expired, migrated, stale, timed out,"
+    "out of date, outdated, out of scope, unsupported, upstream, downstream, not our bug, not GNOME, wontimplement,"
+    "support, staged, feedback received, answered, pending closed, copied to backlog, removed from the backlog, cut,"
+    "abgebrochen, storniert, annulé, annulée, abandonné, cancelado, cancelada, descartado, 취소, 수정 안 함, 조치 불가,"
+    "取り下げ, 中止, キャンセル, 対応不要, отменен, отменена, отменено, 已取消, 不予解决, 不修复, 延期处理, 外部原因"
 )
 UNRESOLVED = words(
     ", unresolved, open, new, none, reopened, nicht erledigt, offen, wiedereröffnet, non résolu, ouvert, réouvert,"
     "sin resolver, abierta, reabierta, não resolvido, aberto, reaberto, 미해결, 해결되지 않음, 未解決, 不明,"
-    "не решен, не решено, нерешенные, нет решения, открыта, переоткрыта, rouvert"
+    "не решен, не решено, нерешенные, not fixed, 未解决, нет решения, открыта, переоткрыта, rouvert"
 )
 CLOSED = words(
-    "closed, resolved, done, verified, fixed, completed, removed, erledigt, geschlossen, gelöst, fertig, fermé,"
-    "fermée, résolu, résolue, terminé, terminé(e), cerrado, cerrada, resuelto, resuelta, listo, finalizada, fechado,"
-    "fechada, resolvido, resolvida, concluído, 완료, 해결, 해결됨, 종료, 닫힘, 終了, 解決, 解決済み, 完了, クローズ,"
-    "закрыт, закрыта, решен, решена, готово, 已关闭, 已解决"
+    "closed, resolved, done, verified, completed, complete, finished, erledigt, geschlossen, gelöst, fertig,"
+    "abgeschlossen, fermé, fermée, résolu, résolue, terminé, terminée, terminé(e), clos, cerrado, cerrada, resuelto,"
+    "resuelta, listo, finalizada, finalizado, hecho, fechado, fechada, resolvido, resolvida, concluído, concluída,"
+    "feito, itens concluídos, 완료, 완료됨, 해결, 해결됨, 종료, 종결, 닫힘, 폐쇄, 확인 완료, 검증 완료, 終了, 解決,"
+    "解決済み, 完了, クローズ, 確認済み, закрыт, закрыта, закрыто, решен, решена, решено, готово, выполнено, выполнен,"
+    "выполнена, проверен, проверено, 已关闭, 关闭, 已解决, 已完成, 完成, 已验证"
+)
+FIXED = words(
+    "fixed, fixed and verified, fix released, fix committed, implemented, delivered, released, shipped, deployed,"
+    "merged, corrected, repaired, solved, work finished, errata, current release, next release, rawhide, code fix,"
+    "behoben, korrigiert, corrigé, corrigée, corregido, corregida, arreglado, solucionado, solucionada, corrigido,"
+    "corrigida, 수정됨, 수정 완료, 조치 완료, 처리 완료, 해결 완료, 修正済, 修正済み, 対応済, 対応済み, 処理済み,"
+    "修正完了, 対応完了, исправлен, исправлена, исправлено, 已修复, 已修正, 已修改"
+)
+OPEN = words(
+    "opened, active, assigned, accepted, approved, committed, proposed, to do, doing, backlog, submitted, confirmed,"
+    "unconfirmed, acknowledged, triaged, untriaged, feedback, blocked, on hold, hold, reopen, started, not started,"
+    "wip, patch available, selected for development, post, modified, on dev, on QA, indeterminate, retest, failed, neu,"
+    "zu erledigen, Aufgaben, in Arbeit, in Bearbeitung, zugewiesen, Rückmeldung, bestätigt, anerkannt, nouveau,"
+    "nouvelle, ouverte, à faire, en cours, en cours de revue, affecté, en attente, confirmé, commentaire, nuevo, nueva,"
+    "abierto, por hacer, tareas por hacer, en curso, en progreso, pendiente, asignada, asignado, confirmada, novo,"
+    "nova, aberta, a fazer, em andamento, pendente, tarefas pendentes, atribuído, confirmado, retorno, admitido, 신규,"
+    "등록, 접수, 열림, 할 일, 해야 할 일, 진행, 진행 중, 검토 중, 조치 중, 처리 중, 수정 중, 미조치, 미처리, 미완료,"
+    "대기, 보류, 할당, 의견, 다시 열림, 新規, オープン, 未対応, 未着手, 対応中, 進行中, 処理中, 調査中, 修正中, 確認中,"
+    "確認待ち, 保留, フィードバック, 再オープン, новая, новый, открыт, открыто, в работе, к выполнению, сделать,"
+    "назначен, назначена, обратная связь, на проверке, 新建, 打开, 激活, 待处理, 未处理, 处理中, 进行中, 待修复,"
+    "未修复, 待验证, 已分配, 已确认, 重新打开, 反馈"
+)
+# A status that holds one of these words is open, whatever else it says.
+OPEN_HINTS = words(
+    "progress, review, waiting, awaiting, pending, needs, need, ready, testing, test, qa, triage, investigating,"
+    "investigation, analysis, development, reopened, open, discussed, verification, fixing"
+)
+# A type or a label that holds one of these words reports a defect, unless it also holds one of the next.
+DEFECT_HINTS = words("bug, bugs, defect, defects, баг, дефект, 버그, 결함, バグ, 不具合, 缺陷")
+DEFECT_DENIALS = words("not, no, non, isn, bounty, fix, tracker, не, 아님")
+# Even a log of defects holds some of these.
+WISH = words(
+    "enhancement, improvement, new feature, feature request, request, change request, change, suggestion, proposal,"
+    "idea, wish, question, task, Verbesserung, Aufgabe, Änderung, Frage, amélioration, évolution, tâche, mejora, tarea,"
+    "sugerencia, melhoria, tarefa, sugestão, 개선, 개선 사항, 개선 요청, 요청, 문의, 제안, 작업, 새 기능, 改善, 要望,"
+    "仕様変更, 質問, タスク, 新機能, улучшение, задача, предложение, вопрос, 改进, 优化, 建议, 需求, 任务"
+)
+NOT_DEFECT = (
+    WISH
+    + NOT_DEFECT_SEVERITY
+    + words(
+        "story, user story, epic, sub-task, technical task, technical debt, spike, chore, test, tests, test case,"
+        "test plan, test suite, shared steps, documentation, docs, doc, support, service request, discussion, umbrella,"
+        "initiative, requirement, product backlog item, impediment, risk, review, patch, refactoring, refactor,"
+        "maintenance, research, brainstorming, dependency upgrade, dependencies, pull request, PR, merge request,"
+        "Unteraufgabe, Funktion, Unterstützung, sous-tâche, récit, assistance, historia, subtarea, soporte, história,"
+        "subtarefa, épico, suporte, 스토리, 에픽, 하위 작업, 부작업, 지원, ストーリー, エピック, サブタスク, サポート,"
+        "история, эпик, подзадача, поддержка, 功能, 故事, 子任务, 支持"
+    )
 )
 SEVERE = words(
     "blocker, blocking, block, critical, crit, highest, showstopper, urgent, immediate, crash, fatal, catastrophic,"

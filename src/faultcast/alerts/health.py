@@ -1,15 +1,12 @@
 """Whether the data itself can be trusted tonight. Silence must not read as good news."""
 
 import hashlib
-from collections.abc import Sequence
 
 from faultcast.alerts.rules import Alert
 from faultcast.case import Case, State
 from faultcast.causes import Cause, because
-from faultcast.counting import rules
 from faultcast.counting.observation import Tally
 from faultcast.settings.product import Product
-from faultcast.settings.quality import Scoped
 
 RUNS_COMPARED = 7
 # Small counts fall by a tenth whenever one report is rejected.
@@ -36,16 +33,6 @@ def check_health(case: Case) -> list[Alert]:
     if case.observation is None:
         return []
     return [_freshness(case, case.observation.tally), *_record_count(case, case.observation.tally)]
-
-
-def doubt_about(case: Case, health: Sequence[Alert], wanted: Scoped) -> Cause | None:
-    """Why a figure that meets its limit is still no good news."""
-    if any(alert.state != "ok" for alert in health):
-        return because("untrusted")
-    if not wanted.severe or case.observation is None or (ledger := case.observation.ledger) is None:
-        return None
-    unknown = int(((ledger["severity"] == rules.UNKNOWN) & (ledger["class"] == rules.FAULT)).sum())
-    return because("unknown-severities", faults=unknown) if unknown else None
 
 
 def _freshness(case: Case, tally: Tally) -> Alert:

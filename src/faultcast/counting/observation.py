@@ -1,7 +1,7 @@
 """What was observed of a product: its failures and faults over time, and the tally of its records."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from faultcast.counting import rules
+from faultcast.counting.readings import Reading
 from faultcast.counting.traffic import Traffic
 from faultcast.data import Clock, Counts, FailureData, Floats
 from faultcast.values import Value
@@ -30,6 +31,8 @@ class Tally(Value):
     observed_until: datetime | None = None
     excluded: dict[str, int] = {}
     columns: dict[str, str] = {}
+    ignored_columns: tuple[str, ...] = ()
+    readings: tuple[Reading, ...] = ()
     warnings: tuple[str, ...] = ()
 
 
@@ -109,3 +112,20 @@ def per_period(moments: "pd.Series[pd.Timestamp]", calendar: tuple[datetime, ...
     inner = np.array(calendar[1:-1], "datetime64[s]")
     periods = np.searchsorted(inner, moments.to_numpy("datetime64[s]"), side="right")
     return np.bincount(periods, minlength=len(calendar) - 1).astype(float)
+
+
+def at_worst(seen: Observation) -> Observation | None:
+    """As it would be if every word that is not known meant the worst. None if that changes nothing."""
+    if (ledger := seen.ledger) is None or "doubt" not in ledger or not isinstance(seen.faults, Counts):
+        return None
+    changes = {
+        "class": (ledger["doubt"] == rules.MAYBE_DEFECT, rules.FAULT),
+        "state": (ledger["doubt"] == rules.MAYBE_UNFIXED, rules.NOT_FIXED),
+        "severity": (ledger["severity"] == rules.UNKNOWN, rules.SEVERE),
+    }
+    if not any(rows.any() for rows, _ in changes.values()):
+        return None
+    worst = ledger.assign(**{name: ledger[name].mask(rows, value) for name, (rows, value) in changes.items()})
+    tally = seen.tally.model_copy(update=count_ledger(worst, seen.tally.open_faults is not None, seen.elsewhere))
+    again = from_ledger(tally, worst, seen.calendar, seen.faults.ends, seen.faults.clock)
+    return replace(again, elsewhere=seen.elsewhere, silent_weeks=seen.silent_weeks)

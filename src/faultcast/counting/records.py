@@ -44,12 +44,15 @@ def observe_records(
         start, end = within_effort(effort, source, start, end, warnings)
     if end < export.end and "resolved" not in export.columns and "resolution" in export.columns:
         warnings.append("The source has no resolution dates, so today's resolutions stand in for those of that day.")
-    ledger = rules.classify(export.content, counting, wanted, (start, end), warnings)
+    ledger, readings = rules.classify(
+        export.content, counting, wanted, (start, end), warnings, is_defect_log=export.is_defect_log
+    )
     if undated := int((ledger["class"] == rules.UNDATED).sum()):
         warnings.append(f"{undated:,} records have no creation date and were left out. Fill in their dates.")
 
     counted = ledger["created"][ledger["class"].isin((rules.FAULT, rules.DUPLICATE))]
     start = start or (counted if len(counted) else ledger["created"]).min().normalize().to_pydatetime()
+    start = start.replace(day=1) if export.by_month else start
     if end <= start:
         raise InputError(f"{source.label}: nothing was reported by {end:%Y-%m-%d}. Choose a later end.")
     if end - start > timedelta(hours=size_limits.SPAN_YEARS * HOURS["year"]):
@@ -58,8 +61,10 @@ def observe_records(
             f"over {size_limits.SPAN_YEARS} years. Mend the wrong date, or set source.start and source.end."
         )
     silence = _sudden_silence(ledger["created"][ledger["created"] <= end], end, warnings)
-    calendar, ends, clock = periods(start, end, counting.period, effort, source.effort_unit)
-    has_states = bool(export.columns.keys() & {"status", "resolution", "resolved"})
+    calendar, ends, clock = periods(
+        start, end, "month" if export.by_month else counting.period, effort, source.effort_unit
+    )
+    has_states = bool(export.columns.keys() & {"status", "resolution", "resolved", "status_category"})
     own, elsewhere = ledger[ledger["chosen"]].drop(columns=["chosen", "class_in_tracker"]), None
     if wanted.versions:
         elsewhere = Elsewhere(
@@ -72,6 +77,8 @@ def observe_records(
         format=export.format,
         observed_until=end,
         columns=export.columns,
+        ignored_columns=export.ignored,
+        readings=readings,
         warnings=tuple(warnings),
         **count_ledger(own, has_states, elsewhere),
         **first_and_last(ledger),

@@ -70,6 +70,16 @@ def find_layout(text: str) -> Layout | None:
     return Layout(spans | date, month, half, sign, zone_hours, dotted)
 
 
+def find_month_layout(text: str) -> Layout | None:
+    """Of "March 2024", "2024-03", "03/2024" or "2024年3月"."""
+    year = r"(?P<year>(?:19|20)\d\d)"
+    numbered = rf"\s*{year}\s*[-/.년年]\s*(?P<month>\d\d?)\s*[월月]?\s*", rf"\s*(?P<month>\d\d?)[-/.]{year}\s*"
+    if found := next(filter(None, (re.fullmatch(pattern, text) for pattern in numbered)), None):
+        return Layout({name: found.span(name) for name in ("year", "month")})
+    named = re.fullmatch(rf"\s*(?P<name>[^\W\d_]+)(?: de |[-\s.,/]+){year}(?: г\.?)?\s*", text)
+    return Layout({"year": named.span("year")}, month) if named and (month := month_number(named["name"])) else None
+
+
 def _date_parts(text: str, numbers: list[Span], month_start: int | None) -> dict[str, Span] | None:
     sizes = [end - start for start, end in numbers]
     if any(size not in (1, 2, 4) for size in sizes) or sizes.count(4) > 1:

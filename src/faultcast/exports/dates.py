@@ -10,13 +10,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from faultcast.errors import InputError
-from faultcast.exports.date_layout import Layout, find_layout
+from faultcast.exports.date_layout import Layout, find_layout, find_month_layout
 from faultcast.settings.source import DateOrder
 
 Moments = NDArray[np.datetime64]
 Integers = NDArray[np.int64]
 
-LONGEST = 48
+LONGEST, MID_MONTH = 48, 15
 MOST_SPELLINGS = 5000
 ORDERS: dict[DateOrder, tuple[str, str, str]] = {
     "dmy": ("day", "month", "year"),
@@ -44,7 +44,11 @@ class _Spelling:
         parts = dict(self.parts)
         if self.unordered:
             parts.update(zip(ORDERS[order], (parts["first"], parts["middle"], parts["last"]), strict=True))
-        year, month, day = parts["year"], parts.get("month", self.layout.month or 0), parts["day"]
+        year, month, day = (
+            parts["year"],
+            parts.get("month", self.layout.month or 0),
+            parts.get("day", np.int64(MID_MONTH)),
+        )
         year = np.where(year >= 100, year, np.where(year < 69, year + 2000, year + 1900))
         hour, minute, second = (parts.get(name, 0) for name in ("hour", "minute", "second"))
         if self.layout.half:
@@ -58,11 +62,11 @@ class _Spelling:
 
 
 class DateColumn:
-    def __init__(self, cells: NDArray[Any], *, numbers_are_dates: bool = True) -> None:
+    def __init__(self, cells: NDArray[Any], *, numbers_are_dates: bool = True, months_are_dates: bool = False) -> None:
         self.cells = cells
         self.spellings: list[_Spelling] = []
         self._numbers: list[tuple[NDArray[np.intp], Moments, bool]] = []
-        self.has_clock = False
+        self.has_clock, self._months_are_dates = False, months_are_dates
         codes = _code_points(cells)
         digit = (codes >= 48) & (codes <= 57)
         shapes = np.zeros(len(cells), np.uint64)
@@ -81,7 +85,7 @@ class DateColumn:
             moments = np.datetime64(origin, "s") + np.round(amounts * step).astype(np.int64)
             self._numbers.append((rows, moments, step <= 1))
             self.has_clock |= step <= 1 or bool(number[2])
-        elif 0 < len(text) < LONGEST and (layout := find_layout(text)):
+        elif 0 < len(text) < LONGEST and (layout := find_layout(text) or self._month_layout(text)):
             digits = codes[rows]
             parts = {
                 name: (digits[:, start:end].astype(np.int64) - 48) @ 10 ** np.arange(end - start - 1, -1, -1)
@@ -89,6 +93,14 @@ class DateColumn:
             }
             self.spellings.append(_Spelling(rows, layout, parts))
             self.has_clock |= "hour" in parts
+
+    def _month_layout(self, text: str) -> Layout | None:
+        return find_month_layout(text) if self._months_are_dates else None
+
+    @property
+    def by_month(self) -> bool:
+        """Whether most dates give no day."""
+        return 2 * sum(len(s.rows) for s in self.spellings if not (s.unordered or "day" in s.parts)) > len(self.cells)
 
     def moments(self, order: DateOrder, zone: str) -> Moments:
         """Wall-clock times in `zone`; NaT where a cell is empty or no date."""

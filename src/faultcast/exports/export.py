@@ -29,5 +29,10 @@ class Export:
     """The last moment that the source speaks for, as wall-clock time in the source's zone."""
     warnings: tuple[str, ...] = ()
     columns: dict[str, str] = field(default_factory=dict)
+    ignored: tuple[str, ...] = ()
     effort: Effort | None = None
     """From a column beside the counts."""
+    is_defect_log: bool = False
+    """Whether its headers say that every row is a defect."""
+    by_month: bool = False
+    """Whether its creation dates have no day."""

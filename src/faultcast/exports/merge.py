@@ -1,6 +1,7 @@
 """Several overlapping exports of one tracker as one."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -35,4 +36,4 @@ def merge(exports: Mapping[Path, Export]) -> Export:
     merged = merged.astype({name: "category" for name in merged if name not in (*DATES, "id")})
     if overlap := len(rows) - len(merged):
         warnings.append(f"{overlap:,} rows of the {len(exports)} files were older copies of a record, and were merged.")
-    return Export(newest.format, merged, newest.end, tuple(warnings), newest.columns)
+    return replace(newest, content=merged, warnings=tuple(warnings))

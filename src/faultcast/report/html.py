@@ -80,6 +80,7 @@ def report_html(result: Result, branding: Branding) -> str:
         "new_code": wording.takes_new_code(result),
         "release_table": (releases := tables.release_table(result)) and asdict(releases),
         "component_table": (components := tables.component_table(result)) and asdict(components),
+        "word_table": result.data and (words := tables.word_table(result.data)) and asdict(words),
         "oldest_severe": tables.oldest_severe(result),
         "backlog_sentence": shipping.backlog_sentence(result),
         "missing": [cause.english for cause in result.missing],

@@ -1,5 +1,7 @@
 """The tables of releases, components and open faults."""
 
+from faultcast.counting.observation import Tally
+from faultcast.counting.readings import Reading
 from faultcast.figures import coming, day, number, percent, plural
 from faultcast.report.blocks import Table, cell
 from faultcast.result import Result
@@ -56,3 +58,13 @@ def oldest_severe(result: Result) -> str:
         return ""
     listed = ", ".join(f"{fault.id[:40] or '(no id)'} ({day(fault.created)})" for fault in severe.oldest_open)
     return f"The oldest open severe faults: {listed}."
+
+
+def word_table(tally: Tally) -> Table | None:
+    def read_as(reading: Reading) -> str:
+        if reading.known:
+            return reading.read_as
+        return f"not known; read as {reading.read_as}" if reading.decides else "not known; it decides no count"
+
+    rows = [(r.field.replace("_", " "), r.word, number(r.records), read_as(r)) for r in tally.readings]
+    return Table(("Field", "Word", "Records", "Read as"), rows) if rows else None

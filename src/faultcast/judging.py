@@ -1,0 +1,91 @@
+"""A case's limits and requirements, judged. Nothing that an unknown word could turn is shown as met."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from faultcast.alerts.health import check_health
+from faultcast.alerts.rules import Alert, check_rule
+from faultcast.alerts.ship_day import ShipDay, ship_day
+from faultcast.case import Case
+from faultcast.causes import Cause, because
+from faultcast.counting.observation import at_worst
+from faultcast.forecasting import Forecasts, method_of
+from faultcast.measuring import measure_case
+from faultcast.models.comparison import fit_all
+from faultcast.quality.metrics import Metric
+from faultcast.quality.rating import Assessment, assess
+from faultcast.settings.product import Product, Rule
+from faultcast.settings.quality import Requirement, Scoped
+from faultcast.trend import Trend, assess_trend
+
+Doubt = Callable[[Scoped], Cause | None]
+
+
+@dataclass(frozen=True)
+class Judged:
+    alerts: tuple[Alert, ...]
+    assessment: Assessment
+    ship: ShipDay | None
+
+
+def judge(case: Case, trend: Trend | None, forecasts: Forecasts | None, metrics: Mapping[str, Metric]) -> Judged:
+    health = check_health(case)
+    turned_today, turned_then = _turned_by_unknown_words(case)
+
+    def doubt(turned: Sequence[Scoped]) -> Doubt:
+        if any(alert.state != "ok" for alert in health):
+            return lambda _: because("untrusted")
+        return lambda wanted: because("unknown-words") if wanted in turned else None
+
+    judged = _judged(case, trend, forecasts, metrics, doubt(turned_today), doubt(turned_then))
+    return replace(judged, alerts=(*judged.alerts, *health))
+
+
+def _judged(
+    case: Case,
+    trend: Trend | None,
+    forecasts: Forecasts | None,
+    metrics: Mapping[str, Metric],
+    today: Doubt,
+    then: Doubt,
+) -> Judged:
+    ahead = forecasts.ahead if forecasts else None
+    before = case.occasion.earlier_runs[-1].states if case.occasion.earlier_runs else {}
+    alerts = tuple(
+        check_rule(
+            rule,
+            trend=trend,
+            ahead=ahead,
+            metrics=metrics,
+            was_firing=before.get(rule.key) == "firing",
+            doubt=today(rule),
+        )
+        for rule in case.product.alert
+    )
+    predicted = {"predicted_faults": forecasts.faults, "predicted_failures": forecasts.failures} if forecasts else {}
+    unsupported = {name: found.estimate.cause for name, found in predicted.items() if not found.decisive}
+    assessment = assess(_requirements(case.product), metrics, unsupported=unsupported, doubt_about=today)
+    return Judged(alerts, assessment, ship_day(case, ahead, then) if ahead else None)
+
+
+def _turned_by_unknown_words(case: Case) -> tuple[list[Scoped], list[Rule]]:
+    """The limits that are not met, today and on the ship date, if every unknown word means the worst."""
+    product, requirements = case.product, _requirements(case.product)
+    if not (case.observation and (product.alert or requirements) and (seen := at_worst(case.observation))):
+        return [], []
+    worst, trend = replace(case, observation=seen), assess_trend(seen.faults)
+    forecasts = method_of(worst)(worst, trend, fit_all(seen.faults, product.schneidewind) if product.model else {})
+    judged = _judged(worst, trend, forecasts, measure_case(worst, forecasts), lambda _: None, lambda _: None)
+    rules = [rule for rule, alert in zip(product.alert, judged.alerts, strict=True) if alert.state != "ok"]
+    ratings = zip(requirements, judged.assessment.ratings, strict=True)
+    missed = {limit.key for limit in judged.ship.limits if not limit.met} if judged.ship else set()
+    today = [*rules, *(wanted for wanted, rating in ratings if rating.verdict != "pass")]
+    return today, [rule for rule in product.alert if rule.key in missed]
+
+
+def _requirements(product: Product) -> Sequence[Requirement]:
+    """With none stated, the alert limits are the user's own limits."""
+    rules = (rule for rule in product.alert if rule.above is not None)
+    return product.requirement or tuple(
+        Requirement(**rule.model_dump(include=set(Scoped.model_fields)), limit=rule.above or 0) for rule in rules
+    )
