@@ -19,7 +19,7 @@ def to_utf8(content: bytes, encoding: str | None, warnings: list[str]) -> bytes:
         if _decodes(content, "utf-8"):
             return content
         declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", content)
-        encoding = declared[1].decode() if declared else _code_page(content, warnings)
+        encoding = declared[1].decode() if declared else _page_charset(content) or _code_page(content, warnings)
     try:
         return content.decode(encoding).lstrip("\ufeff").encode()
     except (UnicodeError, LookupError) as error:
@@ -29,10 +29,16 @@ def to_utf8(content: bytes, encoding: str | None, warnings: list[str]) -> bytes:
         ) from None
 
 
+def _page_charset(content: bytes) -> str | None:
+    """What an HTML page declares, unless it was saved again in another encoding."""
+    declared = re.search(rb"""<meta[^<>]*charset=["']?([\w-]+)""", content[:4096], re.IGNORECASE)
+    return declared[1].decode() if declared and _decodes(content, declared[1].decode()) else None
+
+
 def _decodes(content: bytes, encoding: str) -> bool:
     try:
         return content.isascii() or bool(content.decode(encoding))
-    except UnicodeError:
+    except (UnicodeError, LookupError):
         return False
 
 

@@ -5,13 +5,16 @@ import re
 import zipfile
 from collections.abc import Sequence
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from faultcast import size_limits
-from faultcast.errors import InputError, suggest
-from faultcast.exports.table import TITLE_ROWS, Table, from_rows, header_score
+from faultcast.errors import InputError
+from faultcast.exports.archives import DAMAGE, read_member
+from faultcast.exports.sheet_choice import Rows, choose_sheet, named_sheet
+from faultcast.exports.table import Table, from_rows
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+TOO_WIDE = "a sheet spans too many cells. Delete stray cells far from the table, or use CSV."
 
 
 def read_workbook(content: bytes, sheet: str | None, extra: Sequence[str]) -> Table:
@@ -19,25 +22,31 @@ def read_workbook(content: bytes, sheet: str | None, extra: Sequence[str]) -> Ta
         if content.startswith(b"PK"):
             _refuse_oversized(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = book.sheet_names
+        worksheets = [about for about in book.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
+        hidden = [about.name for about in worksheets if about.visible != SheetVisibleEnum.Visible]
+        names = [about.name for about in worksheets if about.name not in hidden]
         if sheet is not None:
-            names = [name for name in names if name.strip().casefold() == sheet.strip().casefold()]
-            if not names:
-                raise InputError(f"there is no sheet '{sheet}'. {suggest(sheet, book.sheet_names)}")
-        sheets = {
-            name: [list(map(_text, row)) for row in book.get_sheet_by_name(name).to_python(skip_empty_area=False)]
-            for name in names
-        }
-    except (CalamineError, zipfile.BadZipFile) as error:
+            names = [named_sheet(sheet, book.sheet_names)]
+        filled = {name: rows for name in names if (rows := _rows(book, name))}
+    except InputError:
+        raise
+    except BaseException as error:
+        # The reader is written in Rust, and its panics are of a class that cannot be imported.
+        if not isinstance(error, (CalamineError, *DAMAGE)) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(f"the workbook cannot be opened ({error}). Save it again as xlsx, with no password.") from None
-    filled = {name: rows for name, rows in sheets.items() if rows}
-    tables = [n for n, rows in filled.items() if any(header_score(row, extra)[0] for row in rows[:TITLE_ROWS])]
-    candidates = tables or list(filled)
-    if not candidates:
+    if not filled and hidden and sheet is None:
+        raise InputError(f"no visible sheet holds data. Set source.sheet (--sheet) to one of: {', '.join(hidden)}.")
+    if not filled:
         raise InputError("the sheet is empty. Export it again.")
-    if len(candidates) > 1:
-        raise InputError(f"several sheets hold data. Set source.sheet (--sheet) to one of: {', '.join(candidates)}.")
-    return from_rows(filled[candidates[0]], extra)
+    return from_rows(choose_sheet(filled, extra), extra)
+
+
+def _rows(book: CalamineWorkbook, name: str) -> Rows:
+    sheet = book.get_sheet_by_name(name)
+    if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > size_limits.WORKBOOK_CELLS:
+        raise InputError(TOO_WIDE)
+    return [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
 
 
 def _text(cell: object) -> str:
@@ -51,8 +60,8 @@ def _refuse_oversized(content: bytes) -> None:
         for name in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 # The reader allots the whole rectangle, so one stray cell far out would exhaust the memory.
-                cells = re.findall(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>', archive.read(name))
+                cells = re.findall(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>', read_member(archive, name))
                 columns = max((int(letters, 36) for letters in {c for c, _ in cells}), default=10)
                 width = 26 if columns < 36 else 702 if columns < 36**2 else 16_384
                 if width * max((int(row) for _, row in cells), default=0) > size_limits.WORKBOOK_CELLS:
-                    raise InputError("a sheet spans too many cells. Delete stray cells far from the table, or use CSV.")
+                    raise InputError(TOO_WIDE)

@@ -1,0 +1,171 @@
+"""Where in a JSON document the records are."""
+
+import re
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import lru_cache
+from typing import Any
+
+from faultcast import size_limits
+from faultcast.errors import InputError
+from faultcast.exports.documents import TOO_DEEP, TOTALS, Document, flatten, member
+from faultcast.exports.names import COLUMNS
+from faultcast.vocabulary import fold
+
+Path = tuple[str, ...]
+
+# Where APIs put a page of records.
+PAGE_LISTS = ("issues", "bugs", "value", "items", "workItems", "records", "results", "data", "nodes")
+CONNECTION = ("nodes", "edges")
+ISSUES = re.compile(r"(issue|bug|defect|ticket|fault|failure|incident|workitem|pullrequest)s(list)?$")
+ASIDES = re.compile(
+    r"(comment|log|event|attachment|change|note|journal|user|member|milestone|version|release|label|component"
+    r"|sprint|commit|review|reaction|link|timelineitem)s?$|histor|activit"
+)
+ISSUE_FIELDS = ("status", "type", "severity", "resolution", "labels")
+DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\w{1,4}[-/.]\d{4}|\d\d?/\w{1,4}/\d\d")
+SAMPLE = 20
+
+_fold = lru_cache(4096)(fold)
+
+
+class Likeness(IntEnum):
+    """How plainly a list is one of issues."""
+
+    ASIDE = 0
+    DATED = 1
+    ISSUE_FIELDS = 2
+    ISSUE_NAME = 3
+
+
+@dataclass
+class _Found:
+    likeness: Likeness
+    records: list[Any] = field(default_factory=list)
+    total: int | None = None
+    has_more: bool = False
+
+
+def page_list(value: Any) -> str | None:
+    """The key of the records, if `value` is a page of an API."""
+    keys = () if not isinstance(value, dict) else (*PAGE_LISTS, "values") if "pagelen" in value else PAGE_LISTS
+    return next((key for key in keys if isinstance(value.get(key), list)), None)
+
+
+def declared_total(page: Document) -> int | None:
+    names = (*TOTALS, "size") if "pagelen" in page else TOTALS
+    return next((page[name] for name in names if isinstance(page.get(name), int)), None)
+
+
+def find_records(root: Any, warnings: list[str]) -> tuple[list[Any], int | None]:
+    """The records, and how many the document says that there are in all."""
+    found: dict[Path, _Found] = {}
+    page = page_list(root)
+    is_issue = isinstance(root, dict) and page is None and _issue_fields([root]) > 1 and _is_dated(root)
+    _search(root, (), {}, found, by_name_only=is_issue, depth=0)
+    # With nothing better, the document is read as it stands: plain counts have no dates.
+    plain = root[page] if page else root if isinstance(root, list) else [root]
+    best = max((each.likeness for each in found.values()), default=None)
+    if best is None or (best is Likeness.ASIDE and (page or isinstance(root, list) or _is_dated(root))):
+        return plain, None
+    if page and plain and best is Likeness.DATED and not any(path[:1] == (page,) for path in found):
+        return plain, None
+    paths = [path for path, each in found.items() if each.likeness is best]
+    pulls = [path for path in paths if path[-1:] == ("pullRequests",)]
+    paths = [path for path in paths if path not in pulls] or pulls
+    if (page,) in paths:
+        paths = [(page,)]
+    if len(paths) > 1:
+        raise InputError(
+            f"several lists could be the records: {_listed(paths)}. "
+            "Save each list of issues as a file of its own, and give the files as a glob."
+        )
+    others = [path for path, each in found.items() if path not in paths + pulls and each.records]
+    if passed := [path for path in others if found[path].likeness >= min(best, Likeness.ISSUE_FIELDS)]:
+        warnings.append(f"The records were read from {_listed(paths)}. Any in {_listed(passed)} were not.")
+    elif best is Likeness.ASIDE:
+        warnings.append(f"The only dated list is {_listed(paths)}. Check that each of its entries reports a fault.")
+    chosen = found[paths[0]]
+    if chosen.has_more and chosen.total is None:
+        warnings.append("The last page says that more follow. Export those too, and give all the files as a glob.")
+    pull_requests = [
+        record | {"pull_request": "yes"} for path in pulls for record in found[path].records if isinstance(record, dict)
+    ]
+    if paths == pulls:
+        return pull_requests, chosen.total
+    return chosen.records + pull_requests, chosen.total and chosen.total + len(pull_requests)
+
+
+def _search(
+    value: Any, path: Path, holder: Document, found: dict[Path, _Found], *, by_name_only: bool, depth: int
+) -> None:
+    """Adds the lists of records in `value` to `found`. Inside a record, only a list named as issues counts."""
+    if depth > size_limits.NESTING:
+        raise InputError(TOO_DEEP)
+    records = _records(value)
+    if records is None:
+        for key, inner in value.items():
+            if isinstance(inner, dict | list):
+                if key in CONNECTION and isinstance(inner, list):
+                    if key == "edges" and isinstance(value.get("nodes"), list):
+                        continue  # The same records again.
+                    inner = [item for item in inner if item is not None]
+                below = path if key in CONNECTION and path else (*path, key)
+                _search(inner, below, value, found, by_name_only=by_name_only, depth=depth + 1)
+        return
+    sample = [record for record in records[:SAMPLE] if isinstance(record, dict)]
+    is_dated = any(map(_is_dated, sample))
+    likeness = _likeness(path, sample)
+    is_named = likeness is Likeness.ISSUE_NAME and bool(sample or not (records or by_name_only))
+    if (is_named and (is_dated or not by_name_only)) or (is_dated and not by_name_only):
+        entry = found.setdefault(path, _Found(likeness))
+        entry.records += records
+        entry.total = declared_total(holder) or entry.total
+        entry.has_more = bool(member(holder, "pageInfo", "hasNextPage") or ("pagelen" in holder and holder.get("next")))
+    if likeness >= Likeness.ISSUE_FIELDS:
+        return
+    by_name_only = by_name_only or is_dated or _issue_fields(sample) > 0
+    for record in records:
+        if isinstance(record, dict | list):
+            _search(record, path, holder, found, by_name_only=by_name_only, depth=depth + 1)
+
+
+def _records(value: list[Any] | Document) -> list[Any] | None:
+    """The items of a list, or of a map from ids to dated objects. None for any other object."""
+    if isinstance(value, list):
+        return [item["node"] if isinstance(member(item, "node"), dict) else item for item in value]
+    if not value or not all(isinstance(item, dict) for item in value.values()):
+        return None
+    items = list(value.values())[:SAMPLE]
+    are_ids = all(re.search(r"\d", key) for key in value) or (len(items) > 2 and items[0].keys() == items[1].keys())
+    if not are_ids or 2 * sum(map(_is_dated, items)) <= len(items):
+        return None
+    return [{"id": key} | item for key, item in value.items()]
+
+
+def _likeness(path: Path, sample: list[Document]) -> Likeness:
+    name = _fold(path[-1]) if path else ""
+    if ISSUES.search(name) and not name.endswith("defaults"):
+        return Likeness.ISSUE_NAME
+    if ASIDES.search(name) and "backlog" not in name:
+        return Likeness.ASIDE
+    return Likeness.ISSUE_FIELDS if _issue_fields(sample) > 1 else Likeness.DATED
+
+
+def _issue_fields(sample: list[Document]) -> int:
+    names = {_fold(key) for record in sample for key in flatten(record)}
+    return sum(not names.isdisjoint(COLUMNS[name]) for name in ISSUE_FIELDS)
+
+
+def _is_dated(record: Document) -> bool:
+    return any(
+        re.search(r"\d", str(value)) if _fold(key) in COLUMNS["created"] else DATE.match(str(value))
+        for key, value in flatten(record).items()
+        if isinstance(value, str | int | float)
+    )
+
+
+def _listed(paths: list[Path]) -> str:
+    names = [f"'{'.'.join(path)}'" if path else "the top level" for path in paths]
+    listed = ", ".join(names[:5]) + (" and more" if len(names) > 5 else "")
+    return listed.encode(errors="replace").decode()
