@@ -38,7 +38,7 @@ with tempfile.TemporaryDirectory() as folder:
     tenth, whole = export(Path(folder, "tenth.csv"), 100_000), export(Path(folder, "whole.csv"), 1_000_000)
     readings = (partial(read, path) for read in (faultcast.inspect, pd.read_csv) for path in (tenth, whole))
     small, ours, their_small, theirs = best_of(4, *readings)
-    show("A million rows over pandas.read_csv", ours / theirs, "<=3", f"{ours:.1f} s against {theirs:.1f} s")
+    show("A million rows over pandas.read_csv", ours / theirs, "<=2", f"{ours:.1f} s against {theirs:.1f} s")
     # Even pandas takes more than ten times as long, once the data outgrows the processor's caches.
     growth, their_growth = ours / small, theirs / their_small
     show(

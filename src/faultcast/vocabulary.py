@@ -117,7 +117,7 @@ NOT_DEFECT = (
         "maintenance, research, brainstorming, dependency upgrade, dependencies, pull request, PR, merge request,"
         "Unteraufgabe, Funktion, Unterstützung, sous-tâche, récit, assistance, historia, subtarea, soporte, história,"
         "subtarefa, épico, suporte, 스토리, 에픽, 하위 작업, 부작업, 지원, ストーリー, エピック, サブタスク, サポート,"
-        "история, эпик, подзадача, поддержка, 功能, 故事, 子任务, 支持"
+        "tareas, история, эпик, подзадача, поддержка, 功能, 故事, 子任务, 支持"
     )
 )
 SEVERE = words(
@@ -141,4 +141,4 @@ MILD = words(
     "обычный, серьезный, значительный, незначительный, тривиальный, основной, большое, малое, 一般, 轻微, 次要, 主要,"
     "提示, 建议"
 )
-NO_VALUE = words(", none, n/a, unspecified, undefined, undecided, unprioritized, unknown, not set")
+NO_VALUE = words(", none, n/a, unspecified, undefined, undecided, unprioritized, unknown, undetermined, not set")

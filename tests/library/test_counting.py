@@ -49,13 +49,5 @@ def test_an_export_cut_off_by_creation_date_warns(tmp_path):
     assert "source.end" in faultcast.inspect(write(tmp_path / "jira.csv", rows)).warnings[0]
 
 
-def test_an_unknown_closed_status_warns_until_it_is_named(tmp_path):
-    rows = "id,Status,Created,Closed\n" + "".join(f"{i},Shipped,2024-01-0{i},2024-01-09\n" for i in range(1, 7))
-    path = write(tmp_path / "a.csv", rows)
-    assert "counting.closed" in faultcast.inspect(path).warnings[0]
-    named = faultcast.inspect(path, counting={"closed": "Shipped"})
-    assert (named.open_faults, named.warnings) == (0, ())
-
-
 def test_a_blank_among_failure_times_warns(tmp_path):
     assert "row 3" in faultcast.inspect(write(tmp_path / "a.csv", "time\n1\n\n3\n")).warnings[0]

@@ -34,7 +34,7 @@ class Endings:
         self.closed = (evidence & ~known_open & decided) | self.rejected | self.duplicate
         unfixed = ended_as(NOT_FIXED) | self.rejected | Field(frame["moved_to"]).where(bool) | resolution.means(UNKNOWN)
         self.state = first_that_holds({OPEN: ~self.closed, NOT_FIXED: unfixed}, FIXED)
-        undecided = decided & ~known_open & ~ended_as(NOT_FIXED)
-        self.by_unknown_resolution = undecided & resolution.means(UNKNOWN)
-        self.by_unknown_status = undecided & status.means(UNKNOWN) & ~resolved & ~self.by_unknown_resolution
-        self.presumed_fixed = self.by_unknown_status & self.closed
+        self.by_unknown_resolution = decided & ~known_open & resolution.means(UNKNOWN)
+        self.by_unknown_status = decided & ~known_open & status.means(UNKNOWN)
+        self.presumed_fixed = self.by_unknown_status & self.closed & ~resolved & ~unfixed & ~self.duplicate
+        self.status_read_as = first_that_holds({OPEN: ~self.closed, FIXED: self.presumed_fixed}, CLOSED)

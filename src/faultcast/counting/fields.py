@@ -37,8 +37,8 @@ class Field:
             sizes.update({word: size for word in words if size and word.strip() and self._meanings[word]})
         guesses = {}
         if outcome is not None and deciding is not None:
-            pairs = pd.DataFrame({"code": self._codes[deciding], "as": outcome[deciding]}).value_counts()
-            guesses = {self._words[code][0]: read_as for (code, read_as), size in list(pairs.items())[::-1] if size}
+            pairs = Counter(zip(self._codes[deciding].tolist(), outcome[deciding].tolist(), strict=True))
+            guesses = {self._words[code][0]: read_as for (code, read_as), _ in reversed(pairs.most_common())}
         for word, size in sorted(sizes.items(), key=lambda item: (-item[1], item[0]))[:MOST_WORDS]:
             known = self._meanings[word] != UNKNOWN
             read_as = self._meanings[word] if known else guesses.get(word, UNKNOWN)

@@ -11,6 +11,7 @@ MOST_WARNED, LONGEST_WORD = 12, 120
 CONFIRMING = {
     lexicon.OPEN: "open",
     lexicon.FIXED: "fixed",
+    lexicon.CLOSED: "closed",
     lexicon.NOT_FIXED: "won't fix",
     lexicon.DEFECT: "bug",
     lexicon.NOT_DEFECT: "task",
@@ -38,5 +39,5 @@ def unknown_words_warning(readings: Sequence[Reading]) -> Iterable[str]:
     yield (
         f"Some words are not known, and were read so: {listed}. Confirm or change them in the product, with "
         f"counting.values = {table} (--value WORD=MEANING). "
-        "The meanings are open, fixed, won't fix, invalid and duplicate, and for a type, bug and task."
+        "The meanings are open, closed, fixed, won't fix, invalid and duplicate, and for a type, bug and task."
     )

@@ -73,11 +73,9 @@ def classify(
         **_filtered(frame, wanted, warnings),
     }
     guessed_type &= ~np.any(list(reasons.values()), axis=0) & ~endings.rejected
-    reasons |= {
-        NOT_DEFECT: ~defect | severities.means(NOT_DEFECT),
-        REJECTED: endings.rejected,
-        DUPLICATE: endings.duplicate,
-    }
+    reasons[NOT_DEFECT] = ~defect | severities.means(NOT_DEFECT)
+    reported = ~np.any(list(reasons.values()), axis=0)
+    reasons |= {REJECTED: endings.rejected, DUPLICATE: endings.duplicate}
     fault = ~np.any(list(reasons.values()), axis=0)
     doubts = {MAYBE_DEFECT: guessed_type & ~defect & ~endings.duplicate, MAYBE_UNFIXED: fault & endings.presumed_fixed}
     ledger = pd.DataFrame(
@@ -98,8 +96,8 @@ def classify(
     )
     readings = (
         *types.readings(first_that_holds({DEFECT: defect}, NOT_DEFECT), guessed_type),
-        *endings.status.readings(endings.state, fault & endings.by_unknown_status),
-        *endings.resolution.readings(endings.state, fault & endings.by_unknown_resolution),
+        *endings.status.readings(endings.status_read_as, reported & endings.by_unknown_status),
+        *endings.resolution.readings(endings.state, reported & endings.by_unknown_resolution),
         *(reading for field in (endings.reason, endings.category, severities, labels) for reading in field.readings()),
     )
     warnings += unknown_words_warning(readings)
@@ -121,7 +119,7 @@ def _reports_defect(types: Field, labels: Field, counting: Counting, warnings: l
         seen = ", ".join(reading.word for reading in list(types.readings())[:12])
         warnings.append(f"No record has a defect type (seen: {seen}). Name yours in counting.defect_types.")
     if rule == "auto":
-        # No type says "bug", so the labels decide. Without a bug label, whatever is not known to be something else counts.
+        # No type says "bug", so the labels decide. With no bug label, all that is not plainly something else counts.
         labelled = by_label.any() or counting.defect_labels is not None
         return (by_label if labelled else ~labels.means(NOT_DEFECT)) & ~types.means(NOT_DEFECT), unknown & ~by_label
     defect = {"type": by_type, "label": by_label, "type-or-label": by_type | by_label, "all": np.ones_like(by_type)}[

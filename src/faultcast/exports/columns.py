@@ -48,7 +48,7 @@ def load_cells(table: Table, columns: Columns) -> dict[str, Cells]:
     for name in cells.keys() & {"pull_request", "duplicate_of", "moved_to"}:
         cells[name] = np.where(_says_no(cells[name]), "", cells[name])
     if "url" in cells:
-        is_pull = pd.Series(cells["url"]).str.contains(PULL_ADDRESS).to_numpy(bool)
+        is_pull = _holds(cells["url"], PULL_ADDRESS)
         cells["pull_request"] = np.where(is_pull, "yes", cells.get("pull_request", "")).astype(object)
         cells["url"] = np.full(len(is_pull), "", object)
     if "status_category" in cells and fold(table.header[columns["status_category"][0]]) == "isopen":
@@ -59,6 +59,10 @@ def load_cells(table: Table, columns: Columns) -> dict[str, Cells]:
     return cells
 
 
+def _holds(cells: Cells, pattern: str) -> Cells:
+    return np.fromiter(map(bool, map(re.compile(pattern).search, cells)), bool, len(cells))
+
+
 def _says_no(cells: Cells) -> Cells:
     codes, values = pd.factorize(cells)
     return np.array([fold(value) in NO for value in values], bool)[codes]
@@ -67,7 +71,7 @@ def _says_no(cells: Cells) -> Cells:
 def _first_dated(columns: list[Cells]) -> Cells:
     first = columns[0]
     for cells in columns[1:]:
-        first = np.where((first == "") & pd.Series(cells).str.contains(r"\d\d").to_numpy(bool), cells, first)
+        first = np.where((first == "") & _holds(cells, r"\d\d"), cells, first)
     return first
 
 

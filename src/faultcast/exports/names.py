@@ -148,7 +148,8 @@ DIALECTS = (
     Dialect(
         "Redmine",
         _marks(
-            "tracker + #, tracker + subject, トラッカー, трекер, 跟踪, done ratio, # + 유형 + 담당자 + 변경, # + tipo + asunto, # + tipo + situação + título"
+            "tracker + #, tracker + subject, トラッカー, трекер, 跟踪, done ratio,"
+            "# + 유형 + 담당자 + 변경, # + tipo + asunto, # + tipo + situação + título"
         ),
         "In the export dialog choose all columns, or add 'Created' to the list's columns.",
         (25, 100, 500),
@@ -157,14 +158,16 @@ DIALECTS = (
     Dialect(
         "MantisBT",
         _marks(
-            "view status, view state, reproducibility + date submitted, data de envio + relator, воспроизводимость + видимость"
+            "view status, view state, reproducibility + date submitted, data de envio + relator,"
+            "воспроизводимость + видимость"
         ),
         "Under Manage Columns, add 'date_submitted' (Date Submitted) to the CSV columns.",
     ),
     Dialect(
         "Bugzilla",
         _marks(
-            "bug id + product + resolution, bug id + opendate, bug id + changeddate, bug id + opened + resolution, last change time, creation ts"
+            "bug id + product + resolution, bug id + opendate, bug id + changeddate, bug id + opened + resolution,"
+            "last change time, creation ts"
         ),
         "Under Change Columns, add 'Opened' (opendate) and export again.",
         (500, 10_000),
@@ -179,8 +182,9 @@ DIALECTS = (
     Dialect(
         "Jira",
         _marks(
-            "issue key, issue id + issue type, key + issue type, key + resolution + status, key + self, Vorgangsschlüssel, clé de ticket, clave de incidencia,"
-            "chave do item, 이슈 키, 課題キー, ключ проблемы"
+            "issue key, issue id + issue type, key + issue type, key + resolution + status, key + self,"
+            "issue id + affects version/s, Vorgangsschlüssel, clé de ticket, clave de incidencia, chave do item,"
+            "이슈 키, 課題キー, ключ проблемы"
         ),
         "Add the column 'Created' to the search, or export all fields.",
         (1000,),

@@ -83,6 +83,8 @@ def _record_rows(
 ) -> Cells:
     """Which rows are records. Blank rows, repeated headers and a footer are not; an unreadable date is refused."""
     is_record = ~np.isnat(created)
+    if not len(is_record):
+        return is_record
     column = columns["created"][0]
     last_dated = len(created) - 1 - int(np.argmax(is_record[::-1])) if is_record.any() else -1
     first_dated, notes = int(np.argmax(is_record)), []
