@@ -14,6 +14,7 @@ MIGRATIONS = (
     CREATE TABLE issues (id TEXT PRIMARY KEY, fields TEXT NOT NULL);
     CREATE TABLE pulls (id INTEGER PRIMARY KEY CHECK (id = 1), latest TEXT NOT NULL, latest_full TEXT NOT NULL)
     """,
+    "ALTER TABLE pulls ADD COLUMN kept TEXT NOT NULL DEFAULT '[]'",
 )
 IF_DAMAGED = "Delete it: the next run pulls every issue again."
 
@@ -23,21 +24,30 @@ class Cached:
     issues: Mapping[str, Document]
     pulled: datetime
     pulled_in_full: datetime
+    kept: frozenset[str]
+    """The names of the fields that were kept. Empty where the cache does not say."""
 
 
 def load(path: Path) -> Cached | None:
     with database(path, MIGRATIONS, IF_DAMAGED) as connection:
-        pulls = connection.execute("SELECT latest, latest_full FROM pulls").fetchone()
+        pulls = connection.execute("SELECT latest, latest_full, kept FROM pulls").fetchone()
         issues = {key: json.loads(fields) for key, fields in connection.execute("SELECT id, fields FROM issues")}
-    return Cached(issues, *map(datetime.fromisoformat, pulls)) if pulls else None
+    if not pulls:
+        return None
+    latest, latest_full, kept = pulls
+    return Cached(
+        issues, datetime.fromisoformat(latest), datetime.fromisoformat(latest_full), frozenset(json.loads(kept))
+    )
 
 
-def save(path: Path, changed: Mapping[str, Document], started: datetime, full_pull_started: datetime) -> None:
+def save(
+    path: Path, changed: Mapping[str, Document], started: datetime, full_pull_started: datetime, kept: frozenset[str]
+) -> None:
     """One transaction, after the last page has come."""
     with database(path, MIGRATIONS, IF_DAMAGED) as connection, connection:
         if started == full_pull_started:
             connection.execute("DELETE FROM issues")
         rows = ((key, json.dumps(fields)) for key, fields in changed.items())
         connection.executemany("INSERT OR REPLACE INTO issues VALUES (?, ?)", rows)
-        times = started.isoformat(), full_pull_started.isoformat()
-        connection.execute("INSERT OR REPLACE INTO pulls VALUES (1, ?, ?)", times)
+        pull = started.isoformat(), full_pull_started.isoformat(), json.dumps(sorted(kept))
+        connection.execute("INSERT OR REPLACE INTO pulls VALUES (1, ?, ?, ?)", pull)

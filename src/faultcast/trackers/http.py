@@ -18,6 +18,7 @@ from faultcast import size_limits
 from faultcast.errors import InputError
 from faultcast.settings.base import expand
 from faultcast.settings.source import Source, public_address
+from faultcast.trackers.waiting import asked_wait
 from faultcast.version import __version__
 
 ATTEMPTS, REDIRECTS = 5, 5
@@ -37,6 +38,10 @@ Auth = Callable[[str | None, str], Mapping[str, str]]
 # httpx logs each URL, and a URL can hold a key.
 for _name in ("httpx", "httpcore"):
     logging.getLogger(_name).setLevel(logging.WARNING)
+
+
+class RefusedError(InputError):
+    """The server said no, and would again. A pull can do without some answers."""
 
 
 class _TryAgainError(InputError):
@@ -77,6 +82,9 @@ class Session:
     def __exit__(self, *_: object) -> None:
         self._client.close()
 
+    def add_headers(self, headers: Mapping[str, str]) -> None:
+        self._client.headers.update(headers)
+
     def download(self) -> tuple[bytes, datetime | None]:
         """The file at the source's URL, and when it was last written."""
         response, saved = self._fetch(self._base, None, "*/*"), None
@@ -90,19 +98,20 @@ class Session:
             root + path, params={key: value for key, value in (parameters or {}).items() if value is not None}
         )
 
-    def json(self, url: httpx.URL, body: object = None) -> tuple[Any, httpx.URL | None]:
+    def json(self, url: httpx.URL, body: object = None) -> tuple[Any, str | None]:
         """The answer, and the link to its next page. With a `body`, the request is a POST."""
         response = self._fetch(url, body, "application/json")
         try:
             answer = json.loads(response.content)
         except (ValueError, RecursionError):
-            raise InputError(f"the answer is not JSON, perhaps a sign-in page. Check url. {BAD_CREDENTIALS}") from None
+            raise RefusedError(
+                f"the answer is not JSON, perhaps a sign-in page. Check url. {BAD_CREDENTIALS}"
+            ) from None
         if isinstance(answer, dict) and answer.get("error") is True:
-            raise InputError(f"the tracker refused the request{self._explanation(response)}. {BAD_CREDENTIALS}")
-        link = response.links.get("next", {}).get("url")
-        return answer, self._follow(url, link) if link else None
+            raise RefusedError(f"the tracker refused the request{self._explanation(response)}. {BAD_CREDENTIALS}")
+        return answer, response.links.get("next", {}).get("url")
 
-    def _follow(self, current: httpx.URL, link: str) -> httpx.URL:
+    def follow(self, current: httpx.URL, link: str) -> httpx.URL:
         try:
             url = current.join(link)
         except httpx.InvalidURL:
@@ -122,15 +131,15 @@ class Session:
             response = retrying(self._attempt, url, body, accept)
             if not response.has_redirect_location:
                 return response
-            url = self._follow(url, response.headers["location"])
+            url = self.follow(url, response.headers["location"])
         raise InputError(f"the server redirects in a circle, perhaps to sign in. {BAD_CREDENTIALS}")
 
     def _attempt(self, url: httpx.URL, body: object, accept: str) -> httpx.Response:
         time.sleep(max(self._not_before - time.monotonic(), 0))
         response = self._exchange(url, body, accept)
-        status, headers, wait = response.status_code, response.headers, _asked_wait(response.headers)
+        status, headers, wait = response.status_code, response.headers, asked_wait(response.headers)
         if status == 203 or "FAILED" in (reason := headers.get("x-seraph-loginreason", "")) or "DENIED" in reason:
-            raise InputError(f"the tracker did not accept the credentials. {BAD_CREDENTIALS}")
+            raise RefusedError(f"the tracker did not accept the credentials. {BAD_CREDENTIALS}")
         if status == 200 or response.has_redirect_location:
             # Azure DevOps asks for a pause before it starts to refuse.
             self._not_before = time.monotonic() + min(wait or 0, LONGEST_WAIT_SECONDS) * ("retry-after" in headers)
@@ -138,7 +147,7 @@ class Session:
         cause = f"the server answered {status} {httpx.codes.get_reason_phrase(status)}{self._explanation(response)}."
         limited = status == 429 or (status == 403 and (wait is not None or "rate limit" in cause.lower()))
         if not (limited or status in (408, 500, 502, 503, 504)):
-            raise InputError(f"{cause} {MENDS.get(status, 'Check url, project and query.')}")
+            raise RefusedError(f"{cause} {MENDS.get(status, 'Check url, project and query.')}")
         if wait is not None and wait > LONGEST_WAIT_SECONDS:
             raise InputError(f"{cause} It asks for a wait of {wait / 60:.0f} minutes. Run again then, or use a token.")
         again = _TryAgainError(f"{cause} That was the last of {ATTEMPTS} tries. Run again later.")
@@ -195,18 +204,5 @@ def _trust(source: Source) -> ssl.SSLContext:
 
 def _wait(state: RetryCallState) -> float:
     asked: float | None = getattr(state.outcome and state.outcome.exception(), "wait", None)
-    return FIRST_WAIT_SECONDS * 2.0 ** (state.attempt_number - 1) if asked is None else asked
-
-
-def _asked_wait(headers: httpx.Headers) -> float | None:
-    """Seconds, from any of the forms that trackers use: a delay, an epoch, an HTTP date or an ISO time."""
-    spent = "0" in (headers.get("x-ratelimit-remaining"), headers.get("ratelimit-remaining"))
-    reset = headers.get("x-ratelimit-reset") or headers.get("ratelimit-reset")
-    if not (said := headers.get("retry-after") or (reset if spent else None)):
-        return None
-    if re.fullmatch(r"\d+(\.\d+)?", said):
-        return float(said) if float(said) < 1e9 else max(float(said) - time.time(), 0) + 1
-    for parse in (parsedate_to_datetime, datetime.fromisoformat):
-        with suppress(ValueError):
-            return max(parse(said).timestamp() - time.time(), 0) + 1
-    return None
+    # Jira Data Center refuses with a wait of 0, so what is asked is only the least.
+    return max(FIRST_WAIT_SECONDS * 2.0 ** (state.attempt_number - 1), asked or 0)

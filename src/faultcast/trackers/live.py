@@ -2,7 +2,7 @@
 
 import hashlib
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -17,13 +17,17 @@ from faultcast.exports.records import read_records
 from faultcast.settings.base import expand
 from faultcast.settings.source import Source
 from faultcast.trackers import cache as stored
-from faultcast.trackers.apis import TRACKERS, Pages
+from faultcast.trackers.apis import TRACKERS
 from faultcast.trackers.http import BAD_CREDENTIALS, Session
-from faultcast.vocabulary import fold
+from faultcast.trackers.paging import Pages
+from faultcast.vocabulary import fold, words
 
 # Covers a search index that lags, and a clock that is wrong.
 OVERLAP = timedelta(days=1)
 IDLE_PAGES = 20
+NEVER_KEPT = ("title", "url")
+# The trackers' own word on whether an issue is closed, or was moved.
+ALWAYS_KEPT = words("statusCategory, is_open, moved_to_id")
 NO_ISSUES = (
     f"the tracker gave no issues, which is no evidence of few faults. Check project and query. {BAD_CREDENTIALS}"
 )
@@ -37,20 +41,23 @@ def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Expo
     tracker, started = TRACKERS[source.tracker], datetime.now(UTC)
     dialect = next(dialect for dialect in DIALECTS if dialect.name == tracker.dialect)
     path = folder and folder / f"{source.tracker}-{_identity(source)}.sqlite"
-    before = stored.load(path) if path else None
+    before, needed = stored.load(path) if path else None, _needed(source, dialect)
+    if before and before.kept != needed:  # Issues that have not changed would lack the new fields.
+        before = None
     if before and not 0 <= (started - before.pulled_in_full) / timedelta(days=1) < source.full_pull_days:
         before = None
     with Session(source, token, tracker.auth) as session, _unexpected_answers(dialect):
         since = before.pulled - OVERLAP if before else None
-        changed = _collect(tracker.pages(session, source.project, since), _needed(source, dialect), source.label)
+        changed = _collect(tracker.pages(session, source.project, since), needed, source.label)
         # A quiet night and a loss of access look alike, until one asks for everything.
         if not changed and not (before and any(tracker.pages(session, source.project, None))):
             raise InputError(NO_ISSUES)
     issues = {**before.issues, **changed} if before else changed
-    ordered = [issues[key] for key in sorted(issues, key=lambda key: (len(key), key))]
-    export = read_records(from_documents(ordered, len(ordered)), source, [], dialect)
+    ordered = tracker.finish(source, [issues[key] for key in sorted(issues, key=lambda key: (len(key), key))])
+    warnings = [] if token else list(tracker.without_token)
+    export = read_records(from_documents(ordered, len(ordered)), source, warnings, dialect)
     if path:
-        stored.save(path, changed, started, before.pulled_in_full if before else started)
+        stored.save(path, changed, started, before.pulled_in_full if before else started, needed)
     return replace(export, format=f"{dialect.name}, live", end=source.wall_clock(datetime.now(UTC)))
 
 
@@ -60,20 +67,21 @@ def _identity(source: Source) -> str:
     return hashlib.sha256(repr((*parts, source.user, source.token, source.token_block)).encode()).hexdigest()[:16]
 
 
-def _needed(source: Source, dialect: Dialect) -> Callable[[str], bool]:
-    """Only the fields that counting reads are kept, so no title, text or person is stored."""
-    names = {name for field in COLUMNS for name in dialect.names(field)}
-    names |= {fold(name) for name in source.columns.model_dump().values() if name}
-    return cache(lambda key: fold(key) in names)
+def _needed(source: Source, dialect: Dialect) -> frozenset[str]:
+    """Only the fields that counting reads are kept, so no title, text, URL or person is stored."""
+    names = {name for field in COLUMNS if field not in NEVER_KEPT for name in dialect.names(field)}
+    named = {fold(name) for field, name in source.columns.model_dump().items() if name and field not in NEVER_KEPT}
+    return frozenset({*names, *named, *ALWAYS_KEPT})
 
 
-def _collect(pages: Pages, needed: Callable[[str], bool], label: str) -> dict[str, Document]:
+def _collect(pages: Pages, needed: frozenset[str], label: str) -> dict[str, Document]:
+    is_needed = cache(lambda key: fold(key) in needed)
     issues: dict[str, Document] = {}
     idle = 0
     for page in pages:
         size = len(issues)
         for issue in page:
-            issues[str(issue["id"])] = {key: as_text(value) for key, value in flatten(issue).items() if needed(key)}
+            issues[str(issue["id"])] = {key: as_text(value) for key, value in flatten(issue).items() if is_needed(key)}
         if (idle := 0 if len(issues) > size else idle + 1) > IDLE_PAGES:
             raise InputError(
                 "the tracker gives the same page again and again. Check for a proxy that drops parameters."
