@@ -31,8 +31,6 @@ class Tracker:
     auth: Auth = bearer_or_basic
     finish: Callable[[Source, list[Document]], list[Document]] = lambda _, issues: issues
     """Sees the kept fields of every issue, cached or new, before they are read."""
-    without_token: tuple[str, ...] = ()
-    """Warnings about what an anonymous pull lacks."""
 
 
 def _github(session: Session, project: str, since: datetime | None) -> Pages:
@@ -43,6 +41,8 @@ def _github(session: Session, project: str, since: datetime | None) -> Pages:
 
 
 def _gitlab(session: Session, project: str, since: datetime | None) -> Pages:
+    if not session.token:
+        session.warnings.append(NO_DUPLICATE_LINKS)
     order = {"scope": "all", "per_page": 100, "order_by": "created_at", "sort": "asc", "updated_after": stamp(since)}
     for page in by_link(session, f"/api/v4/projects/{quote(project, safe='')}/issues", order, _with_query_of):
         # The link to the original is a URL, which the cache must not hold.
@@ -84,9 +84,7 @@ TRACKERS = {
     "jira-cloud": Tracker("Jira", jira.cloud_pages, finish=jira.fill_severities),
     "jira-server": Tracker("Jira", jira.server_pages, finish=jira.fill_severities),
     "github": Tracker("GitHub", _github),
-    "gitlab": Tracker(
-        "GitLab", _gitlab, lambda _, token: {"PRIVATE-TOKEN": token}, without_token=(NO_DUPLICATE_LINKS,)
-    ),
+    "gitlab": Tracker("GitLab", _gitlab, lambda _, token: {"PRIVATE-TOKEN": token}),
     "bugzilla": Tracker("Bugzilla", _bugzilla, lambda *_: {}),
     "redmine": Tracker("Redmine", _redmine, lambda _, token: {"X-Redmine-API-Key": token}),
     "azure-devops": Tracker("Azure DevOps", azure_devops.pages, lambda user, token: bearer_or_basic(user or "", token)),

@@ -5,13 +5,15 @@ from functools import cache, partial
 from urllib.parse import quote
 
 from faultcast.errors import InputError
-from faultcast.exports.documents import Document
+from faultcast.exports.documents import STATUS_CATEGORY, Document
 from faultcast.trackers.http import RefusedError, Session
 from faultcast.trackers.paging import Pages, stamp
 
 # A server refuses any version newer than its own: 7.0 for Server 2022, 6.0 for 2020 and 5.0 for 2019.
 VERSION, STATES_VERSION = "5.0", "5.0-preview.1"
 MOST_IDS, BATCH, TOO_MANY = 19_999, 200, "VS402337"
+CLOSED_DATE, STATE_DATE = "Microsoft.VSTS.Common.ClosedDate", "Microsoft.VSTS.Common.StateChangeDate"
+CATEGORIES = {"Proposed": "open", "InProgress": "open", "Resolved": "done", "Completed": "done", "Removed": "removed"}
 
 
 def pages(session: Session, project: str, since: datetime | None) -> Pages:
@@ -33,7 +35,9 @@ def pages(session: Session, project: str, since: datetime | None) -> Pages:
     def with_category(item: Document) -> Document:
         fields = item["fields"]
         category = categories(fields["System.WorkItemType"]).get(fields.get("System.State", ""))
-        return {"id": item["id"], "fields": fields} | ({"statusCategory": category} if category else {})
+        if category in ("done", "removed"):  # Scrum's Removed has no closing date, and would never have been open.
+            fields.setdefault(CLOSED_DATE, fields.get(STATE_DATE))
+        return {"id": item["id"], "fields": fields} | ({STATUS_CATEGORY: category} if category else {})
 
     last, more = 0, True
     while more:
@@ -51,10 +55,10 @@ def pages(session: Session, project: str, since: datetime | None) -> Pages:
             yield [with_category(item) for item in items if item]
 
 
-def _state_categories(session: Session, root: str, item_type: str) -> dict[str, str]:
+def _state_categories(session: Session, root: str, item_type: str) -> dict[str, str | None]:
     """A process can have states of its own, and only their category says whether they are open."""
     url = session.url(f"{root}/workitemtypes/{quote(item_type, safe='')}/states", {"api-version": STATES_VERSION})
     try:
-        return {state["name"]: state.get("category", "") for state in session.json(url)[0]["value"]}
-    except RefusedError:
+        return {state["name"]: CATEGORIES.get(state.get("category")) for state in session.json(url)[0]["value"]}
+    except RefusedError:  # The names of the states decide then, and counting warns of those it does not know.
         return {}

@@ -58,6 +58,8 @@ def bearer_or_basic(user: str | None, token: str) -> dict[str, str]:
 class Session:
     def __init__(self, source: Source, token: str | None, auth: Auth = bearer_or_basic) -> None:
         self.source, self.token = source, token
+        self.warnings: list[str] = []
+        """What the pull had to do without."""
         self._not_before = 0.0
         if token and not re.fullmatch(r"[!-~]+", token):
             raise InputError("the token holds a space or a character that is not ASCII. Copy it again.")

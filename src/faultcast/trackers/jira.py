@@ -15,6 +15,10 @@ from faultcast.vocabulary import fold
 
 FIELDS = "created,updated,resolutiondate,issuetype,status,resolution,priority,versions,components,labels"
 SEVERITY = "Severity"
+NO_FIELD_LIST = (
+    "Jira refused the list of its fields, so a custom field such as Severity was not found by its name. "
+    'Allow the request for /field, or give the id, as in source.columns.severity = "customfield_10050".'
+)
 
 
 def cloud_pages(session: Session, project: str, since: datetime | None) -> Pages:
@@ -42,7 +46,9 @@ def _search(
     if session.token:  # A search takes a wrong token for an anonymous user, and finds nothing.
         session.json(session.url(f"/rest/api/{version}/myself"))
     named = [name for name in session.source.columns.model_dump().values() if name]
-    ids = _field_ids(session, version, named + [SEVERITY] * (session.source.columns.severity is None))
+    by_name = [name for name in named if not re.fullmatch(r"customfield_\d+", name)]
+    by_name += [SEVERITY] * (session.source.columns.severity is None)
+    ids = _field_ids(session, version, by_name) if by_name else {}
     asked = [FIELDS, *(name for name in named if name not in ids), *(key for keys in ids.values() for key in keys)]
     search = {"jql": _jql(project, session.source.query, since), "fields": ",".join(asked), "maxResults": 100}
     for page in paged(session, search):
@@ -63,18 +69,23 @@ def _field_ids(session: Session, version: int, names: list[str]) -> dict[str, li
     try:
         fields, _ = session.json(session.url(f"/rest/api/{version}/field"))
     except RefusedError:
+        session.warnings.append(NO_FIELD_LIST)
         return {}
     ids: dict[str, list[str]] = {}
     for field in fields:
         for name in names:
             # The second spelling is the header in Jira's CSV export.
-            if fold(name) in {fold(field["name"]), fold(f"Custom field ({field['name']})")} - {fold(field["id"])}:
+            if fold(name) in {fold(field["name"]), fold(f"Custom field ({field['name']})")}:
                 ids.setdefault(name, []).append(field["id"])
     return ids
 
 
 def _by_name(fields: Document, ids: Mapping[str, list[str]], named: list[str]) -> Document:
-    values = {name: next(filter(None, map(fields.get, keys)), None) for name, keys in ids.items()}
+    values = {
+        name: next(filter(None, map(fields.get, keys)), None)
+        for name, keys in ids.items()
+        if fold(name) not in map(fold, keys)  # "Fix Version/s" is there already, as fixVersions.
+    }
     # A Severity that only other projects use must not become an empty column.
     return {name: value for name, value in values.items() if value or name in named}
 
@@ -84,13 +95,17 @@ def _by_start(session: Session, search: dict[str, Any]) -> Pages:
 
 
 def _by_token(session: Session, search: dict[str, Any]) -> Pages:
-    token = None
+    token, said_last = None, False
+    seen: set[str] = set()
     while True:
         answer, _ = session.json(session.url("/rest/api/3/search/jql", search | {"nextPageToken": token}))
         yield answer["issues"]
         token, is_last = answer.get("nextPageToken"), answer.get("isLast")
+        new = {issue["id"] for issue in answer["issues"]} - seen
         if not token and is_last is False:
             raise InputError("Jira says that more issues follow, but gives no token for their page. Run again.")
-        # isLast can come too early, so a token is followed until it brings nothing.
-        if not token or (is_last and not answer["issues"]):
+        # isLast can come too early, so a token is followed until it brings nothing new.
+        if not token or (said_last and not new):
             return
+        seen |= new
+        said_last = bool(is_last)

@@ -20,14 +20,12 @@ from faultcast.trackers import cache as stored
 from faultcast.trackers.apis import TRACKERS
 from faultcast.trackers.http import BAD_CREDENTIALS, Session
 from faultcast.trackers.paging import Pages
-from faultcast.vocabulary import fold, words
+from faultcast.vocabulary import fold
 
 # Covers a search index that lags, and a clock that is wrong.
 OVERLAP = timedelta(days=1)
 IDLE_PAGES = 20
 NEVER_KEPT = ("title", "url")
-# The trackers' own word on whether an issue is closed, or was moved.
-ALWAYS_KEPT = words("statusCategory, is_open, moved_to_id")
 NO_ISSUES = (
     f"the tracker gave no issues, which is no evidence of few faults. Check project and query. {BAD_CREDENTIALS}"
 )
@@ -54,8 +52,7 @@ def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Expo
             raise InputError(NO_ISSUES)
     issues = {**before.issues, **changed} if before else changed
     ordered = tracker.finish(source, [issues[key] for key in sorted(issues, key=lambda key: (len(key), key))])
-    warnings = [] if token else list(tracker.without_token)
-    export = read_records(from_documents(ordered, len(ordered)), source, warnings, dialect)
+    export = read_records(from_documents(ordered, len(ordered)), source, list(dict.fromkeys(session.warnings)), dialect)
     if path:
         stored.save(path, changed, started, before.pulled_in_full if before else started, needed)
     return replace(export, format=f"{dialect.name}, live", end=source.wall_clock(datetime.now(UTC)))
@@ -70,8 +67,8 @@ def _identity(source: Source) -> str:
 def _needed(source: Source, dialect: Dialect) -> frozenset[str]:
     """Only the fields that counting reads are kept, so no title, text, URL or person is stored."""
     names = {name for field in COLUMNS if field not in NEVER_KEPT for name in dialect.names(field)}
-    named = {fold(name) for field, name in source.columns.model_dump().items() if name and field not in NEVER_KEPT}
-    return frozenset({*names, *named, *ALWAYS_KEPT})
+    named = {fold(name) for name in source.columns.model_dump().values() if name}
+    return frozenset(names | named)
 
 
 def _collect(pages: Pages, needed: frozenset[str], label: str) -> dict[str, Document]:

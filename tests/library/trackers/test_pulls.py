@@ -1,5 +1,6 @@
 import logging
 import ssl
+import threading
 import time
 from datetime import UTC, datetime
 
@@ -7,39 +8,13 @@ import pytest
 import trustme
 from support.files import counts_csv
 from support.receivers import web_server
-from support.trackers import TOKEN, Issue, Site
+from support.trackers import TOKEN, Issue
 
 import faultcast
 from faultcast import InputError
-from faultcast.settings.source import Counting, Filter, Source
-from faultcast.sources import pull
 from faultcast.trackers import http
 
 TRACKERS = ["github", "gitlab", "jira-cloud", "jira-server", "bugzilla", "azure-devops"]
-
-
-@pytest.fixture(autouse=True)
-def _settings(monkeypatch):
-    monkeypatch.setenv("TRACKER_TOKEN", TOKEN)
-    monkeypatch.setattr(http, "FIRST_WAIT_SECONDS", 0.01)
-
-
-@pytest.fixture
-def site(web):
-    return Site(web.url)
-
-
-@pytest.fixture
-def tally(web, site, tmp_path):
-    def pulled(tracker, answer=None, **options):
-        web.answer = answer or getattr(site, tracker.replace("-", "_"))
-        user = "me" if tracker == "jira-cloud" else None
-        source = Source(
-            tracker=tracker, url=web.url, project="team/app", user=user, token="${TRACKER_TOKEN}", **options
-        )
-        return pull(source, cache=tmp_path).observe(source, Counting(), Filter()).tally
-
-    return pulled
 
 
 @pytest.mark.parametrize("tracker", TRACKERS)
@@ -51,7 +26,7 @@ def test_pages_edits_and_deletions(tracker, site, tally, tmp_path):
     assert (tally(tracker).excluded, site.served) == ({"rejected": 1}, 1)
     assert tally(tracker, full_pull_days=0).faults == 18
     stored = b"".join(path.read_bytes() for path in tmp_path.iterdir())
-    assert TOKEN.encode() not in stored and b"private title" not in stored
+    assert TOKEN.encode() not in stored and b"private" not in stored
 
 
 @pytest.mark.parametrize("tracker", TRACKERS)
@@ -98,15 +73,11 @@ def test_azure_devops_beyond_its_limit_of_ids(site, tally):
 
 
 @pytest.mark.parametrize("status", [403, 429])
-def test_a_rate_limit_is_waited_out(site, tally, status):
-    times = []
-
+def test_a_rate_limit_is_waited_out(site, tally, status, waits):
     def answer(request):
-        times.append(time.monotonic())
-        return (status, b"slow down", {"Retry-After": "1"}) if len(times) == 1 else site.github(request)
+        return (status, b"slow down", {"Retry-After": "90"}) if sum(waits) < 90 else site.github(request)
 
     assert tally("github", answer).faults == 20
-    assert times[1] - times[0] >= 1
 
 
 def test_a_long_rate_limit_is_an_error(tally):
@@ -132,7 +103,7 @@ def test_endless_or_foreign_answers_are_errors(site, tally):
     with pytest.raises(InputError, match="not a list of issues"):
         tally("gitlab", lambda _: (200, {"hello": "world"}))
     with pytest.raises(InputError, match="timeout_seconds"):
-        tally("gitlab", lambda _: (time.sleep(0.2), (200, []))[1], timeout_seconds=0.05)
+        tally("gitlab", lambda _: (threading.Event().wait(0.2), (200, []))[1], timeout_seconds=0.05)
 
 
 def test_a_url_behind_a_companys_own_ca(tmp_path):

@@ -1,0 +1,65 @@
+"""The issues that every stand-in serves, each in its vendor's own form."""
+
+import base64
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from urllib.parse import urlencode
+
+TOKEN = "s3cret-token"
+PAGE = 7
+# Whatever must never be stored holds the word "private".
+TEXT, PERSON, ADDRESS = "a private title", "A. private Person", "https://private.example/issue"
+
+
+def stamp(moment):
+    return moment and f"{moment:%Y-%m-%dT%H:%M:%SZ}"
+
+
+def basic(user):
+    return "Basic " + base64.b64encode(f"{user}:{TOKEN}".encode()).decode()
+
+
+def days_ago(days):
+    return datetime.now(UTC) - timedelta(days=days)
+
+
+@dataclass
+class Issue:
+    number: int
+    created: datetime
+    updated: datetime
+    invalid: bool = False
+    fields: dict = field(default_factory=dict)
+    """In the vendor's own words. Without any, it is a new bug."""
+
+    def dates(self, created, updated):
+        return {created: stamp(self.created), updated: stamp(self.updated)}
+
+
+def some_issues():
+    return [Issue(number, day := days_ago(100 - 3 * number), day) for number in range(1, 21)]
+
+
+@dataclass
+class Project:
+    url: str
+    issues: list = field(default_factory=some_issues)
+    served: int = 0
+
+    def hold(self, *fields):
+        """One issue for each set of fields."""
+        self.issues = [Issue(n, days_ago(100 - n), days_ago(5), fields=own) for n, own in enumerate(fields, 1)]
+
+    def since(self, moment):
+        moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
+        return [issue for issue in self.issues if moment is None or issue.updated >= moment]
+
+    def page(self, issues, start, shape):
+        shown = issues[int(start) : int(start) + PAGE]
+        self.served += len(shown)
+        return list(map(shape, shown))
+
+    def linked(self, request, issues, shape):
+        start = int(request.query.get("after", 0))
+        link = f'<{self.url}{request.path}?{urlencode(request.query | {"after": start + PAGE})}>; rel="next"'
+        return 200, self.page(issues, start, shape), {"Link": link} if start + PAGE < len(issues) else {}
