@@ -149,7 +149,9 @@ class Session:
         cause = f"the server answered {status} {httpx.codes.get_reason_phrase(status)}{self._explanation(response)}."
         limited = status == 429 or (status == 403 and (wait is not None or "rate limit" in cause.lower()))
         if not (limited or status in (408, 500, 502, 503, 504)):
-            raise RefusedError(f"{cause} {MENDS.get(status, 'Check url, project and query.')}")
+            # Bugzilla answers a wrong key with 400.
+            mend = BAD_CREDENTIALS if "API key" in cause else MENDS.get(status, "Check url, project and query.")
+            raise RefusedError(f"{cause} {mend}")
         if wait is not None and wait > LONGEST_WAIT_SECONDS:
             raise InputError(f"{cause} It asks for a wait of {wait / 60:.0f} minutes. Run again then, or use a token.")
         again = _TryAgainError(f"{cause} That was the last of {ATTEMPTS} tries. Run again later.")

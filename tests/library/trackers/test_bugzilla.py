@@ -29,7 +29,7 @@ def test_red_hats_takes_its_key_in_a_header_alone(site, web, counts, monkeypatch
     assert counts("bugzilla", site.red_hat_bugzilla) == (17, 7, 4)
     assert not any(TOKEN in request.query.values() for request in web.requests)
     monkeypatch.setenv("TRACKER_TOKEN", "wrong-t0ken")
-    with pytest.raises(InputError, match="API key .* is invalid"):
+    with pytest.raises(InputError, match="Check the token"):
         counts("bugzilla", site.red_hat_bugzilla)
 
 

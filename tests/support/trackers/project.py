@@ -48,7 +48,7 @@ class Project:
 
     def hold(self, *fields):
         """One issue for each set of fields."""
-        self.issues = [Issue(n, days_ago(100 - n), days_ago(5), fields=own) for n, own in enumerate(fields, 1)]
+        self.issues = [Issue(n, days_ago(max(40 - n, 11)), days_ago(5), fields=own) for n, own in enumerate(fields, 1)]
 
     def since(self, moment):
         moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
