@@ -45,6 +45,8 @@ def observe_plain(
         observed_until=until,
         excluded={rules.TOO_LATE: records - data.found} if records > data.found else {},
         warnings=export.warnings,
+        columns=export.columns,
+        ignored_columns=export.ignored,
     )
     return Observation(tally, data, data, testing=testing)
 

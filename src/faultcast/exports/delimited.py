@@ -9,7 +9,18 @@ from itertools import islice
 import pandas as pd
 
 from faultcast.errors import InputError
-from faultcast.exports.table import TITLE_ROWS, Cells, Table, header_index, header_score
+from faultcast.exports.classic import read_classic
+from faultcast.exports.table import (
+    NO_HEADER,
+    SAMPLE_ROWS,
+    TITLE_ROWS,
+    Cells,
+    Table,
+    header_index,
+    header_score,
+    is_data,
+    numbered_names,
+)
 
 SEPARATORS = ",;\t|"
 NO_SEPARATOR = "\x1e"
@@ -21,11 +32,13 @@ def read_delimited(content: bytes, extra: Sequence[str]) -> Table:
     head = content[:HEAD_BYTES].decode(errors="ignore")
     if "\0" in head:
         raise InputError("this is not a text file. Export as CSV, JSON, XML or xlsx.")
+    if classic := read_classic(content, head):
+        return classic
     declared = re.match(r'"?sep=([^\w\s"]|\t)', head)
 
-    def head_rows(separator: str) -> list[list[str]]:
+    def head_rows(separator: str, most: int = TITLE_ROWS) -> list[list[str]]:
         reader = csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True)
-        return list(islice(reader, TITLE_ROWS))
+        return list(islice(reader, most))
 
     def score(separator: str) -> tuple[int, int]:
         rows = head_rows(separator)
@@ -37,6 +50,10 @@ def read_delimited(content: bytes, extra: Sequence[str]) -> Table:
     header = [name.strip() for name in rows[start]]
     if len(header) == 1:
         separator = NO_SEPARATOR  # In a single column a comma is a decimal mark.
+    header_rows = 0 if is_data(header) else 1
+    if not header_rows:
+        header, start = numbered_names(len(header)), next(index for index, row in enumerate(rows) if is_data(row))
+    body = start + header_rows
     offset = _offset_of_row(head, separator, start)
 
     def load(columns: Sequence[int]) -> dict[int, Cells]:
@@ -56,9 +73,10 @@ def read_delimited(content: bytes, extra: Sequence[str]) -> Table:
             )
         except pd.errors.ParserError as error:
             raise InputError(_explain(str(error), start, separator)) from None
-        return {column: frame[column].to_numpy()[1:] for column in columns}
+        return {column: frame[column].to_numpy()[header_rows:] for column in columns}
 
-    return Table(header, load, first_row=start + 2, separator=separator)
+    sample = head_rows(separator, body + SAMPLE_ROWS)[body:]
+    return Table(header, load, body + 1, separator=separator, head=sample, layout=None if header_rows else NO_HEADER)
 
 
 def _offset_of_row(head: str, separator: str, row: int) -> int:

@@ -8,7 +8,7 @@ from faultcast.errors import InputError
 from faultcast.exports.export import Effort
 from faultcast.exports.formats import read_table
 from faultcast.exports.names import BARE_DATE, find
-from faultcast.exports.plain import Body
+from faultcast.exports.plain_body import Body
 from faultcast.exports.plain_names import PLAIN
 from faultcast.files import naming, read_bytes
 from faultcast.settings.source import Source

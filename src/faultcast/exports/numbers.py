@@ -52,3 +52,10 @@ def _decimal_mark(table: Table, column: int, texts: list[str], whole: bool) -> s
         f"{table.place(index, column)}: '{text}' could be a fraction or thousands. "
         'Set source.decimal (--decimal) to "." or ",".'
     )
+
+
+def rough_numbers(cells: Cells) -> Floats:
+    """Good enough to judge a column's shape: each cell decides its own decimal mark."""
+    texts = [SPACES.sub("", cell.strip()).replace("−", "-") for cell in cells]
+    marks = ["," if re.search(r",\d*$", text) and not GROUPED[","].fullmatch(text) else "." for text in texts]
+    return np.array([_number(text, mark) for text, mark in zip(texts, marks, strict=True)], float)

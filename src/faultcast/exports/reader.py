@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
-from faultcast.data import Counts
 from faultcast.errors import InputError
 from faultcast.exports.export import Export
 from faultcast.exports.formats import read_table
-from faultcast.exports.names import COLUMNS, TABLE, find, recognise
-from faultcast.exports.plain import effort_beside, plain_columns, read_plain
+from faultcast.exports.names import TABLE, recognise
+from faultcast.exports.plain import read_plain
+from faultcast.exports.plain_choice import choose_columns
+from faultcast.exports.plain_shape import with_whole_header
 from faultcast.exports.records import read_records
 from faultcast.exports.table import Table
 from faultcast.files import naming, read_bytes
@@ -24,18 +25,19 @@ def read_content(content: bytes, source: Source) -> Export:
     table = read_table(content, source, warnings)
     if not table.header:
         raise InputError("it holds no records. Export it again, and check the export's filter.")
-    if source.columns.time or source.columns.interval or not _from_tracker(table, source):
-        plain_warnings: list[str] = []
-        if data := read_plain(table, columns := plain_columns(table, source), source, plain_warnings):
-            name = "counts per period" if isinstance(data, Counts) else "failure times"
-            effort = effort_beside(table, columns, data, source)
-            return Export(name, data, data.clock.date(data.end), (*warnings, *plain_warnings), effort=effort)
+    if table.head == [] and not len(table.load([0])[0]):
+        raise InputError("it has a header but no records. Export it again, and check the export's filter.")
+    if not _from_tracker(table, source):
+        sheet = with_whole_header(table)
+        if columns := choose_columns(sheet, source, warnings):
+            return read_plain(sheet, columns, source, warnings)
     return read_records(table, source, warnings)
 
 
 def _from_tracker(table: Table, source: Source) -> bool:
-    if source.columns.created or find(table.header, COLUMNS["created"]):
-        return True
+    if source.columns.time or source.columns.interval or source.columns.count:
+        return False
     dialect = recognise(table.header)
     # In a narrow table, "#" or "number" may only number the rows of plain data.
-    return dialect is not TABLE and (len(table.header) > 4 or dialect.name not in ("Redmine", "GitHub"))
+    is_tracker = dialect is not TABLE and (len(table.header) > 4 or dialect.name not in ("Redmine", "GitHub"))
+    return is_tracker or bool(source.columns.created)

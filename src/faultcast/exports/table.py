@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,9 @@ from faultcast.vocabulary import fold
 Cells = NDArray[Any]
 # Joins the values of a field that has several; no tracker lets it into a name.
 JOINT = "\x1f"
-TITLE_ROWS = 30
+NO_HEADER = "no header"
+TITLE_ROWS, SAMPLE_ROWS = 30, 200
+FIGURE = re.compile(r"\s*[-+]?\.?\d[-+\d.,/:eET\s年月日년월일]*")
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,16 @@ class Table:
     row_word: str = "row"
     separator: str | None = None
     declared_total: int | None = None
+    head: Sequence[Sequence[str]] | None = None
+    """The first rows, where the format gives them without loading the rest."""
+    layout: str | None = None
+    """The classic format that gave the columns their names, or NO_HEADER."""
+
+    def sample(self) -> list[Cells]:
+        """The first cells of each column."""
+        columns = range(len(self.header))
+        cells = self.load(columns) if self.head is None else _columns(self.head, columns)
+        return [np.array([cell.strip() for cell in cells[column][:SAMPLE_ROWS]], object) for column in columns]
 
     def place(self, index: int, column: int) -> str:
         return f"{self.row_word} {self.first_row + index}, column '{self.header[column]}'"
@@ -56,6 +69,13 @@ def header_index(rows: Sequence[Sequence[str]], extra: Sequence[str]) -> int:
     """Which of the first rows is the header; those above it are titles."""
     scores = [header_score(row, extra) for row in rows[:TITLE_ROWS]]
     widest = max(width for _, width in scores)
+    worded = [not any(map(FIGURE.fullmatch, row)) for row in rows[:TITLE_ROWS]]
+    if any(is_worded and width >= max(widest - 1, 2) for is_worded, (_, width) in zip(worded, scores, strict=True)):
+        # A header of unknown words outranks "Version, 1.0" above it, and a lone title such as "Defects".
+        scores = [
+            score if is_worded and score[1] > 1 else (0, 0) for is_worded, score in zip(worded, scores, strict=True)
+        ]
+        widest = max(width for _, width in scores)
     # A row of data can hold known words too, such as "Resolved", but never comes before its header.
     most = max(known for known, _ in scores)
     return next(
@@ -65,11 +85,27 @@ def header_index(rows: Sequence[Sequence[str]], extra: Sequence[str]) -> int:
     )
 
 
+def is_data(row: Sequence[str]) -> bool:
+    """Whether a row holds only numbers and dates, and so is no header."""
+    filled = [cell for cell in row if cell.strip()]
+    return bool(filled) and all(map(FIGURE.fullmatch, filled))
+
+
+def numbered_names(width: int) -> list[str]:
+    return [f"column {number}" for number in range(1, width + 1)]
+
+
 def from_rows(rows: Sequence[Sequence[str]], extra: Sequence[str]) -> Table:
     start = header_index(rows, extra)
-    body = rows[start + 1 :]
+    if is_data(rows[start]):
+        start = next(index for index, row in enumerate(rows) if is_data(row))
+        return of_body(numbered_names(max(map(len, rows))), rows[start:], start + 1, NO_HEADER)
+    return of_body([name.strip() for name in rows[start]], rows[start + 1 :], start + 2)
 
-    def load(columns: Sequence[int]) -> dict[int, Cells]:
-        return {c: np.array([row[c] if c < len(row) else "" for row in body], object) for c in columns}
 
-    return Table([name.strip() for name in rows[start]], load, first_row=start + 2)
+def of_body(header: Sequence[str], body: Sequence[Sequence[str]], first_row: int, layout: str | None = None) -> Table:
+    return Table(header, partial(_columns, body), first_row, head=body[:SAMPLE_ROWS], layout=layout)
+
+
+def _columns(rows: Sequence[Sequence[str]], columns: Sequence[int]) -> dict[int, Cells]:
+    return {c: np.array([row[c] if c < len(row) else "" for row in rows], object) for c in columns}

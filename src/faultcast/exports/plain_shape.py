@@ -1,0 +1,144 @@
+"""What the first rows of each column look like, whatever its header says."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from faultcast.data import Floats
+from faultcast.exports.dates import DateColumn
+from faultcast.exports.names import BARE_DATE, COLUMNS
+from faultcast.exports.numbers import rough_numbers
+from faultcast.exports.plain_names import CUMULATIVE, MEANINGS, PLAIN, TOTAL, meaning_of, says
+from faultcast.exports.table import Cells, Table, numbered_names, split_unit
+from faultcast.vocabulary import fold
+
+BLANKS = ("", "-", "–", "—", "－", "#N/A")
+LARGEST_COUNT = 9999
+RECORD_FIELDS = ("id", "type", "status", "resolution", "severity", "title")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    place: int
+    name: str
+    cells: Cells
+    """The sampled cells that are filled."""
+
+    def is_called(self, names: tuple[str, ...]) -> bool:
+        return fold(self.name) in names or fold(split_unit(self.name[:200])[0]) in names
+
+    @cached_property
+    def meaning(self) -> str:
+        if any(self.is_called(COLUMNS[field]) for field in (*RECORD_FIELDS, "versions", "components")):
+            return "label"
+        meaning = meaning_of(self.name)
+        if meaning in ("other", "found"):
+            return meaning
+        exact = next((key for key, names in PLAIN.items() if self.is_called(names)), None)
+        if exact == "time" and meaning == "period":
+            return meaning
+        return "fault" if exact in ("count", "cumulative") else exact or meaning
+
+    @property
+    def says_cumulative(self) -> bool:
+        return says(self.name, CUMULATIVE)
+
+    @property
+    def tells_of_records(self) -> bool:
+        return any(self.is_called(COLUMNS[field]) for field in RECORD_FIELDS) and not self.numbers_the_rows
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """Empty unless most cells are numbers."""
+        values = rough_numbers(self.cells)
+        values = values[~np.isnan(values)]
+        return values if 2 * len(values) > len(self.cells) else values[:0]
+
+    @cached_property
+    def days(self) -> Floats:
+        """Empty unless most cells are dates."""
+        dates = dates_in(self.name, self.cells)
+        orders = [dates.moments(order, "UTC") for order in ("dmy", "mdy", "ymd")]
+        readings = [found[~np.isnat(found)].astype(float) / 86400 for found in orders]
+        days: Floats = min(readings, key=lambda days: (-len(days), np.abs(np.diff(days)).sum()))
+        return days if 2 * len(days) > len(self.cells) else days[:0]
+
+    @property
+    def is_dates(self) -> bool:
+        return bool(len(self.days))
+
+    @property
+    def is_numbers(self) -> bool:
+        return bool(len(self.numbers)) and not self.is_dates
+
+    @property
+    def is_text(self) -> bool:
+        return bool(len(self.cells)) and not (self.is_numbers or self.is_dates)
+
+    @property
+    def is_whole(self) -> bool:
+        values = self.numbers
+        return self.is_numbers and bool(
+            ((values >= 0) & (values % 1 == 0)).all() and np.median(values) <= LARGEST_COUNT
+        )
+
+    @property
+    def rises(self) -> bool:
+        return self.is_numbers and bool((np.diff(self.numbers) > 0).all())
+
+    @property
+    def is_even(self) -> bool:
+        """Whether it rises in equal steps, as no failure times do."""
+        return self.rises and len(self.numbers) > 2 and bool(np.allclose(np.diff(self.numbers, 2), 0))
+
+    @property
+    def numbers_the_rows(self) -> bool:
+        return self.is_even and bool(self.numbers[1] - self.numbers[0] == 1)
+
+    @property
+    def names_periods(self) -> bool:
+        """As "Week 1" and "第1周" do."""
+        label = rf"{MEANINGS['period']}|^(w|d|s|m|t)$|第|주|週|周|月|월|日|일차"
+        stems = [re.sub(r"[\W\d]+", " ", cell) for cell in self.cells if re.search(r"\d", cell)]
+        return self.is_text and 2 * sum(says(stem, label) and len(stem) < 16 for stem in stems) > len(self.cells)
+
+    def adds_up(self, other: "Column") -> bool:
+        """Whether this is the running total of another column. Either may have blanks, so only the steps count."""
+        steps, values = np.diff(self.numbers, prepend=0), other.numbers
+        return (values > 0).sum() > 1 and np.array_equal(steps[steps != 0], values[values != 0])
+
+
+def dates_in(header: str, cells: Cells) -> DateColumn:
+    # A spreadsheet's day numbers are dates only under a header that says so, and "2024.5" is no month.
+    is_dated = fold(header) in (*BARE_DATE, *COLUMNS["created"]) and fold(header) not in PLAIN["time"]
+    has_numbers = not np.isnan(rough_numbers(cells[:20])).all()
+    return DateColumn(cells, numbers_are_dates=is_dated, months_are_dates=not has_numbers)
+
+
+def profile(table: Table) -> list[Column]:
+    sample = table.sample()
+    kept = np.array([holds_data(row) for row in zip(*sample, strict=True)], bool)
+    return [
+        Column(place, table.header[place], cells[kept & ~np.isin(cells, BLANKS)]) for place, cells in enumerate(sample)
+    ]
+
+
+def holds_data(row: tuple[str, ...]) -> bool:
+    """A row of totals opens with a word for them, and a row of hints has no figure."""
+    first = next((cell for cell in row if cell), "")
+    return any(re.search(r"\d", cell) for cell in row) and not (len(first) < 30 and says(first, TOTAL))
+
+
+def with_whole_header(table: Table) -> Table:
+    """With a name for each column, and a second row of headers joined to the merged cells above it."""
+    header, below = list(table.header), table.head[0] if table.head else ()
+    if any(low.strip() and not high for high, low in zip(header, below, strict=False)) and not holds_data(tuple(below)):
+        above = ""
+        for place, (high, low) in enumerate(zip(table.header, below, strict=False)):
+            above = high or above
+            header[place] = f"{above} {low}".strip() if low.strip() else high
+    return replace(
+        table, header=[name or spare for name, spare in zip(header, numbered_names(len(header)), strict=True)]
+    )
