@@ -5,7 +5,9 @@ from collections.abc import Sequence
 
 from faultcast.data import HOURS
 from faultcast.errors import InputError
-from faultcast.exports.table import NO_HEADER, Table, numbered_names, of_body
+from faultcast.exports.names import KNOWN_HEADERS
+from faultcast.exports.table import NO_HEADER, Table, numbered_names, of_body, split_unit
+from faultcast.vocabulary import fold
 
 CASRE, HANDBOOK_GAPS = "CASRE", "handbook, times between failures"
 PREAMBLE_LINES = 100
@@ -28,6 +30,8 @@ def read_classic(content: bytes, head: str) -> Table | None:
     elif len(above) == 1 and (unit := above[0].lower().removesuffix("s")) in HOURS and width in (3, 4):
         measures = [f"interval ({unit}s)"] if width == 3 else ["count", f"length ({unit}s)"]
         header, layout = ["number", *measures, "severity"], CASRE
+    elif above and fold(split_unit(above[-1])[0]) in KNOWN_HEADERS:
+        return None  # One column, with spaces between thousands.
     elif width == 1 or any(re.search(r"[,;\t|]", line) for line in above[-1:] or lines):
         return None
     elif not above:

@@ -5,9 +5,9 @@ import numpy as np
 from faultcast.data import HOURS, Clock, Counts, FailureData, Times
 from faultcast.exports.export import Export
 from faultcast.exports.plain_body import Body
-from faultcast.exports.plain_choice import SET_GAPS, Chosen
+from faultcast.exports.plain_choice import Chosen
 from faultcast.exports.plain_counts import read_counts
-from faultcast.exports.plain_names import UNITS, says
+from faultcast.exports.plain_names import SET_GAPS, UNITS, says
 from faultcast.exports.records import LONGEST_HEADER
 from faultcast.exports.table import Table, split_unit
 from faultcast.settings.source import Source

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from faultcast.data import Floats
 from faultcast.errors import InputError
 from faultcast.exports.dates import Moments, decide_order
-from faultcast.exports.numbers import parse_numbers
+from faultcast.exports.numbers import parse_numbers, rough_numbers
 from faultcast.exports.plain_names import TOTAL, says
 from faultcast.exports.plain_shape import BLANKS, dates_in
 from faultcast.exports.table import FIGURE, Cells, Table
@@ -44,6 +44,8 @@ class Body:
             (n for n, index in enumerate(rows[:MOST_HINTS]) if not _is_hint(texts[index], key_column)), MOST_HINTS
         )
         rows = rows[hints:]
+        if rows and not texts[rows[-1]][key_column] and _sums_up([texts[index] for index in rows]):
+            rows.pop()
         if skipped := sorted(set(filled) - set(rows)):
             listed = ", ".join(str(table.first_row + row) for row in skipped[:5]) + " and more" * (len(skipped) > 5)
             warnings.append(f"Skipped as a hint, a total or a footer, not data: row {listed}.")
@@ -107,7 +109,16 @@ def with_last_end(starts: Moments) -> Moments:
 
 
 def _is_total(row: list[str], key_column: int) -> bool:
-    return not FIGURE.fullmatch(row[key_column]) and any(says(cell, TOTAL) for cell in row[: key_column + 2])
+    key = row[key_column]
+    if FIGURE.fullmatch(key):
+        return False
+    return says(key, TOTAL) or (not re.search(r"\d", key) and any(says(cell, TOTAL) for cell in row[: key_column + 2]))
+
+
+def _sums_up(rows: list[list[str]]) -> bool:
+    """Whether the last row holds the sum of a column above it."""
+    columns = (rough_numbers(np.array(cells, object)) for cells in zip(*rows, strict=True))
+    return len(rows) > 2 and any(0 < values[-1] == np.nansum(values[:-1]) for values in columns)
 
 
 def _is_hint(row: list[str], key_column: int) -> bool:

@@ -6,9 +6,10 @@ import numpy as np
 
 from faultcast.errors import InputError
 from faultcast.exports.classic import CASRE, HANDBOOK_GAPS
-from faultcast.exports.names import BARE_DATE, COLUMNS
-from faultcast.exports.plain_names import PLAIN
-from faultcast.exports.plain_shape import Column, profile
+from faultcast.exports.names import BARE_DATE
+from faultcast.exports.plain_names import PLAIN, SET_COUNT, SET_GAPS, SET_TIME
+from faultcast.exports.plain_or_records import is_records
+from faultcast.exports.plain_shape import Column, listed, profile
 from faultcast.exports.table import NO_HEADER, Table
 from faultcast.settings.source import Source
 from faultcast.vocabulary import words
@@ -16,9 +17,7 @@ from faultcast.vocabulary import words
 Chosen = dict[str, Column]
 """By role: time, length, interval, count, cumulative, indicator, effort or tests."""
 
-SET_COUNT = "source.columns.count (--column count=HEADER)"
-SET_GAPS = "source.columns.interval (--column interval=HEADER)"
-SET_TIME = "source.columns.time (--column time=HEADER)"
+MOST_COMPARED = 50
 
 
 def choose_columns(table: Table, source: Source, warnings: list[str]) -> Chosen | None:
@@ -43,29 +42,30 @@ def choose_columns(table: Table, source: Source, warnings: list[str]) -> Chosen 
     beside = [column for column in free if column is not period]
     candidates = [named["count"]] if "count" in named else [] if settings["count"] == "" else _candidates(beside)
     is_named = "count" in named or any(column.meaning in ("fault", "found") for column in candidates)
-    if not named.keys() & {"time", "count"} and _is_records(columns, period, candidates, warnings):
+    if not named.keys() & {"time", "count"} and is_records(columns, period, candidates, warnings):
         return None
     gaps = [column for column in free if column.meaning == "interval" and settings["interval"] is None]
-    if gaps and not (is_named and period) and "time" not in named and not gaps[0].is_dates:
-        if not (gaps[0].numbers_the_rows and candidates):
-            return {"interval": gaps[0]}
+    gaps = [column for column in gaps if not (column.is_dates or (column.numbers_the_rows and candidates))]
+    if gaps and not (is_named and period) and "time" not in named:
+        return {"interval": gaps[0]}
     if period is None:
         if "count" in named:
-            raise InputError(f"no column gives the periods of '{named['count'].name}'. Name one in {SET_TIME}.")
+            raise InputError(
+                f"no column gives the periods of '{named['count'].name}'. Add one, or name it in {SET_TIME}."
+            )
         return None
-    is_periodic = not period.is_numbers or period.meaning == "period" or "time" in named
-    if not is_named and not (candidates and is_periodic and (period.is_even or not period.is_numbers)):
+    is_periodic = not period.is_numbers or (
+        period.rises if period.meaning == "period" else period.is_even and "time" in named
+    )
+    if not is_named and not (candidates and is_periodic):
         return _failure_times(period, beside, "time" in named, warnings)
 
     count = named.get("count") or _faults(period, candidates, beside, warnings)
     chosen = {"time": period, _count_role(count, beside, "count" in named, warnings): count}
     if settings["effort"] != "":
-        chosen |= {"effort": named["effort"]} if "effort" in named else _effort([c for c in beside if c is not count])
+        others = [column for column in beside if column is not count]
+        chosen |= {"effort": named["effort"]} if "effort" in named else _effort(others, warnings)
     return _with_lengths(chosen, beside, warnings)
-
-
-def _listed(columns: Sequence[Column]) -> str:
-    return ", ".join(f"'{column.name[:60]}'" for column in columns[:12])
 
 
 def _no_header(columns: Sequence[Column]) -> str:
@@ -76,7 +76,7 @@ def _no_header(columns: Sequence[Column]) -> str:
     else:
         mends += [f"times between failures in {SET_GAPS}", f"cumulative failure times in {SET_TIME}"]
     return (
-        f"it has no header, so counts, gaps and times cannot be told apart. Its columns are called {_listed(columns)}. "
+        f"it has no header, so counts, gaps and times cannot be told apart. Its columns are called {listed(columns)}. "
         f"Name {'; or '.join(mends)}."
     )
 
@@ -113,44 +113,8 @@ def _candidates(columns: Sequence[Column]) -> list[Column]:
     return [
         column
         for column in fitting
-        if not any(column.adds_up(other) for other in columns if other is not column and other.is_whole)
+        if not any(column.adds_up(other) for other in columns[:MOST_COMPARED] if other is not column and other.is_whole)
     ]
-
-
-def _is_records(
-    columns: Sequence[Column], period: Column | None, candidates: Sequence[Column], warnings: list[str]
-) -> bool:
-    if any(column.is_called(COLUMNS["created"]) and not column.is_whole and column is not period for column in columns):
-        return True
-    if period is None or not (period.is_dates or period.is_called(COLUMNS["created"])):
-        has_fields = any(column.tells_of_records and column.is_text for column in columns)
-        return (
-            has_fields
-            and not any(c.is_called(PLAIN["time"] + PLAIN["interval"]) for c in columns)
-            and not any(column.meaning in ("found", "fault") for column in candidates)
-        )
-    has_fields = any(column.tells_of_records for column in columns)
-    has_text = any(column.is_text and 2 * len(column.cells) > len(period.cells) for column in columns)
-    is_created = period.is_called(COLUMNS["created"])
-    steps = np.abs(np.diff(period.days))
-    one_a_period = bool(len(steps) and (steps >= 1).all())
-    is_regular = one_a_period and len(steps) > 2 and np.mean(np.abs(steps / np.median(steps) - 1) < 0.12) > 0.6
-    # "Bug" over 101, 102 and 107 is an id.
-    counted = [c for c in candidates if c.meaning == "found" or (c.meaning == "fault" and not (c.rises and has_text))]
-    if any(column.is_called(PLAIN["count"]) for column in counted) and not is_created:
-        return False
-    if counted and (not has_fields or (one_a_period and not is_created)):
-        return False
-    if has_fields:
-        return True
-    tallies = [column for column in columns if column.meaning in ("other", "tests") and column.is_whole]
-    if (candidates or tallies) and one_a_period and not is_created and (is_regular or not has_text):
-        return False
-    if candidates:
-        warnings.append(
-            f"Each row was read as one record. If one of {_listed(candidates)} counts faults, name it in {SET_COUNT}."
-        )
-    return True
 
 
 def _failure_times(period: Column, beside: Sequence[Column], is_named: bool, warnings: list[str]) -> Chosen | None:
@@ -158,10 +122,10 @@ def _failure_times(period: Column, beside: Sequence[Column], is_named: bool, war
     is_time = is_named or period.is_called(PLAIN["time"]) or period.meaning == "time"
     if numeric and (not period.is_numbers or (period.is_even and not is_named)):
         gaps = f"; times between failures in {SET_GAPS}" if period.is_numbers else ""
-        times = f"; cumulative failure times in {SET_TIME}" if gaps and any(c.rises for c in numeric) else ""
+        times = f"; cumulative failure times in {SET_TIME}" if gaps and any(c.never_falls for c in numeric) else ""
         records = f" If each row is one fault, name '{period.name}' in source.columns.created." * period.is_dates
         raise InputError(
-            f"'{period.name}' only orders the rows, and no header says which of {_listed(numeric)} holds the failures, "
+            f"'{period.name}' only orders the rows, and no header says which of {listed(numeric)} holds the failures, "
             f"or how. Name faults per period in {SET_COUNT}{gaps}{times}.{records}"
         )
     if period.is_dates or not is_time or (period.is_text and period.is_called(BARE_DATE) and beside):
@@ -187,23 +151,23 @@ def _faults(period: Column, candidates: Sequence[Column], beside: Sequence[Colum
     if len(best) > 1 or (not known and has_text and period.is_dates):
         records = f" If each row is one fault, name '{period.name}' in source.columns.created."
         raise InputError(
-            f"it has a period on each row, and the faults found could be in {_listed(best)}. "
+            f"it has a period on each row, and the faults found could be in {listed(best)}. "
             f"Name the right column in {SET_COUNT}.{records * (period.is_dates and has_text)}"
         )
-    rivals = [c for c in candidates if c is not best[0] and not c.says_cumulative and not _is_indicator(c)]
-    if not known or rivals:
-        others = f", not {_listed(rivals)}" if rivals else ""
+    rivals = [c for c in candidates if c is not best[0] and not _is_indicator(c)]
+    is_vague = has_text and best[0].meaning == "fault" and not best[0].is_called(PLAIN["count"])
+    if not known or rivals or is_vague:
+        others = f", not {listed(rivals)}" if rivals else ""
         warnings.append(f"Column '{best[0].name}' was taken as the faults found{others}. Confirm it with {SET_COUNT}.")
     return best[0]
 
 
 def _count_role(column: Column, beside: Sequence[Column], is_named: bool, warnings: list[str]) -> str:
     values = column.numbers
-    never_falls = bool((np.diff(values) >= 0).all())
     if column.says_cumulative or any(column.adds_up(other) for other in beside if other is not column and not is_named):
         return "cumulative"
     distinct = len(set(values))
-    if not never_falls or len(values) < 4 or distinct < 3 or any(other.adds_up(column) for other in beside):
+    if not column.never_falls or len(values) < 4 or distinct < 3 or any(other.adds_up(column) for other in beside):
         return "count"
     doubt = f"column '{column.name}' never falls, so it may be a running total. If it is, rename it 'cumulative'."
     third = len(values) // 3
@@ -215,12 +179,15 @@ def _count_role(column: Column, beside: Sequence[Column], is_named: bool, warnin
     raise InputError(f"{doubt} If it holds each period's own faults, name it in {SET_COUNT}.")
 
 
-def _effort(columns: Sequence[Column]) -> Chosen:
+def _effort(columns: Sequence[Column], warnings: list[str]) -> Chosen:
     for role in ("effort", "tests"):
         fitting = [c for c in columns if c.meaning == role and c.is_numbers and not c.says_cumulative]
         exact = [column for name in PLAIN[role] for column in fitting if column.is_called((name,))]
         if exact or len(fitting) == 1:
-            return {role: (exact or fitting)[0]}
+            column = (exact or fitting)[0]
+            if len(column.numbers) == len(column.cells):
+                return {role: column}
+            warnings.append(f"Column '{column.name}' was not used as effort, since some of its cells are no numbers.")
     return {}
 
 
@@ -234,11 +201,12 @@ def _with_lengths(chosen: Chosen, beside: Sequence[Column], warnings: list[str])
     if count is None or not period.is_numbers:
         return chosen
     is_srats = period.is_called(("time",)) and count.is_called(("fault",))
-    marks = {"indicator": column for column in beside if _is_indicator(column) and period.is_called(("time",))}
+    marks = [column for column in beside if _is_indicator(column) and period.is_called(("time",))]
     is_constant = len(period.numbers) > 2 and not np.ptp(period.numbers) and period.meaning != "period"
     if marks or is_constant or (not period.rises and (is_srats or period.meaning == "interval")):
         warnings.append(f"Column '{period.name}' was read as each period's length, as SRATS writes it.")
-        return {"length" if role == "time" else role: column for role, column in chosen.items()} | marks
+        chosen = chosen | {"indicator": marks[0]} if marks else chosen
+        return {"length" if role == "time" else role: column for role, column in chosen.items()}
     if is_srats:
         warnings.append("Column 'time' rises, so it was read as each period's end. SRATS would read it as a length.")
     return chosen

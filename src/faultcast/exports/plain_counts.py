@@ -47,7 +47,8 @@ def read_counts(body: Body, chosen: Chosen, clock: Clock, warnings: list[str]) -
     amounts = _effort(body, chosen, warnings)
     if not amounts.any():
         return data, None
-    return data, Effort(data.edges, np.bincount(periods[1:], amounts)[1:], "test" if "tests" in chosen else None)
+    spent = np.bincount(periods[1:], amounts)[1:].astype(float)
+    return data, Effort(data.edges, spent, "test" if "tests" in chosen else None)
 
 
 def _until_last_entry(body: Body, column: int, starts: Moments | None, warnings: list[str]) -> Body:
@@ -110,6 +111,9 @@ def _labelled_ends(body: Body, column: int, warnings: list[str]) -> Floats:
 
 def _numbered_ends(body: Body, column: int, counts: Floats, warnings: list[str]) -> Floats:
     ends = body.numbers(column)
+    if len(ends) > 2 and counts[0] and np.array_equal(ends, np.arange(len(ends))):
+        warnings.append("The periods are numbered from 0, so each number was read as its period's start.")
+        return ends + 1
     wrong = np.diff(ends, prepend=0) <= 0
     wrong[0] &= not (ends[0] == counts[0] == 0 and len(ends) > 1)
     body.refuse(

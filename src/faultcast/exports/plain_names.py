@@ -26,8 +26,9 @@ PLAIN = {
 
 # Parts of headers, without accents. The first meaning that fits wins: "bugs fixed" is no count of faults found.
 MEANINGS = {
-    "interval": r"between|inter.?(fail|arriv)|\b(tbf|gaps?)\b|since (the )?(last|prev)|failure interval|故障间隔|故障間隔",
-    "label": r"\b(fn|id|idx|index|row|seq|version|build|release)\b|^(no|nr|n|#|№)\W*$|^unnamed"
+    "interval": r"between|inter.?(fail|arriv)|\b(tbf|gaps?)\b|since (the )?(last|prev)|failure interval"
+    r"|故障间隔|故障間隔",
+    "label": r"\b(fn|id|idx|index|row|seq|version|build|release|code|line)\b|^(no|nr|n|#|№)\W*$|^unnamed"
     r"|(failure|fault|bug|defect|error) ?(no|nr|num|number|#)\W*$|severity|priority|번호|番号|项番|序号|编号|^項番$",
     "other": r"fix|clos|resol|solved|repair|correct|verif|\bopen\b|reopen|remain|outstanding|backlog|pending|active"
     r"|plan|target|expect|estimat|forecast|predict|pass|\bfailed|blocked|reject|duplicat|invalid|defer|\brat(e|io)\b|%"
@@ -35,8 +36,9 @@ MEANINGS = {
     r"|fehlgeschl|corri[gj]|correg|ferme|restant|ouvert|prevu|reussi|taux|cerrad|resuelt|abiert|pendi?ente|previst|tasa"
     r"|fechad|abert|taxa|aprovad|исправ|закры|открыт|остал|остат|план|решен|устран|успеш"
     r"|수정|조치|해결|잔여|잔존|계획|목표|예상|성공|통과|인원|율|률"
-    r"|修正|解決|対応|改修|残|予定|計画|目標|予測|合格|率|人数|クローズ|修复|解决|关闭|遗留|剩余|计划|目标|预计|通过|失败",
-    "period": r"^(test |calendar |time |failure )?(date|day|week|month|year|period|sprint|iteration|interval|wk|cw)\b"
+    r"|修正|解決|対応|改修|残|予定|計画|目標|予測|合格|率|人数|クローズ"
+    r"|修复|解决|关闭|遗留|剩余|计划|目标|预计|通过|失败",
+    "period": r"^(test |calendar |time |failure )?(date|day|week|month|year|period|sprint|iteration|interval|wk|cw)(nr|no)?\b"
     r"|^(tag|woche|kw|monat|jour|semaine|mois|dia|semana|mes|periodo?e?|день|неделя|месяц|период)\b"
     r"|^(주차?|월|일차|기간|週|週目|月|日|日目|期間|周|周次|星期|月份|天)$",
     "length": r"length|duration",
@@ -64,6 +66,9 @@ UNITS = {
     "week": r"^(wk|woche|kw|semaine|semana|неделя|주차?|週目?|周次?)$",
     "month": r"^(monat|mois|mes|месяц|월|月份?)$",
 }
+SET_COUNT = "source.columns.count (--column count=HEADER)"
+SET_GAPS = "source.columns.interval (--column interval=HEADER)"
+SET_TIME = "source.columns.time (--column time=HEADER)"
 
 
 def says(text: str, pattern: str) -> bool:

@@ -1,6 +1,7 @@
 """What the first rows of each column look like, whatever its header says."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from faultcast.exports.dates import DateColumn
 from faultcast.exports.names import BARE_DATE, COLUMNS
 from faultcast.exports.numbers import rough_numbers
 from faultcast.exports.plain_names import CUMULATIVE, MEANINGS, PLAIN, TOTAL, meaning_of, says
-from faultcast.exports.table import Cells, Table, numbered_names, split_unit
+from faultcast.exports.table import TITLE_ROWS, Cells, Table, numbered_names, of_body, split_unit
 from faultcast.vocabulary import fold
 
 BLANKS = ("", "-", "–", "—", "－", "#N/A")
@@ -77,7 +78,7 @@ class Column:
     def is_text(self) -> bool:
         return bool(len(self.cells)) and not (self.is_numbers or self.is_dates)
 
-    @property
+    @cached_property
     def is_whole(self) -> bool:
         values = self.numbers
         return self.is_numbers and bool(
@@ -87,6 +88,17 @@ class Column:
     @property
     def rises(self) -> bool:
         return self.is_numbers and bool((np.diff(self.numbers) > 0).all())
+
+    @property
+    def never_falls(self) -> bool:
+        return self.is_numbers and bool((np.diff(self.numbers) >= 0).all())
+
+    @property
+    def holds_ids(self) -> bool:
+        """As "Bug" over 412, 398 and 455 does: no value twice, and none near 0."""
+        values = self.numbers
+        is_far = self.is_whole and values.min() > max(values.max() / 2, 50)
+        return is_far and len(set(values)) == len(values) and not self.is_called(PLAIN["count"] + PLAIN["cumulative"])
 
     @property
     def is_even(self) -> bool:
@@ -131,7 +143,19 @@ def holds_data(row: tuple[str, ...]) -> bool:
     return any(re.search(r"\d", cell) for cell in row) and not (len(first) < 30 and says(first, TOTAL))
 
 
-def with_whole_header(table: Table) -> Table:
+def upright(table: Table) -> Table:
+    """With a period on each row, if the sheet has one in each column."""
+    across = np.array([name for name in table.header[1:] if name], object)
+    periods = Column(0, "", across)
+    if len(across) < 4 or table.head is None or len(table.head) > TITLE_ROWS:
+        return _with_whole_header(table)
+    if not (periods.is_dates or periods.numbers_the_rows or periods.names_periods):
+        return _with_whole_header(table)
+    names, *rows = ([name, *cells] for name, cells in zip(table.header, table.sample(), strict=True))
+    return _with_whole_header(replace(of_body(names, rows, 1), row_word="period"))
+
+
+def _with_whole_header(table: Table) -> Table:
     """With a name for each column, and a second row of headers joined to the merged cells above it."""
     header, below = list(table.header), table.head[0] if table.head else ()
     if any(low.strip() and not high for high, low in zip(header, below, strict=False)) and not holds_data(tuple(below)):
@@ -142,3 +166,7 @@ def with_whole_header(table: Table) -> Table:
     return replace(
         table, header=[name or spare for name, spare in zip(header, numbered_names(len(header)), strict=True)]
     )
+
+
+def listed(columns: Sequence[Column]) -> str:
+    return ", ".join(f"'{column.name[:60]}'" for column in columns[:12])

@@ -8,7 +8,7 @@ from faultcast.exports.formats import read_table
 from faultcast.exports.names import TABLE, recognise
 from faultcast.exports.plain import read_plain
 from faultcast.exports.plain_choice import choose_columns
-from faultcast.exports.plain_shape import with_whole_header
+from faultcast.exports.plain_shape import upright
 from faultcast.exports.records import read_records
 from faultcast.exports.table import Table
 from faultcast.files import naming, read_bytes
@@ -28,7 +28,7 @@ def read_content(content: bytes, source: Source) -> Export:
     if table.head == [] and not len(table.load([0])[0]):
         raise InputError("it has a header but no records. Export it again, and check the export's filter.")
     if not _from_tracker(table, source):
-        sheet = with_whole_header(table)
+        sheet = upright(table)
         if columns := choose_columns(sheet, source, warnings):
             return read_plain(sheet, columns, source, warnings)
     return read_records(table, source, warnings)

@@ -86,9 +86,9 @@ def header_index(rows: Sequence[Sequence[str]], extra: Sequence[str]) -> int:
 
 
 def is_data(row: Sequence[str]) -> bool:
-    """Whether a row holds only numbers and dates, and so is no header."""
-    filled = [cell for cell in row if cell.strip()]
-    return bool(filled) and all(map(FIGURE.fullmatch, filled))
+    """Whether a row opens with a number or a date and names no known column, and so is no header."""
+    first = next((cell for cell in row if cell.strip()), "")
+    return bool(FIGURE.fullmatch(first)) and not header_score(row, ())[0]
 
 
 def numbered_names(width: int) -> list[str]:

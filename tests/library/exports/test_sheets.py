@@ -85,6 +85,9 @@ def test_a_workbook_with_two_rows_of_headers(tmp_path):
         sheet("Date,Bugs", DAYS, [count or "" for count in FOUND]),
         sheet("Sprint,Bugs", [f"Sprint {week + 20}" for week in WEEKS], FOUND),
         sheet("Month,Bugs", [f"2023-0{week}" for week in WEEKS], FOUND),
+        sheet("Day,Bugs", range(6), FOUND),
+        sheet("Date,Bugs", DAYS, FOUND) + ",24\n",
+        sheet("", ["Date", "Fixed", "Found"], *zip(DAYS, FIXED, FOUND, strict=True)),
         sheet("T,FC", [0, *WEEKS], [0, *FOUND]),
         sheet("week   bugs found", WEEKS, FOUND, separator="   "),
     ],
@@ -152,7 +155,7 @@ def test_srats_gives_lengths_and_marks_failures_at_their_ends(read):
         (sheet("", WEEKS, TESTS, separator="  "), "no header", {"interval": "column 2"}, 6),
         (sheet("", DAYS, FOUND), "no header", {"time": "column 1", "count": "column 2"}, 24),
         (sheet("", SO_FAR), "no header", {"time": "column 1"}, 6),
-        (sheet("", DAYS), "no header", {"created": "column 1"}, 6),
+        (sheet("", DAYS, "abcdef"), "no header", {"created": "column 1"}, 6),
     ],
 )
 def test_a_doubt_is_refused_with_a_mend_that_loses_no_row(inspect, text, said, mend, found):
@@ -172,6 +175,7 @@ def test_a_running_total_is_read_once_it_is_renamed(read):
 def test_unknown_words_never_change_the_counts_silently(inspect):
     chance = random.Random(14)
     beside = {"Bugs fixed": FIXED, "Open": OPEN, "Tests run": TESTS, "Cumulative": SO_FAR, "Tester": "abcdef"}
+    beside["Status"] = ["on track"] * 6
     for _ in range(150):
         period = chance.choice([("Date", DAYS), ("Report date", DAYS), ("Week", WEEKS), ("time", WEEKS)])
         columns = [("Bugs found", FOUND), *chance.sample(sorted(beside.items()), chance.randint(0, 4))]
