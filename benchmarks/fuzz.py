@@ -16,15 +16,18 @@ import tempfile
 import time
 import traceback
 import zipfile
+from collections import Counter
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 import openpyxl
 
 import faultcast
+from faultcast import size_limits
 
 HEADER = ["Issue key", "Issue Type", "Status", "Resolution", "Created", "Resolved", "Labels"]
 ROWS = [[f"S-{n}", "Bug", "Done", "Fixed", f"2024-01-{n + 12} 09:00", f"2024-02-{n + 12}", "ui"] for n in range(6)]
+SOUND = ("read", "refused")
 TOKENS = [
     *(bytes([byte]) for byte in b"\0\n\r\t\"',;<>[]{}&-.:/ \xff"),
     *b"null true [] {} -1 0 1e999 nan inf 99999999999999999999 0000-00-00 9999-12-31 1.5 XFD1048576".split(),
@@ -118,15 +121,16 @@ def mutate(content: bytes, rng: random.Random) -> bytes:
 
 def serve(connection: Connection, megabytes: int) -> None:
     """Reads each path that it is sent. A process of its own, since a reader in Rust or C can end it."""
-    in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    # Reading a file reserves, but never touches, room for the largest one allowed.
+    in_use = size_limits.FILE_BYTES + int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
     resource.setrlimit(resource.RLIMIT_AS, (in_use + megabytes * 2**20,) * 2)
     while True:
         path = connection.recv()
         try:
             faultcast.inspect(path).to_dict()
-            connection.send(None)
+            connection.send(("read", ""))
         except faultcast.InputError:
-            connection.send(None)
+            connection.send(("refused", ""))
         except BaseException as error:
             frame = [frame for frame in traceback.extract_tb(error.__traceback__) if "faultcast" in frame.filename][-1]
             connection.send((f"{type(error).__name__} at {Path(frame.filename).name}:{frame.lineno}", str(error)[:100]))
@@ -135,6 +139,7 @@ def serve(connection: Connection, megabytes: int) -> None:
 class Reader:
     def __init__(self, seconds: float, megabytes: int) -> None:
         self.seconds, self.megabytes = seconds, megabytes
+        self.worst_seconds, self.worst_megabytes = 0.0, 0
         self._start()
 
     def _start(self) -> None:
@@ -145,12 +150,14 @@ class Reader:
         self.process.start()
         other.close()
 
-    def fault(self, path: Path) -> tuple[str, str] | None:
-        """What went wrong, as a kind and a detail."""
+    def outcome(self, path: Path) -> tuple[str, str]:
+        """One of SOUND or what went wrong, and a detail."""
+        started = time.monotonic()
         self.connection.send(path)
         try:
             if self.connection.poll(self.seconds):
-                answer: tuple[str, str] | None = self.connection.recv()
+                answer: tuple[str, str] = self.connection.recv()
+                self._note_cost(time.monotonic() - started)
                 return answer
             kind = f"over {self.seconds:g} s"
         except EOFError:
@@ -159,6 +166,11 @@ class Reader:
         self.process.join()
         self._start()
         return kind, ""
+
+    def _note_cost(self, seconds: float) -> None:
+        peak_kilobytes = Path(f"/proc/{self.process.pid}/status").read_text().partition("VmHWM:")[2].split()[0]
+        self.worst_seconds = max(self.worst_seconds, seconds)
+        self.worst_megabytes = max(self.worst_megabytes, int(peak_kilobytes) >> 10)
 
 
 def main() -> int:
@@ -181,16 +193,18 @@ def main() -> int:
     faultcast.inspect(case)
     reader, failed = Reader(options.case_seconds, options.case_megabytes), False
     for name in names:
-        deadline, number, kinds = time.monotonic() + options.seconds / len(names), 0, set()
+        deadline, kinds = time.monotonic() + options.seconds / len(names), Counter[str]()
         while time.monotonic() < deadline:
-            number += 1
+            number = kinds.total() + 1
             rng = random.Random(f"{options.seed} {name} {number}")
             case.write_bytes(mutate(rng.choice(formats[name]), rng))
-            if (fault := reader.fault(case)) and fault[0] not in kinds:
-                kinds.add(fault[0])
-                print(f"  {case.replace(folder / f'{name}-{options.seed}-{number}')}: {fault[0]} {fault[1]!r}")
-        print(f"{name}: {number:,} cases, {len(kinds)} kinds of fault", flush=True)
-        failed = failed or bool(kinds)
+            kind, detail = reader.outcome(case)
+            if kind not in (*SOUND, *kinds):
+                failed = True
+                print(f"  {case.replace(folder / f'{name}-{options.seed}-{number}')}: {kind} {detail!r}")
+            kinds[kind] += 1
+        print(f"{name}: {kinds.total():,} cases, {dict(kinds)}", flush=True)
+    print(f"Worst of the cases that ended: {reader.worst_seconds:.2f} s, {reader.worst_megabytes} MB resident")
     case.unlink(missing_ok=True)
     return int(failed)
 
