@@ -27,6 +27,7 @@ from faultcast import size_limits
 
 HEADER = ["Issue key", "Issue Type", "Status", "Resolution", "Created", "Resolved", "Labels"]
 ROWS = [[f"S-{n}", "Bug", "Done", "Fixed", f"2024-01-{n + 12} 09:00", f"2024-02-{n + 12}", "ui"] for n in range(6)]
+XML_CELL = '<Cell ss:Index="{}" ss:MergeAcross="0"><Data>{}</Data></Cell>'
 SOUND = ("read", "refused")
 TOKENS = [
     *(bytes([byte]) for byte in b"\0\n\r\t\"',;<>[]{}&-.:/ \xff"),
@@ -64,6 +65,8 @@ def seeds() -> dict[str, list[bytes]]:
     issues = [dict(zip(HEADER, row, strict=True)) for row in ROWS]
     records = "".join(",".join(row) + "\n" for row in [HEADER, *ROWS])
     fields = {"created": "2024-01-15", "status": {"statusCategory": {"key": "done"}}, "customfield_1": {"value": "a"}}
+    state = {"$type": "StateIssueCustomField", "name": "Stage", "value": {"name": "Done", "isResolved": True}}
+    youtrack = {"created": 1705309200000, "closed": True, "customFields": [state]}
     named = ("".join(f'<field name="{k}"><value>{v}</value></field>' for k, v in i.items()) for i in issues)
     header = "".join(f'<th data-id="{name.replace(" ", "").lower()}">{name}</th>' for name in HEADER)
     body = "".join("<tr>" + "".join(f'<td colspan="1" rowspan="1">{c}</td>' for c in row) + "</tr>" for row in ROWS)
@@ -83,6 +86,7 @@ def seeds() -> dict[str, list[bytes]]:
             json.dumps(issues),
             "\n".join(map(json.dumps, issues)),
             json.dumps({"data": {"issues": {"totalCount": 6, "edges": [{"node": issue} for issue in issues]}}}),
+            json.dumps({"data": {"items": [{"content": youtrack}], "isLast": False}, "errors": [{"message": "a"}]}),
             json.dumps({"store": {issue["Issue key"]: issue for issue in issues}, "comments": issues[:1]}),
             json.dumps(
                 {"total": 1, "names": {"customfield_1": "Severity"}, "issues": [{"key": "S-1", "fields": fields}]}
@@ -92,6 +96,9 @@ def seeds() -> dict[str, list[bytes]]:
             '<issues total="6">' + "".join(f"<issue>{each}</issue>" for each in named) + "</issues>",
             '<?xml version="1.0" encoding="UTF-8"?><rss><channel><item><key>S-1</key><statusCategory key="new"/>'
             "<created>Thu, 5 Sep 2024 16:12:18 +0100</created></item></channel></rss>",
+            '<Workbook xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet"><Worksheet ss:Name="a"><Table>'
+            + "".join(f"<Row>{''.join(map(XML_CELL.format, range(1, 9), row))}</Row>" for row in [HEADER, *ROWS])
+            + "</Table></Worksheet></Workbook>",
         ],
         "html": [f'<html><meta charset="utf-8"><table><tr>{header}</tr>{body}<tfoot><tr><td>6</tfoot></table></html>'],
     }

@@ -69,7 +69,9 @@ def _within_limit(content: bytes) -> bytes:
 
 
 def _only_export(members: list[str]) -> str:
-    names = [name for name in BITBUCKET if name in members][:1] or [m for m in members if not LITTER.search(m)]
+    names = [name for name in members if not LITTER.search(name)]
+    for database in BITBUCKET:
+        names = [name for name in names if name.rpartition("/")[2] == database] or names
     if not names:
         raise InputError("the zip holds no export. Give a CSV, JSON, XML or xlsx file.")
     if len(names) > 1:

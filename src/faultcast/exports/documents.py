@@ -11,7 +11,7 @@ from faultcast.exports.table import JOINT, Cells, Table
 
 Document = dict[str, Any]
 
-TOTALS = ("total", "total_count", "totalCount")
+TOTALS = ("total", "total_count", "totalCount", "issueCount")
 # Lists of names and values, as Redmine, MantisBT and YouTrack give their fields.
 FIELD_LISTS = ("custom_fields", "customFields", "fields", "field")
 # YouTrack's "$type" is the class of the object, and would pass for the type of the issue.
@@ -29,18 +29,23 @@ def from_documents(documents: Sequence[Document], total: int | None = None) -> T
     def load(columns: Sequence[int]) -> dict[int, Cells]:
         return {c: np.array([as_text(row.get(header[c])) for row in rows], object) for c in columns}
 
-    return Table(header, load, row_word="record", declared_total=total)
+    return Table(list(map(as_text, header)), load, row_word="record", declared_total=total)
 
 
 def flatten(document: Document) -> Document:
     row = {key: value for key, value in document.items() if key not in NO_COLUMNS}
     if isinstance(document.get("fields"), dict):
         row = document["fields"] | row
+    states = []
     for key in FIELD_LISTS:
         for entry in document[key] if isinstance(document.get(key), list) else ():
             if isinstance(entry, dict):
                 name = entry.get("field") or entry.get("name") or member(entry, "projectCustomField", "field")
                 row.setdefault(as_text(name), entry.get("value"))
+                if _is_youtrack_state(entry):
+                    states.append(entry.get("value"))
+    if states:
+        _add_youtrack_state(row, states)
     links = document.get("_links")
     if isinstance(links, dict) and "closed_as_duplicate_of" in links:
         row.setdefault("closed_as_duplicate_of", links["closed_as_duplicate_of"])
@@ -51,7 +56,23 @@ def flatten(document: Document) -> Document:
         row["pull_request"] = "yes"
     if row.get("type") == "issue" and "kind" in row:
         del row["type"]  # Bitbucket says so of bugs and proposals alike.
+    if "local_id" in row and isinstance(row.get("metadata"), dict):
+        row = row["metadata"] | row  # Where Bitbucket's first API keeps the kind.
+    if isinstance(row.get("closed"), bool):
+        # GitHub's flag would pass for a closing date.
+        row.setdefault("state", "closed" if row.pop("closed") else "open")
     return row
+
+
+def _is_youtrack_state(entry: Document) -> bool:
+    return entry.get("$type") == "StateIssueCustomField" or member(entry, "value", "$type") == "StateBundleElement"
+
+
+def _add_youtrack_state(row: Document, states: list[Any]) -> None:
+    """A project may call the field anything, or have several. An issue is resolved once all of them say so."""
+    row.setdefault("State", states[0])
+    if flags := [flag for state in states if isinstance(flag := member(state, "isResolved"), bool)]:
+        row[STATUS_CATEGORY] = "done" if all(flags) else "indeterminate"
 
 
 def member(value: Any, *keys: str) -> Any:

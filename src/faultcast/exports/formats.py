@@ -43,5 +43,5 @@ def read_table(content: bytes, source: Source, warnings: list[str]) -> Table:
         text = content.decode()
         if not opening[1].startswith(b"<"):
             return read_json(text, warnings)
-        return read_html(text, source.sheet, named) if is_html(text) else read_xml(text)
+        return read_html(text, source.sheet, named) if is_html(text) else read_xml(text, source.sheet, named)
     return read_delimited(content, named)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from faultcast.errors import InputError
 from faultcast.exports.documents import STATUS_CATEGORY
@@ -32,6 +33,7 @@ JIRA_HEADERS = {
 }
 JIRA_FIELD = re.compile(r"headerrow-(\w+)")
 JIRA_CATEGORY = re.compile(r"jira-issue-status-lozenge-(new|indeterminate|done)\b")
+COUNT = re.compile(r"(?<![\d/:.,-])\d{1,9}(?:[.,]\d{3}){0,2}(?![\d/:.,-])")
 LISTS = frozenset(name for field in SEVERAL_VALUES for name in COLUMNS[field])
 
 
@@ -40,10 +42,10 @@ def is_html(text: str) -> bool:
 
 
 def read_html(text: str, sheet: str | None, extra: Sequence[str]) -> Table:
-    grids = [grid for grid in read_grids(text) if grid.rows]
+    page = [grid for grid in read_grids(text) if grid.rows]
     # Beside Jira's own table, the others are its title, its footer, and tables inside descriptions.
-    grids = [grid for grid in grids if {"issuekey", "created"} & set(map(_jira_field, grid.rows[0]))] or grids
-    tables = {}
+    jira = [grid for grid in page if {"issuekey", "created"} & set(map(_jira_field, grid.rows[0]))]
+    grids, tables = jira or page, {}
     for grid in grids:
         rows = _rows(grid, extra)
         # One known word, such as "Version", can stand in the layout of any page.
@@ -58,7 +60,18 @@ def read_html(text: str, sheet: str | None, extra: Sequence[str]) -> Table:
         )
     if sheet is not None and len(tables) > 1:
         return from_rows(tables[named_sheet(sheet, list(tables))], extra)
-    return from_rows(choose_sheet(tables, extra), extra)
+    table = from_rows(choose_sheet(tables, extra), extra)
+    return replace(table, declared_total=_jira_total(page[0], len(jira[0].rows) - 1)) if len(jira) == 1 else table
+
+
+def _jira_total(title: Grid, shown: int) -> int | None:
+    """From "Displaying 1000 of 1400 issues at <date>", in any language: all three values are bold."""
+    for row in title.rows:
+        if row and row[0].marks.count("<strong>") == 3:
+            counts = [int(re.sub(r"\D", "", number)) for number in COUNT.findall(row[0].text)[:2]]
+            if shown in counts:
+                return max(counts)
+    return None
 
 
 def _jira_field(cell: Cell) -> str:

@@ -6,13 +6,21 @@ from collections.abc import Iterator
 from typing import Any
 
 from faultcast.errors import InputError
-from faultcast.exports.documents import TOO_DEEP, Document, from_documents, member
-from faultcast.exports.json_search import declared_total, find_records, page_list
+from faultcast.exports.documents import TOO_DEEP, Document, as_text, from_documents, member
+from faultcast.exports.json_search import (
+    MORE_FOLLOW,
+    declared_total,
+    find_records,
+    is_dated,
+    page_list,
+    says_more_follow,
+)
 from faultcast.exports.table import Table
 
 
 def read_json(text: str, warnings: list[str]) -> Table:
     values = list(_json_values(text))
+    _check_for_errors(values, warnings)
     pages = [value for value in values if page_list(value) is not None]
     root = values[0]
     if len(values) > 1 or isinstance(root, list):
@@ -23,6 +31,8 @@ def read_json(text: str, warnings: list[str]) -> Table:
             raise InputError(f"record {number} is not a JSON object. Give a list of issues.")
     for page in pages:
         total = declared_total(page) or total
+    if pages and says_more_follow(pages[-1]) and total is None and MORE_FOLLOW not in warnings:
+        warnings.append(MORE_FOLLOW)
     names = {
         key: name
         for value in values
@@ -30,6 +40,21 @@ def read_json(text: str, warnings: list[str]) -> Table:
         for key, name in found.items()
     }
     return from_documents([_with_names(record, names) for record in records], total)
+
+
+def _check_for_errors(values: list[Any], warnings: list[str]) -> None:
+    """GraphQL reports a failure inside its answer, beside whatever it could still fetch."""
+    answers = values[0] if len(values) == 1 and isinstance(values[0], list) else values
+    for answer in answers:
+        errors = member(answer, "errors")
+        is_answer = isinstance(errors, list) and errors and answer.keys() <= {"data", "errors", "extensions"}
+        # A log of dated errors is data.
+        if is_answer and (message := member(errors[0], "message")) and not is_dated(errors[0]):
+            problem = f"the server reported an error ({as_text(message)[:200]!r})"
+            if len(answers) == 1 and not answer.get("data"):
+                raise InputError(f"{problem} in place of the records. Mend that, and export again.")
+            warnings.append(f"Records may be missing: {problem}. Mend that, and export again.")
+            return
 
 
 def _unpaged(value: Any) -> Iterator[Any]:

@@ -17,6 +17,9 @@ Path = tuple[str, ...]
 # Where APIs put a page of records.
 PAGE_LISTS = ("issues", "bugs", "value", "items", "workItems", "records", "results", "data", "nodes")
 CONNECTION = ("nodes", "edges")
+# Where GitHub's projects, Elasticsearch and JSON:API put the record inside each item.
+WRAPPERS = ("content", "_source", "attributes")
+MORE_FOLLOW = "The last page says that more follow. Export those too, and give all the files as a glob."
 ISSUES = re.compile(r"(issue|bug|defect|ticket|fault|failure|incident|workitem|pullrequest)s(list)?$")
 ASIDES = re.compile(
     r"(comment|log|event|attachment|change|note|journal|user|member|milestone|version|release|label|component"
@@ -57,16 +60,21 @@ def declared_total(page: Document) -> int | None:
     return next((page[name] for name in names if isinstance(page.get(name), int)), None)
 
 
+def says_more_follow(page: Document) -> bool:
+    has_link = page.get("nextPageToken") or ("pagelen" in page and page.get("next"))
+    return bool(has_link or page.get("isLast") is False or member(page, "pageInfo", "hasNextPage"))
+
+
 def find_records(root: Any, warnings: list[str]) -> tuple[list[Any], int | None]:
     """The records, and how many the document says that there are in all."""
     found: dict[Path, _Found] = {}
     page = page_list(root)
-    is_issue = isinstance(root, dict) and page is None and _issue_fields([root]) > 1 and _is_dated(root)
+    is_issue = isinstance(root, dict) and page is None and _issue_fields([root]) > 1 and is_dated(root)
     _search(root, (), {}, found, by_name_only=is_issue, depth=0)
     # With nothing better, the document is read as it stands: plain counts have no dates.
     plain = root[page] if page else root if isinstance(root, list) else [root]
     best = max((each.likeness for each in found.values()), default=None)
-    if best is None or (best is Likeness.ASIDE and (page or isinstance(root, list) or _is_dated(root))):
+    if best is None or (best is Likeness.ASIDE and (page or isinstance(root, list) or is_dated(root))):
         return plain, None
     if page and plain and best is Likeness.DATED and not any(path[:1] == (page,) for path in found):
         return plain, None
@@ -86,8 +94,8 @@ def find_records(root: Any, warnings: list[str]) -> tuple[list[Any], int | None]
     elif best is Likeness.ASIDE:
         warnings.append(f"The only dated list is {_listed(paths)}. Check that each of its entries reports a fault.")
     chosen = found[paths[0]]
-    if chosen.has_more and chosen.total is None:
-        warnings.append("The last page says that more follow. Export those too, and give all the files as a glob.")
+    if chosen.has_more and (chosen.total or 0) <= len(chosen.records):
+        warnings.append(MORE_FOLLOW)
     pull_requests = [
         record | {"pull_request": "yes"} for path in pulls for record in found[path].records if isinstance(record, dict)
     ]
@@ -114,17 +122,18 @@ def _search(
                 _search(inner, below, value, found, by_name_only=by_name_only, depth=depth + 1)
         return
     sample = [record for record in records[:SAMPLE] if isinstance(record, dict)]
-    is_dated = any(map(_is_dated, sample))
+    has_dates = any(map(is_dated, sample))
     likeness = _likeness(path, sample)
     is_named = likeness is Likeness.ISSUE_NAME and bool(sample or not (records or by_name_only))
-    if (is_named and (is_dated or not by_name_only)) or (is_dated and not by_name_only):
+    if (is_named and (has_dates or not by_name_only)) or (has_dates and not by_name_only):
         entry = found.setdefault(path, _Found(likeness))
         entry.records += records
-        entry.total = declared_total(holder) or entry.total
-        entry.has_more = bool(member(holder, "pageInfo", "hasNextPage") or ("pagelen" in holder and holder.get("next")))
+        # The lists may be pages of one search, or belong to several repositories.
+        entry.total = max(declared_total(holder) or 0, entry.total or 0) or None
+        entry.has_more = says_more_follow(holder)
     if likeness >= Likeness.ISSUE_FIELDS:
         return
-    by_name_only = by_name_only or is_dated or _issue_fields(sample) > 0
+    by_name_only = by_name_only or has_dates or _issue_fields(sample) > 0
     for record in records:
         if isinstance(record, dict | list):
             _search(record, path, holder, found, by_name_only=by_name_only, depth=depth + 1)
@@ -133,14 +142,29 @@ def _search(
 def _records(value: list[Any] | Document) -> list[Any] | None:
     """The items of a list, or of a map from ids to dated objects. None for any other object."""
     if isinstance(value, list):
-        return [item["node"] if isinstance(member(item, "node"), dict) else item for item in value]
+        return [_unwrapped(item) if isinstance(item, dict) else item for item in value]
     if not value or not all(isinstance(item, dict) for item in value.values()):
         return None
     items = list(value.values())[:SAMPLE]
     are_ids = all(re.search(r"\d", key) for key in value) or (len(items) > 2 and items[0].keys() == items[1].keys())
-    if not are_ids or 2 * sum(map(_is_dated, items)) <= len(items):
+    if not are_ids or 2 * sum(map(is_dated, items)) <= len(items):
         return None
     return [{"id": key} | item for key, item in value.items()]
+
+
+def _unwrapped(item: Document) -> Document:
+    if isinstance(item.get("node"), dict):
+        item = item["node"]
+    for key in item if len(item) == 1 else WRAPPERS:
+        inner = item.get(key)
+        # A project's item has a date of its own: the day on which the issue was added to it.
+        if isinstance(inner, dict) and _names_creation(inner) and (key == "content" or not _names_creation(item)):
+            return {"id": item[name] for name in ("id", "_id") if name in item} | inner
+    return item
+
+
+def _names_creation(record: Document) -> bool:
+    return any(_fold(key) in COLUMNS["created"] for key in record)
 
 
 def _likeness(path: Path, sample: list[Document]) -> Likeness:
@@ -157,7 +181,7 @@ def _issue_fields(sample: list[Document]) -> int:
     return sum(not names.isdisjoint(COLUMNS[name]) for name in ISSUE_FIELDS)
 
 
-def _is_dated(record: Document) -> bool:
+def is_dated(record: Document) -> bool:
     return any(
         re.search(r"\d", str(value)) if _fold(key) in COLUMNS["created"] else DATE.match(str(value))
         for key, value in flatten(record).items()

@@ -186,6 +186,16 @@ def test_a_list_of_issues_that_is_passed_over_is_named(inspect):
     assert "'archive'" in " ".join(inspect({"issues": ISSUES, "archive": ISSUES})["warnings"])
 
 
+def test_the_trackers_own_category_and_type_decide(inspect):
+    def jira(day, key):
+        return {"key": key, "fields": {"created": day, "status": {"name": "Zork", "statusCategory": {"key": key}}}}
+
+    found = inspect({"issues": list(map(jira, DAYS, ("new", "indeterminate", "done")))})
+    assert (found["columns"]["status_category"], found["open_faults"]) == ("statusCategory", 2)
+    fields = [{"System.WorkItemType": i["type"], "System.CreatedDate": i["created"]} for i in ISSUES]
+    assert inspect({"value": [{"fields": f, "_links": {"workItemType": {"href": "x"}}} for f in fields]})["faults"] == 2
+
+
 def test_jira_status_category_and_custom_field_names():
     status = {"name": "Shipped", "statusCategory": {"key": "done", "name": "Fertig"}}
     fields = {"created": DAYS[0], "status": status, "customfield_1": {"value": "Critical"}, "customfield_2": "x"}
@@ -227,7 +237,77 @@ def test_instructions_and_lookup_lists_force_no_question(tally):
     assert tally(workbook({"Guide": guide, "Lists": lists, "Template": ROWS[:1], "Bugs": ROWS})) == RIGHT
 
 
+def test_youtrack_state_under_any_name(inspect):
+    def issue(day, name, is_resolved):
+        value = {"name": name, "isResolved": is_resolved}
+        return {"created": day, "customFields": [{"$type": "StateIssueCustomField", "name": "Stage", "value": value}]}
+
+    found = inspect([issue(DAYS[0], "Live", True), issue(DAYS[1], "Oven", False), issue(DAYS[2], "Duplicate", True)])
+    assert (found["faults"], found["open_faults"]) == (2, 1)
+
+
+def test_xml_records_at_any_depth_and_in_a_namespace(tally):
+    issues = "".join(
+        '<issue><field name="Type"><value>{type}</value><color><bg/></color><valueId>7</valueId></field>'
+        "<created>{created}</created></issue>".format(**issue)
+        for issue in ISSUES
+    )
+    document = f'<found xmlns="urn:a"><tags><item><name>a</name></item></tags><issues>{issues}</issues></found>'
+    assert tally(document) == RIGHT
+    assert columns(document)["Type"] == ["Bug", "Task", "Bug"]
+
+
+def test_excel_2003_xml(tally):
+    header = "".join(f"<Cell><Data>{name}</Data></Cell>" for name in ("id", "note", "type", "owner", "created"))
+    body = "".join(
+        '<Row><Cell ss:MergeAcross="1"><Data>{id}</Data></Cell><Cell><Data>{type}</Data></Cell>'
+        '<Cell ss:Index="5"><Data>{created}T09:00:00.000</Data></Cell></Row>'.format(**issue)
+        for issue in ISSUES
+    )
+    table, space = f"<Table><Row>{header}</Row>{body}</Table>", "urn:schemas-microsoft-com:office:spreadsheet"
+    book = (
+        f'<Workbook xmlns="{space}" xmlns:ss="{space}"><Worksheet ss:Name="Bugs">{table}</Worksheet><Worksheet '
+        f'ss:Name="Old">{table}<WorksheetOptions><Visible>SheetHidden</Visible></WorksheetOptions></Worksheet></Workbook>'
+    )
+    assert tally(book) == tally(book, sheet="Old") == RIGHT
+
+
+def test_bitbucket_in_a_folder_and_in_its_first_api(tally):
+    assert tally(zipped({"a/db-2.0.json": {"issues": ISSUES}, "a/attachments/b": "x"})) == RIGHT
+    issues = [{"local_id": i["id"], "metadata": {"kind": i["type"]}, "created_on": i["created"]} for i in ISSUES]
+    assert tally({"issues": issues}) == RIGHT
+
+
+def test_githubs_closed_flag_is_a_state(inspect):
+    found = inspect([{"number": n, "createdAt": day, "closed": n > 0} for n, day in enumerate(DAYS)])
+    assert (found["open_faults"], found["warnings"]) == (1, [])
+
+
+@pytest.mark.parametrize("key", ["content", "_source", "attributes", "issue"])
+def test_a_record_wrapped_in_each_item(tally, key):
+    beside = {"content": {"createdAt": "2025-06-01"}, "issue": {}}.get(key, {"type": "issues"})
+    assert tally({"found": [beside | {key: issue | {"comments": COMMENTS}} for issue in ISSUES]}) == RIGHT
+
+
+PARTIAL = {
+    "3 of the 1,400": "<table><tr><td><strong>3</strong> von <strong>1.400</strong> am <strong>1/Jan/25</strong>"
+    f"</table>{jira_page()}",
+    "3 of the 50": {"data": {"search": {"issueCount": 50, "nodes": ISSUES}}},
+    "3 of the 9": [{"issues": {"totalCount": n, "nodes": part}} for n, part in ((9, ISSUES[:2]), (1, ISSUES[2:]))],
+    "more follow": {"issues": ISSUES, "nextPageToken": "a"},
+    "says that more": "".join(json.dumps({"issues": [issue], "isLast": False}) for issue in ISSUES),
+    "Timeout": {"data": {"issues": {"nodes": [*ISSUES, None]}}, "errors": [{"message": "Timeout"}]},
+}
+
+
+@pytest.mark.parametrize("warning", PARTIAL)
+def test_a_partial_export_says_so(inspect, warning):
+    assert warning in " ".join(inspect(PARTIAL[warning])["warnings"])
+
+
 REFUSALS = {
+    "Rate limit": {"data": None, "errors": [{"message": "Rate limit"}]},
+    "no <issue>": "<project><name>a</name></project>",
     "sign-in": "<html><form><table><tr><td>User<td><input><tr><td>Version<td>9.4</table></form></html>",
     "cut short": jira_page().partition("S-3")[0],
     "'open', 'done'": {"open": ISSUES, "done": ISSUES},
@@ -247,3 +327,7 @@ REFUSALS = {
 def test_refusals(tally, message):
     with pytest.raises(InputError, match=message):
         tally(REFUSALS[message])
+
+
+def test_half_a_character_in_a_name(inspect):
+    assert inspect([issue | {"\ud800": 1} for issue in ISSUES])["ignored_columns"] == ["?"]
