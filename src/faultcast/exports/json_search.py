@@ -81,7 +81,7 @@ def find_records(root: Any, warnings: list[str]) -> tuple[list[Any], int | None]
     paths = [path for path, each in found.items() if each.likeness is best]
     pulls = [path for path in paths if path[-1:] == ("pullRequests",)]
     paths = [path for path in paths if path not in pulls] or pulls
-    if (page,) in paths:
+    if page and (page,) in paths:
         paths = [(page,)]
     if len(paths) > 1:
         raise InputError(
@@ -159,7 +159,7 @@ def _unwrapped(item: Document) -> Document:
         inner = item.get(key)
         # A project's item has a date of its own: the day on which the issue was added to it.
         if isinstance(inner, dict) and _names_creation(inner) and (key == "content" or not _names_creation(item)):
-            return {"id": item[name] for name in ("id", "_id") if name in item} | inner
+            return {"id": outer_id} | inner if (outer_id := item.get("id", item.get("_id"))) else inner
     return item
 
 

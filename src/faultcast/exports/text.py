@@ -9,6 +9,7 @@ from faultcast.exports.names import KNOWN_HEADERS
 from faultcast.files import marked_encoding
 
 CODE_PAGES = ("cp1252", "cp949", "cp932", "cp1251", "gb18030", "latin-1")
+BAD_ESCAPE = re.compile(r'[^\0-\x7f]\\[^"\\/bfnrtu]')
 SAMPLE_BYTES = 200_000
 
 
@@ -45,6 +46,9 @@ def _decodes(content: bytes, encoding: str) -> bool:
 def _code_page(content: bytes, warnings: list[str]) -> str:
     sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:SAMPLE_BYTES]
     possible = [page for page in CODE_PAGES if _decodes(content, page)]
+    if re.match(rb"\s*[\[{]", content):
+        # A Japanese letter can end in the byte of a backslash, which a wrong code page leaves as a bad escape.
+        possible = [page for page in possible if not BAD_ESCAPE.search(sample.decode(page, "ignore"))] or possible
     best = max(possible, key=lambda page: _known_words(sample.decode(page, "ignore")))
     if _known_words(sample.decode(best, "ignore")):
         return best

@@ -331,3 +331,9 @@ def test_refusals(tally, message):
 
 def test_half_a_character_in_a_name(inspect):
     assert inspect([issue | {"\ud800": 1} for issue in ISSUES])["ignored_columns"] == ["?"]
+
+
+def test_json_in_shift_jis(tally):
+    assert (
+        tally(json.dumps([i | {"note": "眠噴表エズクサ"} for i in ISSUES], ensure_ascii=False).encode("cp932")) == RIGHT
+    )
