@@ -80,6 +80,7 @@ FIXED = words(
 )
 OPEN = words(
     "opened, active, assigned, accepted, approved, committed, proposed, to do, doing, backlog, submitted, confirmed,"
+    "in progress,"
     "unconfirmed, acknowledged, triaged, untriaged, feedback, blocked, on hold, hold, reopen, started, not started,"
     "wip, patch available, selected for development, post, modified, on dev, on QA, indeterminate, retest, failed, neu,"
     "zu erledigen, Aufgaben, in Arbeit, in Bearbeitung, zugewiesen, Rückmeldung, bestätigt, anerkannt, nouveau,"

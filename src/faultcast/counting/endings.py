@@ -36,5 +36,7 @@ class Endings:
         self.state = first_that_holds({OPEN: ~self.closed, NOT_FIXED: unfixed}, FIXED)
         self.by_unknown_resolution = decided & ~known_open & resolution.means(UNKNOWN)
         self.by_unknown_status = decided & ~known_open & status.means(UNKNOWN)
-        self.presumed_fixed = self.by_unknown_status & self.closed & ~resolved & ~unfixed & ~self.duplicate
+        self.by_unknown_reason = decided & ~known_open & status.means(CLOSED) & reason.means(UNKNOWN) & ~resolved
+        unexplained = self.by_unknown_status | self.by_unknown_reason
+        self.presumed_fixed = unexplained & self.closed & ~resolved & ~unfixed & ~self.duplicate
         self.status_read_as = first_that_holds({OPEN: ~self.closed, FIXED: self.presumed_fixed}, CLOSED)

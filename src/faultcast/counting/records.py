@@ -60,7 +60,8 @@ def observe_records(
             f"{source.label}: its dates run from {start:%Y-%m-%d} to {end:%Y-%m-%d}, "
             f"over {size_limits.SPAN_YEARS} years. Mend the wrong date, or set source.start and source.end."
         )
-    silence = _sudden_silence(ledger["created"][ledger["created"] <= end], end, warnings)
+    created = ledger["created"][ledger["created"] <= end]
+    silence = timedelta() if source.complete else _sudden_silence(created, end, warnings, live=bool(source.tracker))
     calendar, ends, clock = periods(
         start, end, "month" if export.by_month else counting.period, effort, source.effort_unit
     )
@@ -87,16 +88,21 @@ def observe_records(
     return replace(observation, elsewhere=elsewhere, silent_weeks=0 if source.end else silence.days // 7)
 
 
-def _sudden_silence(created: "pd.Series[pd.Timestamp]", end: datetime, warnings: list[str]) -> timedelta:
+def _sudden_silence(created: "pd.Series[pd.Timestamp]", end: datetime, warnings: list[str], *, live: bool) -> timedelta:
     """An export that was filtered by creation date runs on, in its other dates, past its last report."""
     last = created.max()
     if not len(created) or (silence := end - last) < LONG_SILENCE:
         return timedelta()
     if (before := int((created > last - silence).sum())) < BUSY_RECORDS:
         return timedelta()
+    mend = (
+        "Check that reports still go to this project and match the query. If so, set source.complete."
+        if live
+        else f"Set source.end (--end) to {last:%Y-%m-%d} if the export stops there, "
+        f"or to {end:%Y-%m-%d} if it is complete."
+    )
     warnings.append(
         f"No record was created in the last {silence.days} days, after {before:,} in the {silence.days} before. "
-        f"That can read as growth. Set source.end (--end) to {last:%Y-%m-%d} if the export stops there, "
-        f"or to {end:%Y-%m-%d} if it is complete."
+        f"That can read as growth. {mend}"
     )
     return timedelta(days=silence.days)

@@ -98,7 +98,8 @@ def classify(
         *types.readings(first_that_holds({DEFECT: defect}, NOT_DEFECT), guessed_type),
         *endings.status.readings(endings.status_read_as, reported & endings.by_unknown_status),
         *endings.resolution.readings(endings.state, reported & endings.by_unknown_resolution),
-        *(reading for field in (endings.reason, endings.category, severities, labels) for reading in field.readings()),
+        *endings.reason.readings(endings.state, fault & endings.by_unknown_reason),
+        *(reading for field in (endings.category, severities, labels) for reading in field.readings()),
     )
     warnings += unknown_words_warning(readings)
     return ledger, readings

@@ -38,7 +38,8 @@ MEANINGS = {
     r"|수정|조치|해결|잔여|잔존|계획|목표|예상|성공|통과|인원|율|률"
     r"|修正|解決|対応|改修|残|予定|計画|目標|予測|合格|率|人数|クローズ"
     r"|修复|解决|关闭|遗留|剩余|计划|目标|预计|通过|失败",
-    "period": r"^(test |calendar |time |failure )?(date|day|week|month|year|period|sprint|iteration|interval|wk|cw)(nr|no)?\b"
+    "period": r"^(test |calendar |time |failure )?"
+    r"(date|day|week|month|year|period|sprint|iteration|interval|wk|cw)(nr|no)?\b"
     r"|^(tag|woche|kw|monat|jour|semaine|mois|dia|semana|mes|periodo?e?|день|неделя|месяц|период)\b"
     r"|^(주차?|월|일차|기간|週|週目|月|日|日目|期間|周|周次|星期|月份|天)$",
     "length": r"length|duration",

@@ -65,6 +65,8 @@ class Source(Block):
     effort_unit: Unit = "test hour"
     planned_effort: Positive | None = None
     archived: bool = False
+    complete: Annotated[bool, LATER] = False
+    """The source holds every record up to when it was saved, so a quiet end is real."""
     stale_after_days: Positive = 14
 
     @field_validator("token")

@@ -56,7 +56,6 @@ def test_without_the_categories_a_custom_state_is_open_with_a_warning(site, coun
     assert counts("azure-devops", answer, warns=["'Binned'"]) == (2, 1, 1)
 
 
-@pytest.mark.xfail(strict=True, reason="counting does not warn of an unknown reason")
 def test_an_unknown_reason_for_closing_gives_a_warning(site, tally):
     site.hold(bug("Closed", "Blamed on the supplier"))
     assert "Blamed on the supplier" in " ".join(tally("azure-devops").warnings)
