@@ -46,7 +46,7 @@ def read_html(text: str, sheet: str | None, extra: Sequence[str]) -> Table:
     # Beside Jira's own table, the others are its title, its footer, and tables inside descriptions.
     jira = [grid for grid in page if {"issuekey", "created"} & set(map(_jira_field, grid.rows[0]))]
     grids = jira or page
-    tables: dict[str, Table] = {}
+    tables: dict[str, list[list[str]]] = {}
     for grid in grids:
         rows = _rows(grid, extra)
         # One known word, such as "Version", can stand in the layout of any page.

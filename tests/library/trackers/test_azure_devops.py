@@ -40,7 +40,7 @@ def test_server_2022_is_asked_for_no_version_that_it_refuses(web, counts):
         ("Deployed", (1, 1, 0), []),
         ("Ready for test", (1, 0, 1), []),
         ("Live", (1, 0, 1), ["'Live'"]),
-        ("Binned", (1, 0, 0), []),
+        ("Binned", (1, 0, 0), ["'Binned'"]),  # It could as well mean a duplicate.
     ],
 )
 def test_a_custom_state_is_read_by_its_category(site, counts, state, expected, warns):
