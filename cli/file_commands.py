@@ -84,16 +84,20 @@ def analyze(arguments: Namespace) -> int:
 
 def report(arguments: Namespace) -> int:
     from faultcast.evidence.bundle import PDF, render
-    from faultcast.report.branding import Branding
+    from faultcast.report.branding import read_branding
+    from faultcast.settings.base import checked
+    from faultcast.settings.configuration import Report
     from faultcast.store.files import write_report
 
     if arguments.out.is_file():
         raise InputError(f"--out: {arguments.out} is a file. Give a folder.")
+    look = {"language": arguments.language, "standards": arguments.standard}
+    branding = read_branding(checked(Report, {key: value for key, value in look.items() if value}))
     with working("Writing the report"):
         kind: Kind = "evaluation" if arguments.audit else "nightly"
         case = api.case_for(arguments.file, issued=arguments.issue_date, kind=kind, **_options(arguments))
         result = evaluate(case)
-        write_report(arguments.out, render(case, result, Branding()))
+        write_report(arguments.out, render(case, result, branding))
     _warn_of(result)
     _show_answers(result)
     say(f"\nReport: {arguments.out / PDF}")

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError
 from datetime import date
 from pathlib import Path
 
+from faultcast.language import languages
 from faultcast.version import __version__
 
 CONFIG = Path("faultcast.toml")
@@ -53,6 +54,13 @@ def parser() -> ArgumentParser:
         "--out", type=Path, required=True, metavar="DIR", help="the folder for the PDF and its evidence"
     )
     report.add_argument("--issue-date", type=_day, metavar="DATE", help="default: today")
+    report.add_argument("--language", choices=languages(), help="of the PDF; default: en")
+    report.add_argument(
+        "--standard",
+        action="append",
+        choices=("9126-2", "25023"),
+        help="show this ISO/IEC standard only or, if repeated, first; default: both, 9126-2 first",
+    )
     backtest.add_argument("--cuts", type=int, default=12, metavar="N", help="how many past days to replay; default: 12")
     for each in (inspect, analyze, backtest):
         each.add_argument("--json", action="store_true", help="print strict JSON")

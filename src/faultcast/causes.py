@@ -4,21 +4,42 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from faultcast.sentences import sentence
+from faultcast.language import ENGLISH, prose, speaking
+from faultcast.sentences import MENDS, SENTENCES, sentence
 from faultcast.values import Value
 
 
 class Cause(Value):
     name: str
-    figures: dict[str, "int | float | str | Cause | None"] = {}
+    figures: dict[str, "int | float | str | Cause | tuple[Cause, ...] | None"] = {}
 
     @property
     def english(self) -> str:
-        figures = {key: value.english if isinstance(value, Cause) else value for key, value in self.figures.items()}
-        return sentence(self.name, figures)
+        with speaking(ENGLISH):
+            return self.worded
+
+    @property
+    def worded(self) -> str:
+        """In the current language, with what to do about it."""
+        return self._said(with_mend=True)
+
+    @property
+    def fact(self) -> str:
+        """In the current language, for a reader who does not run faultcast."""
+        return self._said(with_mend=False)
+
+    def _said(self, *, with_mend: bool) -> str:
+        def text(figure: object) -> object:
+            if isinstance(figure, tuple):
+                return "; ".join(part._said(with_mend=with_mend) for part in figure)
+            return figure._said(with_mend=with_mend) if isinstance(figure, Cause) else figure
+
+        figures = {key: text(figure) for key, figure in self.figures.items()}
+        mend = MENDS.get(self.name, "") * with_mend
+        return prose(sentence(SENTENCES[self.name], figures), sentence(mend, figures))
 
 
-def because(name: str, /, **figures: float | str | Cause | None) -> Cause:
+def because(name: str, /, **figures: float | str | Cause | tuple[Cause, ...] | None) -> Cause:
     return Cause(name=name, figures=figures)
 
 

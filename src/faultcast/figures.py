@@ -3,10 +3,41 @@
 import math
 from collections.abc import Callable
 from datetime import date, datetime
+from functools import cache
 
 from faultcast.data import Clock
+from faultcast.language import ENGLISH, _, current, term
+from faultcast.language import plural as in_number
 
 NOTHING = "–"
+ENGLISH_DATES = {"yMMMd": "{0.day} {0:%b %Y}", "yMMM": "{0:%b %Y}", "yMMMM": "{0:%B %Y}", "y": "{0:%Y}"}
+"""By CLDR skeleton. English does without Babel, whose tables take time to load."""
+LENGTHS: dict[str, Callable[[float], str]] = {
+    "second": lambda length: counted("{n} second", "{n} seconds", length),
+    "minute": lambda length: counted("{n} minute", "{n} minutes", length),
+    "hour": lambda length: counted("{n} hour", "{n} hours", length),
+    "day": lambda length: counted("{n} day", "{n} days", length),
+    "week": lambda length: counted("{n} week", "{n} weeks", length),
+    "month": lambda length: counted("{n} month", "{n} months", length),
+    "year": lambda length: counted("{n} year", "{n} years", length),
+}
+
+
+@cache
+def _separators(language: str) -> dict[int, str]:
+    if language == ENGLISH:
+        return {}
+    from babel.numbers import get_decimal_symbol, get_group_symbol
+
+    return {ord("."): get_decimal_symbol(language), ord(","): get_group_symbol(language)}
+
+
+def _local(digits: str) -> str:
+    return digits.translate(_separators(current()))
+
+
+def whole(count: int) -> str:
+    return _local(f"{count:,}")
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -15,10 +46,10 @@ def number(value: float | None, digits: int = 3) -> str:
         return NOTHING
     if value and not 1e-4 <= abs(value) < 1e12:
         mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-        return f"{mantissa}e{int(exponent)}"
+        return _local(f"{mantissa}e{int(exponent)}")
     places = max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value else 0
     text = f"{value + 0.0:,.{places}f}"
-    return text.rstrip("0").rstrip(".") if places else text
+    return _local(text.rstrip("0").rstrip(".") if places else text)
 
 
 def rough(value: float | None, towards: Callable[[float], int] = round) -> str:
@@ -26,7 +57,7 @@ def rough(value: float | None, towards: Callable[[float], int] = round) -> str:
     if not value:
         return number(value)
     if abs(value) < 1e-4:
-        return "under 0.0001" if towards is not math.floor else "0"
+        return _("under {figure}", figure=number(1e-4)) if towards is not math.floor else "0"
     step = 10.0 ** (math.floor(math.log10(abs(value))) - 1)
     return number(towards(round(value / step, 9)) * step, 2)
 
@@ -34,42 +65,74 @@ def rough(value: float | None, towards: Callable[[float], int] = round) -> str:
 def span(lower: float | None, upper: float | None) -> str:
     """A range, rounded outwards so that rounding never hides a limit inside it."""
     if upper is None:
-        return NOTHING if lower is None else f"{rough(lower, math.floor)} or more"
+        return NOTHING if lower is None else _("{lower} or more", lower=rough(lower, math.floor))
     if lower is None:
-        return f"up to {rough(upper, math.ceil)}"
-    return f"{rough(lower, math.floor)} to {rough(upper, math.ceil)}"
+        return _("up to {upper}", upper=rough(upper, math.ceil))
+    return between(rough(lower, math.floor), rough(upper, math.ceil))
+
+
+def between(lower: str, upper: str) -> str:
+    return _("{lower} to {upper}", lower=lower, upper=upper)
 
 
 def percent(share: float | None) -> str:
     if share is None:
         return NOTHING
-    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+    return _("under 1%") if share < 0.01 else _("over 99%") if share > 0.99 else f"{share:.0%}"
 
 
 def p_value(value: float | None) -> str:
-    return "< 0.001" if value is not None and value < 0.001 else NOTHING if value is None else f"{value:.3f}"
+    return NOTHING if value is None else _local("< 0.001" if value < 0.001 else f"{value:.3f}")
 
 
 def plural(count: float, noun: str) -> str:
+    """In English only. A report uses `counted`."""
     return f"{number(count)} {noun}{'' if number(count) == '1' else 's'}"
 
 
-def day(moment: date | str | None) -> str:
+def counted(one: str, many: str, count: float, /, **figures: object) -> str:
+    """A message with a count, rounded for reading, as {n}."""
+    shown = number(count)
+    return in_number(one, many, 1 if shown == "1" else math.floor(count) + 2 * bool(count % 1), n=shown, **figures)
+
+
+def day(moment: date | str | None, skeleton: str = "yMMMd") -> str:
     if moment is None:
         return NOTHING
     moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
-    return f"{moment.day} {moment:%b %Y}"
+    if current() == ENGLISH:
+        return ENGLISH_DATES[skeleton].format(moment)
+    from babel.dates import format_skeleton
+
+    return format_skeleton(skeleton, datetime(moment.year, moment.month, moment.day), locale=current())
+
+
+def unit_of(clock: Clock) -> str:
+    return term(clock.unit) if clock.unit else _("time unit")
+
+
+def units(unit: str) -> str:
+    return _("{unit}s", unit=term(unit))
 
 
 def duration(clock: Clock, length: float) -> str:
-    return plural(length, clock.unit or "time unit")
+    if clock.unit in LENGTHS:
+        return LENGTHS[clock.unit](length)
+    return counted("{n} {unit}", "{n} {unit}s", length, unit=unit_of(clock))
 
 
 def coming(clock: Clock, length: float) -> str:
-    return f"the next {duration(clock, round(length) if length > 10 else length).removeprefix('1 ')}"
+    ahead = duration(clock, round(length) if length > 10 else length)
+    return _("the next {duration}", duration=ahead.removeprefix("1 ") if current() == ENGLISH else ahead)
 
 
 def when(clock: Clock, time: float) -> str:
     """A point on the time axis: a date where the data has dates."""
-    moment = clock.date(time)
-    return day(moment) if moment else f"{clock.unit or 'time'} {number(time)}"
+    if moment := clock.date(time):
+        return day(moment)
+    if clock.unit is None:
+        return _("time {time}", time=number(time))
+    # English names the unit first, and other languages may count in it.
+    if current() == ENGLISH:
+        return f"{clock.unit} {number(time)}"
+    return _("{duration} from the start", duration=duration(clock, time))

@@ -9,6 +9,8 @@ from importlib.resources import files
 from io import BytesIO
 
 ENGLISH = "en"
+# These carry their own white space, so none follows them.
+FULL_WIDTH_STOPS = ("。", "、")
 _current = ContextVar("language", default=ENGLISH)
 
 
@@ -23,6 +25,12 @@ def speaking(language: str) -> Iterator[None]:
 
 def current() -> str:
     return _current.get()
+
+
+def languages() -> tuple[str, ...]:
+    """English, and each that has a catalogue."""
+    names = sorted(path.name for path in (files("faultcast.templates") / "locale").iterdir())
+    return ENGLISH, *(name.removesuffix(".po") for name in names if name.endswith(".po"))
 
 
 @cache
@@ -50,3 +58,13 @@ def plural(one: str, many: str, count: int, /, **figures: object) -> str:
 def marked(message: str) -> str:
     """For a message in a table, which is translated where it is used."""
     return message
+
+
+def term(english: str) -> str:
+    """A marked word or title that a result holds in English. Any other text, such as a user's, comes back as it is."""
+    return english and catalogue(current()).gettext(english)
+
+
+def prose(*sentences: str) -> str:
+    """Those that are not empty, as one paragraph."""
+    return "".join(text + " " * (not text.endswith(FULL_WIDTH_STOPS)) for text in sentences if text).rstrip(" ")

@@ -61,7 +61,8 @@ OF_RESIDUAL = ("residual-faults", "residual-plus-open-faults", "latent-fault-den
 FORECAST = (*OF_RESIDUAL, "open-faults", "expected-faults", "failure-intensity")
 """The metrics that can be given for a coming day."""
 OWN = "faultcast"
-_own, _old, _new = (partial(Definition, standard) for standard in (OWN, "ISO/IEC TR 9126-2", "ISO/IEC 25023"))
+STANDARDS = {"9126-2": "ISO/IEC TR 9126-2", "25023": "ISO/IEC 25023"}
+_own, _old, _new = (partial(Definition, standard) for standard in (OWN, *STANDARDS.values()))
 _unconfirmed = partial(_old, confirmed=False)
 
 # fmt: off

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from string import Formatter
 from typing import Any
 
-from faultcast.figures import percent
+from faultcast.figures import day, percent, whole
+from faultcast.language import ENGLISH, current, term
 
 SENTENCES = {
     "as-written": "{text}",
@@ -15,9 +16,9 @@ SENTENCES = {
     "no-failure": "No failure was observed.",
     "failure-at-zero": "The likelihood is zero or infinite for a failure at time 0.",
     "no-likelihood": "The likelihood is zero or infinite for these values.",
-    "the-model": "the {title} model",
-    "reduces": "It reduces to {family}.",
-    "highest-in-limit": "No finite estimate exists: the likelihood is highest in the limit, {family}.",
+    "the-model": "the {title:term} model",
+    "reduces": "It reduces to {family:term}.",
+    "highest-in-limit": "No finite estimate exists: the likelihood is highest in the limit, {family:term}.",
     "boundless": "No finite estimate exists: the total grows without bound.",
     "runs-to-edge": "No finite estimate exists: a parameter runs to the end of its range.",
     "undetermined-parameters": "The data does not determine its parameters.",
@@ -25,8 +26,8 @@ SENTENCES = {
     # The forecast
     "too-few-faults": "An estimate needs at least {faults} faults over {periods} periods.",
     "silence": "No fault was counted, and silence is no evidence that none remains.",
-    "no-total": "{model} gives no total. {why}",
-    "total-below-found": "{model} predicts fewer faults than have been found already.",
+    "no-total": "{model:term} gives no total. {why}",
+    "total-below-found": "{model:term} predicts fewer faults than have been found already.",
     "own-growth": "The fall in the product's own reports supports it.",
     "rising": "Reports have been rising lately",
     "no-growth": "The data shows no reliability growth",
@@ -44,19 +45,18 @@ SENTENCES = {
     ),
     "continuous": "New code keeps coming, and the records name too few releases to tell old from new.",
     "silence-left-out": "The forecast leaves out the last {weeks} weeks, in which the whole source fell silent.",
-    "like-left-out": "The releases in 'like' were not used, since the forecast learns from this tracker's own.",
+    "like-left-out": "The given earlier releases were not used, since the forecast learns from this tracker's own.",
     "releases-as-one": (
-        "The records name several versions, and are taken as one program. "
-        "That suits the builds of one test phase. If they are releases with new code, choose one of them."
+        "The records name several versions, and are taken as one program. That suits the builds of one test phase."
     ),
     "fell-with-testing": "Reports fell only because testing did: for each unit of effort, they show no fall.",
-    "no-closing-dates": "Open faults are not forecast: export the day on which each record was resolved or closed.",
-    "no-severities": "Severe faults cannot be told apart: export each record's severity or priority.",
-    "no-components": "Components are not shown: export each record's component.",
+    "no-closing-dates": "Open faults are not forecast, since the source has no closing dates.",
+    "no-severities": "Severe faults cannot be told apart.",
+    "no-components": "Components are not shown, since the source names none.",
     "ship-date-needs-calendar": "The ship date was left out, since the data's axis has no dates.",
-    "ship-date-passed": "The ship date, {day}, has passed, so nothing is forecast for it. Move it, or remove it.",
-    "ship-date-behind": "The ship date, {day}, has passed. Its figures are a forecast from older data.",
-    "ship-date-far": "The ship date, {day}, lies further ahead than the data speaks. Take its figures as rough.",
+    "ship-date-passed": "The ship date, {day:day}, has passed, so nothing is forecast for it.",
+    "ship-date-behind": "The ship date, {day:day}, has passed. Its figures are a forecast from older data.",
+    "ship-date-far": ("The ship date, {day:day}, lies further ahead than the data speaks. Take its figures as rough."),
     # The papers' methods
     "method-left-out": "The method '{method}' was left out: {why}.",
     "borrow-absent": "it needs a rate to borrow and at least one fault",
@@ -69,7 +69,7 @@ SENTENCES = {
     "defaults-unconfirmed": "The 217Plus defaults for this CMM level are unconfirmed. Check them against the handbook.",
     "does-not-fit": "The model does not fit. {why}",
     "target-out-of-reach": "No amount of testing reaches the reliability target under this model.",
-    "cost-keeps-falling": "The cost keeps falling however long the test runs. Check cost.per_time.",
+    "cost-keeps-falling": "The cost keeps falling however long the test runs.",
     "testing-costs-more": "More testing costs more than it saves.",
     "target-first-met": "The reliability target is first met then.",
     "testing-saves-more": "Until then, testing saves more than it costs.",
@@ -86,7 +86,7 @@ SENTENCES = {
     "exceeded": "The limit is probably exceeded.",
     "over": "The limit is exceeded.",
     "within": "The limit is met.",
-    "unknown-words": "Words in the source that are not known could break it. Say what they mean in counting.values.",
+    "unknown-words": "Words in the source that are not known could break it.",
     "only-just-under": "The figure has only just come under the limit.",
     "met-by-model": (
         "The named model meets it. By the calibrated forecast, the chance of exceeding it is {chance:percent}."
@@ -95,29 +95,45 @@ SENTENCES = {
     # The source's health
     "untrusted": "The data cannot be trusted: see the source alert.",
     "reported": "The product was read and reported.",
-    "in-the-future": (
-        "The data runs to {day}, in the future, and the time until then reads as free of failures. Mend the wrong date."
-    ),
-    "stale": (
-        "The data ends on {day}, {age:,} days ago. "
-        "Export it again or, if it is final, set source.archived (--archived)."
-    ),
-    "no-fault": "No fault was counted. Check the source, the filter and the counting rules.",
+    "in-the-future": "The data runs to {day:day}, in the future, and the time until then reads as free of failures.",
+    "stale": "The data ends on {day:day}, {age:,} days ago.",
+    "no-fault": "No fault was counted.",
     "source-final": "The source is readable, and is set as final, so its age is not checked.",
     "source-current": "The source is readable, and is current.",
     "source-undated": "The source is readable, and is undated.",
     "count-holds": "The count of records has not fallen.",
-    "failures-fell": "The failures fell from {most:,} to {now:,}. Check the export's filter and its account's access.",
-    "records-fell": "The records fell from {most:,} to {now:,}. Check the export's filter and its account's access.",
+    "failures-fell": "The failures fell from {most:,} to {now:,}.",
+    "records-fell": "The records fell from {most:,} to {now:,}.",
     # Requirements
-    "not-measured": "Not measured: it needs {needs}.",
+    "not-measured": "Not measured: it needs {needs:terms}.",
     "value-breaks": "The value breaks the limit.",
     "range-breaks": "The whole range breaks the limit.",
     "straddles": "The range straddles the limit.",
     "value-meets": "The value meets the limit.",
     "range-meets": "The whole range meets the limit.",
 }
-FORMATS: dict[str, Callable[[Any], str]] = {"percent": percent}
+# What to do about a cause. It is for whoever runs faultcast, so page one of a report leaves it out.
+MENDS = {
+    "releases-as-one": "If they are releases with new code, choose one of them.",
+    "no-closing-dates": "To forecast them, export the day on which each record was resolved or closed.",
+    "no-severities": "To do so, export each record's severity or priority.",
+    "no-components": "To show them, export each record's component.",
+    "ship-date-passed": "Move it, or remove it.",
+    "cost-keeps-falling": "Check cost.per_time.",
+    "unknown-words": "Say what they mean in counting.values.",
+    "in-the-future": "Mend the wrong date.",
+    "stale": "Export it again or, if it is final, set source.archived (--archived).",
+    "no-fault": "Check the source, the filter and the counting rules.",
+    "failures-fell": "Check the export's filter and its account's access.",
+    "records-fell": "Check the export's filter and its account's access.",
+}
+FORMATS: dict[str, Callable[[Any], str]] = {
+    ",": whole,
+    "percent": percent,
+    "term": term,
+    "terms": lambda listed: ", ".join(map(term, listed.split(", "))),
+    "day": lambda iso: iso if current() == ENGLISH else day(iso),
+}
 
 
 class _Figures(Formatter):
@@ -125,5 +141,5 @@ class _Figures(Formatter):
         return FORMATS[format_spec](value) if format_spec in FORMATS else format(value, format_spec)
 
 
-def sentence(cause: str, figures: Mapping[str, object]) -> str:
-    return _Figures().vformat(SENTENCES[cause], (), figures)
+def sentence(message: str, figures: Mapping[str, object]) -> str:
+    return _Figures().vformat(term(message), (), figures)

@@ -1,10 +1,12 @@
-"""A user's own look: organisation, logo, paper and templates, read into a value that can travel and be stored."""
+"""A user's own look and language, read into a value that can travel and be stored."""
 
 import base64
 from pathlib import Path
 
 from faultcast.errors import InputError
 from faultcast.files import naming, read_bytes
+from faultcast.language import ENGLISH
+from faultcast.metric_catalogue import STANDARDS
 from faultcast.settings.configuration import Report
 from faultcast.values import Value
 
@@ -19,12 +21,16 @@ class Branding(Value):
     """A data URL."""
     templates: dict[str, str] = {}
     """The text of each override, by the name of the template that it replaces."""
+    language: str = ENGLISH
+    standards: tuple[str, ...] = tuple(STANDARDS)
 
 
 def read_branding(settings: Report) -> Branding:
     return Branding(
         organisation=settings.organisation,
         paper=settings.paper,
+        language=settings.language,
+        standards=settings.standards,
         logo=_logo(settings.logo) if settings.logo else None,
         templates=_templates(settings.templates) if settings.templates else {},
     )

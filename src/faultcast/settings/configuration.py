@@ -11,6 +11,8 @@ from pydantic import Field, field_validator, model_validator
 from faultcast.errors import InputError, suggest
 from faultcast.files import marked_encoding, naming, read_bytes
 from faultcast.folder_names import folder_name
+from faultcast.language import ENGLISH, languages
+from faultcast.metric_catalogue import STANDARDS
 from faultcast.settings.base import Block, Location, Names, Positive, Text, Zone, checked
 from faultcast.settings.product import Product
 
@@ -45,6 +47,23 @@ class Report(Block):
     logo: Location | None = None
     paper: Literal["A4", "Letter", "Legal"] = "A4"
     templates: Location | None = None
+    language: str = ENGLISH
+    standards: Names = tuple(STANDARDS)
+    """Those to show. The first leads."""
+
+    @field_validator("language")
+    @classmethod
+    def _has_catalogue(cls, language: str) -> str:
+        if language not in languages():
+            raise ValueError(f"reports cannot be written in '{language}'. Choose one of: {', '.join(languages())}")
+        return language
+
+    @field_validator("standards")
+    @classmethod
+    def _known_standards(cls, standards: tuple[str, ...]) -> tuple[str, ...]:
+        if not standards or len(STANDARDS.keys() & standards) < len(standards):
+            raise ValueError('it must name "9126-2", "25023" or both, once each and the leading one first')
+        return standards
 
 
 class Runner(Block):

@@ -115,7 +115,10 @@ class Requirement(Scoped):
 class Evaluation(Block):
     evaluator: Text | None = None
     evaluator_address: Text | None = None
+    place: Text | None = None
+    """Where the work was done."""
     requester: Text | None = None
+    requester_contact: Text | None = None
     authorised_by: Text | None = None
     purpose: Prose | None = None
     started: date | None = None
