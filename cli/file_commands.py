@@ -17,7 +17,7 @@ from faultcast.report.blocks import ranged
 from faultcast.result import Result
 
 OPTIONS = (
-    *("sheet", "encoding", "date_order", "decimal", "timezone", "time_unit", "start", "end", "archived"),
+    *("sheet", "encoding", "date_order", "decimal", "timezone", "time_unit", "start", "end", "archived", "complete"),
     *("name", "size_kloc", "limit", "like", "model", "horizon", "development"),
     *("ship_date", "fix_pace", "planned_effort"),
 )

@@ -2,22 +2,29 @@
 
 import os
 from argparse import Namespace
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
+from faultcast.alarm import Alarm
 from faultcast.cli.exit_status import ALERTING, DONE, FAILED
 from faultcast.cli.terminal import complain, say, table, text, warn, working
+from faultcast.folder_names import from_disk
 from faultcast.portfolio_cases import chosen_products
 from faultcast.report.branding import read_branding
 from faultcast.report.pdf import weasyprint
 from faultcast.report.summary import worst_first
 from faultcast.report.wording import TONES
 from faultcast.settings.configuration import Portfolio, load
+from faultcast.store.site import INDEX
 
 if TYPE_CHECKING:
     from faultcast.flows.portfolio import Outcome
+
+Said = TypeVar("Said")
 
 
 def demo(arguments: Namespace) -> int:
@@ -35,54 +42,65 @@ def run(arguments: Namespace) -> int:
 
 
 def serve(arguments: Namespace) -> int:
-    portfolio = _checked(arguments.config)
+    portfolio = load(arguments.config)
     os.environ.setdefault("PREFECT_LOGGING_LOGGERS_PREFECT_TASK_RUNS_LEVEL", "WARNING")  # Not a line for every task.
-    from faultcast.flows import schedule
+    with Alarm.of(portfolio).watching():
+        _check_pages(portfolio)
+        from faultcast.flows import schedule
 
-    schedule.serve(arguments.config, portfolio, say)
+        schedule.serve(arguments.config, portfolio, say)
     return DONE
 
 
-def _checked(config: Path) -> Portfolio:
+def _check_pages(portfolio: Portfolio) -> None:
     """Refuse what can be refused before Prefect takes its seconds to start."""
-    portfolio = load(config)
     read_branding(portfolio.report)
     weasyprint()
-    return portfolio
 
 
 def _run(config: Path, products: list[str], as_of: date | None, audit: bool, output: Path | None) -> set[str]:
-    portfolio = _checked(config)
+    portfolio, products = load(config), [from_disk(name) for name in products]
     chosen_products(portfolio, products, as_of)
     # The summary says it all. Prefect still stores its own log of the run.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    with working("Starting Prefect", in_logs=True):
-        from faultcast.flows.once import run_once
+    with Alarm.of(portfolio, output, replay=bool(as_of)).watching():
+        _check_pages(portfolio)
+        with working("Starting Prefect", in_logs=True):
+            from faultcast.flows.once import run_once
 
-        outcome = run_once(config, products, as_of, audit, output)
+            outcome = run_once(config, products, as_of, audit, output)
     _show(outcome, replay=bool(as_of))
     return {summary.status for summary in outcome.summaries}
 
 
 def _show(outcome: "Outcome", *, replay: bool) -> None:
-    from faultcast.store.history import pdf_of
-    from faultcast.store.journal import INDEX
-
     summaries = worst_first(outcome.summaries)
     output = outcome.output.relative_to(Path.cwd()) if outcome.output.is_relative_to(Path.cwd()) else outcome.output
-    warn(f"{summary.product}: {warning}" for summary in summaries for warning in summary.warnings)
+    warn(
+        f"{names}: {said}" for said, names in _by_sentence((said, s.product) for s in summaries for said in s.warnings)
+    )
     rows = [
         (s.product, text(s.status, TONES[s.status]), "" if s.faults is None else f"{s.faults:,}", s.residual, s.trend)
         for s in summaries
     ]
     table(("Product", "Status", "Found", "Residual faults", "Trend"), rows, numbers=[2])
     say()
-    for summary in summaries:
-        for note in summary.notes:
-            (say if summary.run else complain)(f"{summary.product}: {note}")
+    for (note, reported), names in _by_sentence(
+        ((note, bool(s.run)), s.product) for s in summaries for note in s.notes
+    ):
+        (say if reported else complain)(f"{names}: {note}")
     say()
-    for path in (path for summary in summaries for path in pdf_of(summary).values()):
+    for path in (path for summary in summaries if not summary.dormant for path in summary.pdf.values()):
         say(str(output / path))
     if not replay:
         say(f"All products: {output / INDEX}")
     warn(outcome.undelivered)
+
+
+def _by_sentence(pairs: Iterable[tuple[Said, str]]) -> Iterator[tuple[Said, str]]:
+    """Each sentence once, with the products that it is about. The versions of one source share most."""
+    products = defaultdict(list)
+    for said, product in pairs:
+        products[said].append(product)
+    for said, names in products.items():
+        yield said, ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} others"

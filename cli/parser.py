@@ -79,13 +79,19 @@ def parser() -> ArgumentParser:
     run = command("run", "flow_commands", "report on every product of a configuration, and send its alerts")
     serve = command("serve", "flow_commands", "run on the configuration's schedule")
     trial = command("test-message", "setup_commands", "send a test message to every receiver")
-    for each in (run, serve, trial):
+    check = command("check", "setup_commands", "try the configuration and every source, with no message sent")
+    accept = command("accept-drop", "history_commands", "record that a fall in a product's records is right")
+    accept.add_argument("product", metavar="PRODUCT", help="a product, or one version of a split product")
+    accept.add_argument("--reason", required=True, metavar="TEXT", help="why the records are rightly gone")
+    accept.add_argument("--by", metavar="NAME", help="who accepts it; default: this account")
+    for each in (run, accept):
+        each.add_argument("--out", type=Path, metavar="DIR", help="default: the configuration's output")
+    for each in (run, serve, trial, check, accept):
         each.add_argument("--config", type=Path, default=CONFIG, metavar="FILE", help="default: %(default)s")
     run.add_argument(
-        "--product", action="append", default=[], metavar="NAME", help="only this product; may be repeated"
+        "--product", action="append", default=[], metavar="NAME", help="only this product or version; may be repeated"
     )
     run.add_argument("--as-of", type=_day, metavar="DATE", help="replay a past day, without touching history or alerts")
-    run.add_argument("--out", type=Path, metavar="DIR", help="default: the configuration's output")
     run.add_argument("--fail-on-alert", action="store_true", help="exit with 3 if an alert is firing")
     run.add_argument("--fail-on-undetermined", action="store_true", help="exit with 3 also if a limit cannot be judged")
     for each in (report, run):
@@ -122,6 +128,7 @@ def _source_options(command: ArgumentParser) -> None:
     add("--start", type=_day, metavar="DATE", help="when observation began")
     add("--end", type=_day, metavar="DATE", help="when observation ended; default: the latest time in the file")
     add("--archived", action="store_true", default=None, help="the data is final, so its age is no alert")
+    add("--complete", action="store_true", default=None, help="it holds every record up to when it was saved")
     add("--column", action="append", metavar="FIELD=HEADER", help="name a column, as in created=Logged")
     add("--value", action="append", metavar="WORD=MEANING", help="say what a word means, as in Shipped=fixed")
     add("--only-version", action="append", metavar="PATTERN", help="count only records that affect this version")

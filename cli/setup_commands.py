@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from faultcast.cli.exit_status import DONE, FAILED
 from faultcast.cli.parser import CONFIG
-from faultcast.cli.terminal import complain, print_json, say
+from faultcast.cli.terminal import complain, print_json, say, text
 from faultcast.errors import FaultcastError, InputError
 
 
@@ -24,16 +24,19 @@ def init(arguments: Namespace) -> int:
 
 def test_message(arguments: Namespace) -> int:
     from faultcast.delivery import targets
+    from faultcast.language import speaking
     from faultcast.report.messages import trial_message
     from faultcast.settings.configuration import load
 
-    receivers = [target for channel in targets(load(arguments.config).notify).values() for target in channel]
+    portfolio = load(arguments.config)
+    receivers = [target for channel in targets(portfolio.notify).values() for target in channel]
     if not receivers:
         raise InputError(f"{arguments.config}: it names no receiver. Add one to notify.urls.")
     status = DONE
     for target in receivers:
         try:
-            target.send(trial_message())
+            with speaking(portfolio.report.language):
+                target.send(trial_message())
             say(f"{target.key}: sent.")
         except FaultcastError as error:
             complain(str(error))
@@ -46,3 +49,15 @@ def schema(arguments: Namespace) -> int:
 
     print_json(json_schema(arguments.of))
     return DONE
+
+
+def check(arguments: Namespace) -> int:
+    from faultcast import checkup
+    from faultcast.settings.configuration import load
+
+    status = DONE
+    for finding in checkup.check(load(arguments.config)):
+        tone = {"ok": "good", "warning": "unsure", "failed": "bad"}[finding.state]
+        say(text(f"{finding.state:7}", tone), f"{finding.subject}: {finding.text.removeprefix(f'{finding.subject} ')}")
+        status = FAILED if finding.state == "failed" else status
+    return status

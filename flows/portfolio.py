@@ -1,42 +1,39 @@
 """The flow: pull each source once, report on each product, and tell people what changed."""
 
-import json
 import logging
-import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from pathlib import Path
+from time import monotonic
+from typing import Any
 from uuid import UUID
 
 from prefect import flow
+from prefect.client.schemas import FlowRun, State
 from prefect.context import FlowRunContext
 from prefect.logging import get_run_logger
 
+from faultcast.agenda import Agenda
+from faultcast.alarm import Alarm
 from faultcast.alerts.rules import Alert
-from faultcast.case import Case
-from faultcast.delivery import Target, targets
-from faultcast.errors import FaultcastError, describe
-from faultcast.flows.runners import workers
-from faultcast.portfolio_cases import Cases, Failure, chosen_products, sources_needed
-from faultcast.report.branding import Branding, read_branding
-from faultcast.report.messages import breakdown_message
+from faultcast.deadline import within
+from faultcast.errors import FaultcastError
+from faultcast.flows.work import count_in_time, work_through
+from faultcast.portfolio_cases import Choice, chosen_products
+from faultcast.report.branding import read_branding
 from faultcast.report.summary import Summary
-from faultcast.settings.configuration import Portfolio, Runner, load
-from faultcast.settings.product import Product
+from faultcast.settings.configuration import Portfolio, load
 from faultcast.store.history import History, open_history
 from faultcast.store.journal import Journal
 from faultcast.store.runs import Runs
-from faultcast.tasks import pull
 from faultcast.tasks.announce import announce
-from faultcast.tasks.product import report_on, run_step
 
-FALLBACK_URLS = "FAULTCAST_FALLBACK_URLS"
-"""`serve` leaves its alert URLs in this variable, for a night on which the configuration cannot be read."""
 CATCH_UP = "catch-up"
-PULLS = Runner(kind="threads", workers=4)
+# After its deadline a run still fails what is left, tells people and writes the pages.
+CLOSING_SECONDS, CLEANING_SECONDS = 300, 10
 
 progress = logging.getLogger("faultcast.progress")
 
@@ -55,7 +52,20 @@ class ProductsFailedError(FaultcastError):
     outcome: Outcome
 
 
-@flow(name="faultcast", persist_result=False)
+def _tell_of_crash(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
+    """Prefect calls this in whichever process outlives the run: its own on SIGTERM, or the one that started it."""
+    given, alarm = flow_run.parameters, Alarm.inherited()
+    if given.get("as_of") or "interrupt signal" in (state.message or ""):  # Whoever pressed Ctrl-C knows.
+        return
+    with suppress(FaultcastError):
+        alarm = Alarm.of(load(Path(given["config"])), given.get("output") and Path(given["output"]))
+    alarm.sound(
+        f"The run was stopped before it had finished ({' '.join((state.message or '').split())[:300].rstrip('.')}). "
+        "Check the machine's log and its memory, and run again."
+    )
+
+
+@flow(name="faultcast", persist_result=False, on_crashed=[_tell_of_crash])
 def report_portfolio(
     config: str,
     products: list[str] | None = None,
@@ -64,18 +74,20 @@ def report_portfolio(
     output: str | None = None,
 ) -> Outcome:
     """Report on the products of a configuration file. `output` replaces the folder that the file names."""
-    receivers = [Target("notify.urls", url) for url in json.loads(os.environ.get(FALLBACK_URLS, "[]"))]
-    try:
+    with (Alarm() if as_of else Alarm.inherited()).watching():
         portfolio = load(Path(config))
-        receivers = targets(portfolio.notify)["urls"]
-        runs = Runs(Path(output) if output else portfolio.output)
-        outcome = _run(portfolio, chosen_products(portfolio, products or (), as_of), runs, as_of, audit)
-    except Exception as error:
-        # The outbox may be what broke, so this goes straight out.
-        for target in () if as_of else receivers:
-            with suppress(FaultcastError):
-                target.send(breakdown_message(describe(error)))
-        raise
+    runs = Runs(Path(output) if output else portfolio.output)
+    alarm, minutes = Alarm.of(portfolio, runs.output, replay=bool(as_of)), portfolio.runner.run_minutes
+    stuck = FaultcastError(
+        f"The run was stuck after {minutes:g} minutes. Check Prefect's server and the output's disk."
+    )
+    with alarm.watching():
+        run = partial(_run, portfolio, chosen_products(portfolio, products or (), as_of), runs, as_of, audit)
+        outcome = within(minutes * 60 + CLOSING_SECONDS, run, stuck, CLEANING_SECONDS)
+    if outcome.summaries:
+        alarm.all_clear()
+        # Where an alert could not be sent, the heartbeat's service is the one way left to say so.
+        outcome.undelivered += alarm.ping(failed=bool(outcome.undelivered))
     for problem in outcome.undelivered:
         get_run_logger().warning("%s", problem)
     if failed := [summary.product for summary in outcome.summaries if summary.status == "failed"]:
@@ -85,38 +97,29 @@ def report_portfolio(
     return outcome
 
 
-def _run(portfolio: Portfolio, products: Sequence[Product], runs: Runs, as_of: date | None, audit: bool) -> Outcome:
-    branding, outcome = read_branding(portfolio.report), Outcome(runs.output)
+def _run(portfolio: Portfolio, choices: Sequence[Choice], runs: Runs, as_of: date | None, audit: bool) -> Outcome:
+    branding, outcome, runner = read_branding(portfolio.report), Outcome(runs.output), portfolio.runner
+    end = monotonic() + runner.run_minutes * 60
+
+    def entered(summary: Summary, changed: Sequence[Alert]) -> None:
+        if not summary.dormant:
+            announce(summary, changed, replay=bool(as_of))
+            get_run_logger().info("%s: %s", summary.product, " ".join(summary.lines))
+        state = "dormant" if summary.dormant else summary.status
+        progress.info("[%d/%d] %s: %s", len(journal.summaries), agenda.products, summary.product, state)
+
     waiting = partial(progress.info, "Waiting for another run to finish")
-    with runs.locked(waiting), open_history(runs, portfolio.notify) as history:
+    with runs.locked(waiting, runner.run_minutes), open_history(runs, portfolio.notify) as history:
         if not as_of and _is_overtaken(history):
             get_run_logger().info("Skipped: a later run has already covered this scheduled time.")
             return outcome
-        journal = Journal(portfolio, runs, history, as_of, audit)
-        sources = sources_needed(portfolio, products)
-        progress.info("Reading %d source%s", len(sources), "s" * (len(sources) != 1))
-        with workers(PULLS, len(sources), outcome.task_runs) as readers:
-            pulls = dict(readers.each(pull, ((s, {"source": s, "cache": runs.cache}) for s in sources)))
-        cases = Cases(portfolio, pulls, as_of, journal.occasion, partial(run_step, "count"))
-        work = [case for product in products for case in cases.of(product)]
-        for changed in _report(work, portfolio.runner, branding, journal, outcome.task_runs):
-            summary = journal.summaries[-1]
-            announce(summary, changed, replay=bool(as_of))
-            get_run_logger().info("%s: %s", summary.product, " ".join(summary.lines))
-            progress.info("[%d/%d] %s: %s", len(journal.summaries), len(work), summary.product, summary.status)
-        outcome.summaries, outcome.undelivered = journal.summaries, journal.close(products, branding)
+        journal = Journal(portfolio, runs, history, as_of, audit, entered)
+        agenda = Agenda(portfolio, choices, journal, partial(count_in_time, runner.product_minutes))
+        progress.info("Reading %d source%s", agenda.sources, "s" * (agenda.sources != 1))
+        work_through(agenda, journal, runner, branding, runs.cache, end, outcome.task_runs)
+        outcome.undelivered = journal.close([choice.product for choice in choices if not choice.only], branding)
+        outcome.summaries = journal.summaries
     return outcome
-
-
-def _report(
-    work: Sequence[Case | Failure], runner: Runner, branding: Branding, journal: Journal, task_runs: list[UUID]
-) -> Iterator[list[Alert]]:
-    """Store each product's report or failure, and give the alerts that changed with it."""
-    yield from (journal.fail(item.product, item.message) for item in work if isinstance(item, Failure))
-    cases = [(item.product.name, {"case": item, "branding": branding}) for item in work if isinstance(item, Case)]
-    with workers(runner, len(cases), task_runs) as reporters:
-        for name, made in reporters.each(report_on, cases):
-            yield journal.fail(name, describe(made)) if isinstance(made, Exception) else journal.store(*made)
 
 
 def _is_overtaken(history: History) -> bool:

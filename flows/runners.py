@@ -6,16 +6,18 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any, Generic, Self, TypeVar
 from uuid import UUID
 
 from prefect import Task
-from prefect.futures import PrefectFuture
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
+from faultcast import deadline
 from faultcast.errors import FaultcastError, InputError
 from faultcast.settings.configuration import Runner
 from faultcast.settings.source import public_address
@@ -24,50 +26,106 @@ Key = TypeVar("Key")
 
 # Measured on two cores: below this many products, starting the processes costs more than they save.
 PROCESSES_FROM = 24
-MOST_WORKERS = 4
+MOST_WORKERS, DASK_WORKERS = 4, 16
+KILLED = (
+    "The worker that made its report was killed, also when it was tried again. "
+    "That is most often a lack of memory. Give the machine more, or lower runner.workers."
+)
 
 
-class Workers:
-    def __init__(self, runner: TaskRunner[Any], in_flight: int, submitted: list[UUID], *, quoted: bool) -> None:
-        self._runner, self._in_flight, self._submitted, self._quoted = runner, in_flight, submitted, quoted
-
-    def each(self, task: Task[..., Any], work: Iterable[tuple[Key, dict[str, Any]]]) -> Iterator[tuple[Key, Any]]:
-        """Each key with its result or its exception, in order. Few are in flight, so memory does not grow."""
-        futures: deque[tuple[Key, PrefectFuture[Any]]] = deque()
-        for key, inputs in work:
-            given = {name: quote(value) for name, value in inputs.items()} if self._quoted else inputs
-            futures.append((key, self._runner.submit(task, given)))
-            self._submitted.append(futures[-1][1].task_run_id)
-            if len(futures) >= self._in_flight:
-                yield _finished(*futures.popleft())
-        while futures:
-            yield _finished(*futures.popleft())
+@dataclass(eq=False)
+class _Job(Generic[Key]):
+    key: Key
+    inputs: dict[str, Any]
+    retried: bool = False
+    future: Any = None
 
 
-def _finished(key: Key, future: PrefectFuture[Any]) -> tuple[Key, Any]:
-    try:
-        return key, future.result()
-    except Exception as error:
-        return key, error
+class Workers(Generic[Key]):
+    """Runs one task many times. The runner starts with the first job, when `expected` knows how many will follow."""
 
+    def __init__(
+        self, task: Task[..., Any], settings: Runner, expected: Callable[[], int], submitted: list[UUID]
+    ) -> None:
+        """`submitted` collects the ids of the task runs."""
+        self._task, self._settings, self._expected, self._submitted = task, settings, expected, submitted
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        self._size = settings.workers or (DASK_WORKERS if settings.address else min(cores, MOST_WORKERS))
+        self._stack, self._stop = ExitStack(), threading.Event()
+        self._runner: TaskRunner[Any] | None = None
+        self._running: list[_Job[Key]] = []
+        self._suspects: deque[_Job[Key]] = deque()
 
-@contextmanager
-def workers(settings: Runner, products: int, submitted: list[UUID]) -> Iterator[Workers]:
-    """`submitted` collects the ids of the task runs."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    size = settings.workers or min(cores, MOST_WORKERS)
-    with ExitStack() as stack:
-        runner: TaskRunner[Any]
-        if settings.address:
-            runner, size = _dask(settings.address, stack), settings.workers or 16
-        elif settings.kind == "processes" or (settings.kind == "auto" and size > 1 and products >= PROCESSES_FROM):
-            runner = stack.enter_context(
-                ProcessPoolTaskRunner(size, initializer=_prepare_worker, initargs=(gc.get_threshold(),))
-            )
-        else:
-            runner = stack.enter_context(ThreadPoolTaskRunner(size))
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._close()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._running or self._suspects)
+
+    @property
+    def has_room(self) -> bool:
+        """Few are in flight, so memory does not grow. A retry runs alone, so that a second death has one suspect."""
+        retrying = self._suspects or any(job.retried for job in self._running)
+        return not retrying and len(self._running) <= 2 * self._size
+
+    def submit(self, key: Key, **inputs: Any) -> None:
+        self._start(_Job(key, inputs))
+
+    def finished(self) -> Iterator[tuple[Key, Any]]:
+        """Each job that has ended since the last call: its key, with its result or its exception."""
+        for job in [job for job in self._running if job.future.wrapped_future.done()]:
+            self._running.remove(job)
+            try:
+                outcome = job.future.result()
+            except BrokenProcessPool:
+                self._suspects += [] if job.retried else [job]
+                self._suspects += self._running
+                self._close()
+                yield from [(job.key, FaultcastError(KILLED))] if job.retried else ()
+                break
+            except Exception as error:
+                outcome = FaultcastError(KILLED) if type(error).__name__ == "KilledWorker" else error
+            yield job.key, outcome
+        if self._suspects and not self._running:
+            self._suspects[0].retried = True
+            self._start(self._suspects.popleft())
+
+    def _start(self, job: _Job[Key]) -> None:
+        self._runner = self._runner or self._open()
         # Dask would take a `quote` apart, as the tuple that it is.
-        yield Workers(runner, 2 * size + 1, submitted, quoted=not settings.address)
+        given = job.inputs if self._settings.address else {name: quote(value) for name, value in job.inputs.items()}
+        try:
+            with deadline.ended_by(self._stop):
+                job.future = self._runner.submit(self._task, given)
+        except BrokenProcessPool:
+            self._suspects += [job, *self._running]
+            self._close()
+            return
+        self._running.append(job)
+        self._submitted.append(job.future.task_run_id)
+
+    def _open(self) -> TaskRunner[Any]:
+        kind, self._stop = self._settings.kind, threading.Event()
+        if self._settings.address:
+            return _dask(self._settings.address, self._stack)
+        if kind == "processes" or (kind == "auto" and self._size > 1 and self._expected() >= PROCESSES_FROM):
+            pool = ProcessPoolTaskRunner(self._size, initializer=_prepare_worker, initargs=(gc.get_threshold(),))
+            return self._stack.enter_context(pool)
+        return self._stack.enter_context(ThreadPoolTaskRunner(self._size))
+
+    def _close(self) -> None:
+        """A runner waits for its jobs as it closes, so those that nobody wants any more are ended first."""
+        self._stop.set()
+        if self._running and isinstance(self._runner, ProcessPoolTaskRunner):
+            # Before Python 3.14 a pool has no public way to end its workers.
+            for process in list((getattr(self._runner._executor, "_processes", None) or {}).values()):
+                process.kill()
+        self._running, self._runner = [], None
+        self._stack.close()
 
 
 def _dask(address: str, stack: ExitStack) -> TaskRunner[Any]:

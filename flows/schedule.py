@@ -2,13 +2,14 @@
 
 import asyncio
 import hashlib
-import json
-import os
+import math
 import re
 import signal
+import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -18,25 +19,34 @@ from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
+from faultcast.alarm import REPEAT_AFTER_HOURS, Alarm
 from faultcast.delivery import targets
-from faultcast.errors import FaultcastError
-from faultcast.flows.portfolio import CATCH_UP, FALLBACK_URLS, report_portfolio
-from faultcast.flows.server import Server, prefect_server
+from faultcast.errors import FaultcastError, describe
+from faultcast.flows.portfolio import CATCH_UP, report_portfolio
+from faultcast.flows.server import Server, check_answers, prefect_server
 from faultcast.settings.configuration import Portfolio
 from faultcast.store.history import open_history
 from faultcast.store.runs import Runs
 
-POLL_SECONDS = 5
+POLL_SECONDS, WATCH_SECONDS = 5, 15
+# One missed answer may be a restart.
+MISSED_ANSWERS = 3
+LATE_AFTER = timedelta(minutes=15)
 
 
 def next_tick(portfolio: Portfolio, after: datetime) -> datetime:
     return next(CronSim(portfolio.schedule.cron, after.astimezone(ZoneInfo(portfolio.timezone))))
 
 
-def missed_a_tick(portfolio: Portfolio, now: datetime) -> bool:
+def last_full_run(portfolio: Portfolio) -> datetime | None:
     with open_history(Runs(portfolio.output), portfolio.notify) as history:
-        last = history.last_full_run()
-    return last is not None and next_tick(portfolio, last) <= now
+        return history.last_full_run()
+
+
+def overdue(portfolio: Portfolio, serving_since: datetime, now: datetime) -> datetime | None:
+    """The scheduled time that has passed with no run to show for it, whatever the cause."""
+    due = next_tick(portfolio, max(last_full_run(portfolio) or serving_since, serving_since))
+    return due if now - due > LATE_AFTER and not Runs(portfolio.output).is_busy() else None
 
 
 def serve(config: Path, portfolio: Portfolio, say: Callable[[str], None]) -> None:
@@ -44,7 +54,7 @@ def serve(config: Path, portfolio: Portfolio, say: Callable[[str], None]) -> Non
     for channel in targets(portfolio.notify).values():
         for target in channel:
             target.open()  # Better refused now than at the first alert.
-    os.environ[FALLBACK_URLS] = json.dumps(portfolio.notify.urls)
+    Alarm.of(portfolio).bequeath()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), prefect_server(portfolio.schedule.port) as server:
         asyncio.run(_serve(config.resolve(), portfolio, server, say))
@@ -63,15 +73,34 @@ async def _serve(config: Path, portfolio: Portfolio, server: Server, say: Callab
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
     now = datetime.now().astimezone()
-    if missed_a_tick(portfolio, now):
+    if (last := last_full_run(portfolio)) and next_tick(portfolio, last) <= now:
         say("A scheduled run was missed. One catch-up run starts now.")
         async with get_client() as client:
             await client.create_flow_run_from_deployment(deployment, tags=[CATCH_UP])
     say(f"Prefect's UI: {server.ui}")
     say(f"Next run: {next_tick(portfolio, now):%Y-%m-%d %H:%M} {portfolio.timezone}. Stop with Ctrl-C.")
     serving = asyncio.create_task(runner.start())
+    threading.Thread(target=_watch, args=(portfolio, server, now), daemon=True).start()
     while not (await asyncio.wait([serving], timeout=1))[0]:
         if server.process and server.process.poll() is not None:
             # Serving on without it would be silence. Ending lets a supervisor start both again.
             raise FaultcastError("Prefect's server has stopped, so no run can start. Start `faultcast serve` again.")
     serving.result()
+
+
+def _watch(portfolio: Portfolio, server: Server, since: datetime) -> None:
+    """Prefect's runner waits in silence for a server that is gone, and no run is there to tell of it."""
+    alarm, missed, last_sounded = Alarm.of(portfolio), 0, -math.inf
+    while True:
+        time.sleep(WATCH_SECONDS)
+        try:
+            check_answers(server.api)
+            if due := overdue(portfolio, since, datetime.now().astimezone()):
+                raise FaultcastError(
+                    f"The run of {due:%Y-%m-%d %H:%M} has not finished. Check the log of `faultcast serve`."
+                )
+            missed, last_sounded = 0, -math.inf
+        except Exception as error:
+            # On a full disk the alarm cannot note that it has sounded.
+            if (missed := missed + 1) >= MISSED_ANSWERS and time.monotonic() - last_sounded > 3600 * REPEAT_AFTER_HOURS:
+                last_sounded = time.monotonic() if alarm.sound(describe(error)) else last_sounded

@@ -1,5 +1,6 @@
 """A Prefect server for as long as it is needed: the configured one, or one of our own on loopback."""
 
+import json
 import os
 import socket
 import subprocess
@@ -8,7 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO
 
 import httpx
@@ -16,15 +17,17 @@ from filelock import FileLock
 from prefect.context import refresh_global_settings_context
 from prefect.settings import get_current_settings
 
+from faultcast.deadline import within
 from faultcast.errors import FaultcastError
 from faultcast.settings.source import public_address
 
 HOST = "127.0.0.1"
-START_SECONDS, STOP_SECONDS = 300, 30
+START_SECONDS, ANSWER_SECONDS, STOP_SECONDS = 300, 60, 30
 
 
 @dataclass(frozen=True)
 class Server:
+    api: str = field(repr=False)
     ui: str
     process: "subprocess.Popen[bytes] | None" = None
     """None for a server that the user runs."""
@@ -35,8 +38,9 @@ def prefect_server(port: int | None = None, meanwhile: Callable[[], object] = la
     """With a `port`, our own server has its UI and scheduler. `meanwhile` runs while it starts."""
     settings = get_current_settings()
     if settings.api.url:
-        _check_reachable(settings.api.url)
-        yield Server(settings.ui_url or public_address(settings.api.url))
+        check_answers(settings.api.url)
+        with prefect_errors(settings.api.url):
+            yield Server(settings.api.url, settings.ui_url or public_address(settings.api.url))
         return
     address = f"http://{HOST}:{_free_port(port)}"
     environment = {"PREFECT_API_URL": f"{address}/api", "NO_PROXY": _no_proxy(), "no_proxy": _no_proxy()}
@@ -46,7 +50,7 @@ def prefect_server(port: int | None = None, meanwhile: Callable[[], object] = la
     with tempfile.TemporaryFile() as log, _environment(environment):
         # Two servers that migrate one database at once get in each other's way.
         starting = FileLock(settings.home / "faultcast-start.lock")
-        starting.acquire()
+        starting.acquire(timeout=2 * START_SECONDS)
         # In a session of its own, Ctrl-C does not end it before the flow's last state is recorded.
         process = subprocess.Popen(
             command, env=own | os.environ, stdin=subprocess.PIPE, stdout=log, stderr=log, start_new_session=True
@@ -55,22 +59,52 @@ def prefect_server(port: int | None = None, meanwhile: Callable[[], object] = la
             meanwhile()
             _wait_until_healthy(process, address, log)
             starting.release()
-            yield Server(address, process)
+            with prefect_errors(address):
+                yield Server(f"{address}/api", address, process)
         finally:
             _flush_clients()
             starting.release()
             _stop(process)
 
 
-def _check_reachable(url: str) -> None:
-    from prefect.client.orchestration import get_client
+def check_answers(url: str) -> None:
+    """The health route asks for no key and reads no table, so it would hide both kinds of trouble."""
 
-    with get_client(sync_client=True) as client:
-        if client.api_healthcheck() is not None:
+    def ask() -> None:
+        from prefect.client.orchestration import get_client
+
+        with get_client(sync_client=True) as client:
+            if error := client.api_healthcheck():
+                raise error
+            client.read_flow_runs(limit=1)
+
+    with prefect_errors(url):
+        within(ANSWER_SECONDS, ask, httpx.ReadTimeout(""))
+
+
+@contextmanager
+def prefect_errors(url: str) -> Iterator[None]:
+    """Say what is wrong with Prefect, where its client would give a traceback."""
+    address = public_address(url)
+    try:
+        yield
+    except (httpx.HTTPError, RuntimeError, json.JSONDecodeError) as error:
+        cause = error.__cause__ if isinstance(error, RuntimeError) else error
+        if not isinstance(cause, httpx.HTTPError | json.JSONDecodeError):
+            raise
+        status = cause.response.status_code if isinstance(cause, httpx.HTTPStatusError) else None
+        if status in (401, 403):
+            mend = "Check PREFECT_API_KEY, or PREFECT_API_AUTH_STRING."
+            raise FaultcastError(f"Prefect's server at {address} refused the credentials ({status}). {mend}") from None
+        if status in (500, 503):
             raise FaultcastError(
-                f"No Prefect server answers at {public_address(url)} (PREFECT_API_URL). "
-                "Start it, or unset that setting to let faultcast start its own."
-            )
+                f"Prefect's server at {address} answered {status}, as it does when its database is damaged or full. "
+                "Check its log. For faultcast's own server, set PREFECT_HOME to a new folder: no report is kept there."
+            ) from None
+        raise FaultcastError(
+            f"No Prefect server answers at {address} (PREFECT_API_URL). "
+            "Start it, or unset that setting to let faultcast start its own."
+        ) from None
 
 
 def _free_port(wanted: int | None) -> int:

@@ -6,6 +6,7 @@ from prefect import task
 from prefect.utilities.annotations import quote
 
 from faultcast.case import Case
+from faultcast.deadline import in_minutes
 from faultcast.evidence.bundle import Files
 from faultcast.pipeline import evaluate
 from faultcast.report.branding import Branding
@@ -20,7 +21,11 @@ def run_step(name: str, *inputs: object) -> Any:
 
 
 @task(name="product", **OPTIONS)
-def report_on(case: Case, branding: Branding) -> tuple[Result, Files]:
+def report_on(case: Case, branding: Branding, minutes: float | None = None) -> tuple[Result, Files]:
     """Each step is a task of its own. They share a worker, since a hop between processes costs more than most."""
-    result = evaluate(case, run_step)
-    return result, run_step("render", case, result, branding)
+
+    def report() -> tuple[Result, Files]:
+        result = evaluate(case, run_step)
+        return result, run_step("render", case, result, branding)
+
+    return in_minutes(minutes, report, "Its report")

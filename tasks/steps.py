@@ -1,6 +1,7 @@
 """One task for each step from a source to its report. docs/usage.md shows them in a flow of your own."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from prefect.blocks.system import Secret
 from faultcast import casework, sources, stages
 from faultcast.assembly import Fitted
 from faultcast.case import Case, Occasion, Related
+from faultcast.deadline import in_minutes
 from faultcast.errors import InputError
 from faultcast.evidence import bundle
 from faultcast.forecasting import Forecasts
@@ -25,10 +27,14 @@ from faultcast.trend import Trend
 
 
 @task(**OPTIONS)
-def pull(source: Source | dict[str, Any], cache: Path | None = None) -> Pulled:
-    """Read a file, a URL or a live tracker, given by the keys of a `source`. `cache` makes live pulls incremental."""
+def pull(source: Source | dict[str, Any], cache: Path | None = None, minutes: float | None = None) -> Pulled:
+    """Read a file, a URL or a live tracker, given by the keys of a `source`.
+
+    `cache` makes live pulls incremental. After `minutes` the pull is given up.
+    """
     source = source if isinstance(source, Source) else checked(Source, source)
-    return sources.pull(source, cache=cache, secret_block=_secret)
+    read = partial(sources.pull, source, cache=cache, secret_block=_secret)
+    return in_minutes(minutes, read, f"{source.label}: reading it")
 
 
 @task(**OPTIONS)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from faultcast.alerts.health import counted_as
+from faultcast.alerts.record_count import for_snapshot
 from faultcast.alerts.rules import Alert, status_of
 from faultcast.case import Case, Snapshot
 from faultcast.causes import Cause, because
@@ -123,7 +123,7 @@ def _snapshot(case: Case, trend: Trend | None, forecast: Forecast | None, alerts
     return Snapshot(
         **case.observation.tally.model_dump(include={"observed_until", "records", "failures", "faults", "open_faults"}),
         issued=case.occasion.issued,
-        counted_as=counted_as(case.product),
+        **for_snapshot(case, case.observation),
         residual=forecast.residual,
         basis=forecast.estimate.basis,
         trend=trend.verdict,

@@ -16,6 +16,22 @@ Kind = Literal["nightly", "evaluation"]
 LATEST_METHOD = 2
 
 
+class Marks(Value):
+    """The counts that the next run must reach."""
+
+    records: int = 0
+    failures: int = 0
+    reported: int = 0
+    """The product's own records, whatever became of them. New ones raise it, so they cannot hide a loss of old ones."""
+    newest: datetime | None = None
+    """When the latest of those was created."""
+
+
+class Acceptance(Value):
+    day: date
+    reason: str
+
+
 class Snapshot(Value):
     """What later runs need to know of this one."""
 
@@ -31,6 +47,13 @@ class Snapshot(Value):
     basis: Basis
     trend: str
     states: dict[str, State]
+    source: str | None = None
+    """A digest of where the records come from."""
+    reported: int | None = None
+    newest: datetime | None = None
+    marks: Marks | None = None
+    accepted: Acceptance | None = None
+    """Someone has said that this run's counts are right, though they fell."""
 
 
 class Occasion(Value):

@@ -8,6 +8,10 @@ from pathlib import Path
 from faultcast.errors import FaultcastError
 
 
+class DamagedError(FaultcastError):
+    """The file is no database any more."""
+
+
 @contextmanager
 def database(path: Path, migrations: Sequence[str], if_damaged: str) -> Iterator[sqlite3.Connection]:
     """Migration n takes the file from version n to n + 1, so a new format only ever adds to the list."""
@@ -21,7 +25,7 @@ def database(path: Path, migrations: Sequence[str], if_damaged: str) -> Iterator
                 connection.executescript(f"BEGIN IMMEDIATE; {script}; PRAGMA user_version = {number}; COMMIT;")
             yield connection
     except sqlite3.Error as error:
-        damaged = getattr(error, "sqlite_errorname", "").startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB"))
-        raise FaultcastError(
-            f"{path}: {error}. {if_damaged if damaged else 'Check its permissions and the free space.'}"
-        ) from None
+        # A plain SQLITE_ERROR is a table or a column that is gone.
+        if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR")):
+            raise DamagedError(f"{path}: {error}. {if_damaged}") from None
+        raise FaultcastError(f"{path}: {error}. Check its permissions and the free space.") from None

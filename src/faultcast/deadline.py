@@ -12,6 +12,8 @@ from contextvars import ContextVar, copy_context
 from threading import Event, Thread
 from typing import TypeVar
 
+from faultcast.errors import FaultcastError
+
 Outcome = TypeVar("Outcome")
 GLANCE_SECONDS = 0.1
 _stops: ContextVar[tuple[Event, ...]] = ContextVar("stops", default=())
@@ -22,14 +24,12 @@ class Abandoned(BaseException):
 
 
 @contextmanager
-def scope() -> Iterator[Event]:
-    """Leaving it, or setting the event, ends every wait that was begun inside, in whichever thread."""
-    stop = Event()
+def ended_by(stop: Event) -> Iterator[None]:
+    """Setting the event ends every wait that was begun inside, in whichever thread."""
     token = _stops.set((*_stops.get(), stop))
     try:
-        yield stop
+        yield
     finally:
-        stop.set()
         _stops.reset(token)
 
 
@@ -44,20 +44,29 @@ def within(seconds: float, work: Callable[[], Outcome], late: Exception, grace: 
         except BaseException as error:
             raised.append(error)
 
-    stops, end = _stops.get(), time.monotonic() + seconds
-    with scope():
+    stops, stop, end = _stops.get(), Event(), time.monotonic() + seconds
+    with ended_by(stop):
         thread = Thread(target=copy_context().run, args=(attempt,), daemon=True)
-        try:
-            thread.start()
-            while not returned and not raised:
-                if any(stop.is_set() for stop in stops) or time.monotonic() >= end:
-                    raise late
-                thread.join(min(GLANCE_SECONDS, seconds))
-        finally:
-            if not returned and not raised and thread.ident:
-                # Python has no other way to stop a thread that computes. One in a system call stops when that returns.
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread.ident), ctypes.py_object(Abandoned))
-                thread.join(grace)
+    try:
+        thread.start()
+        while not (returned or raised):
+            if any(outer.is_set() for outer in stops) or time.monotonic() >= end:
+                raise late
+            thread.join(min(GLANCE_SECONDS, seconds))
+    finally:
+        if not (returned or raised) and thread.ident:
+            stop.set()
+            # Python has no other way to stop a thread that computes. One in a system call stops when that returns.
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread.ident), ctypes.py_object(Abandoned))
+            thread.join(grace)
     if raised:
         raise raised[0]
     return returned[0]
+
+
+def in_minutes(minutes: float | None, work: Callable[[], Outcome], what: str) -> Outcome:
+    """The deadline for one step of one product. `what` begins the message."""
+    if minutes is None:
+        return work()
+    late = f"{what} took over {minutes:g} minutes, and was given up. Check the source, or raise runner.product_minutes."
+    return within(minutes * 60, work, FaultcastError(late))

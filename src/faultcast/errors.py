@@ -1,5 +1,6 @@
 """The errors that users see as a message rather than a traceback."""
 
+import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -24,6 +25,8 @@ def describe(error: BaseException) -> str:
     """Any error as a message for the user."""
     if isinstance(error, FaultcastError):
         return str(error)
+    if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+        return "The machine ran out of memory. Give it more, lower runner.workers, or export fewer columns."
     if isinstance(error, OSError) and error.strerror:
         place = f"{error.filename}: " if error.filename else ""
         return f"{place}{error.strerror}. Check the path, its permissions and the free space."

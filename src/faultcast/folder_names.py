@@ -1,6 +1,7 @@
 """Users' names as folder names."""
 
 import hashlib
+import os
 import re
 import unicodedata
 
@@ -16,3 +17,20 @@ def folder_name(name: str) -> str:
     if safe == name and not WINDOWS_DEVICES.fullmatch(safe) and not OWN_FILES.fullmatch(safe):
         return safe
     return f"{re.sub(r'[-. ]+', '-', safe) or 'product'}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def on_disk(name: str) -> str:
+    """A name that the locale cannot spell is written as UTF-8, as it would be under any modern one."""
+    try:
+        os.fsencode(name)
+    except UnicodeError:
+        return os.fsdecode(name.encode())
+    return name
+
+
+def from_disk(name: str) -> str:
+    """The text that a file's name or an argument stands for, whatever the locale."""
+    try:
+        return os.fsencode(name).decode()
+    except UnicodeError:
+        return name.encode(errors="replace").decode()

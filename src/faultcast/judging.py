@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from faultcast.alerts.health import check_health
+from faultcast.alerts.record_count import small_loss
 from faultcast.alerts.rules import Alert, check_rule
 from faultcast.alerts.ship_day import ShipDay, ship_day
-from faultcast.case import Case
+from faultcast.case import Case, State
 from faultcast.causes import Cause, because
 from faultcast.counting.observation import at_worst
 from faultcast.forecasting import Forecasts, method_of
@@ -31,11 +32,13 @@ class Judged:
 def judge(case: Case, trend: Trend | None, forecasts: Forecasts | None, metrics: Mapping[str, Metric]) -> Judged:
     health = check_health(case)
     turned_today, turned_then = _turned_by_unknown_words(case)
+    loss, before = small_loss(case), _states_before(case)
+    standing: list[Scoped] = [rule for rule in case.product.alert if before.get(rule.key, "ok") != "ok"]
 
     def doubt(turned: Sequence[Scoped]) -> Doubt:
         if any(alert.state != "ok" for alert in health):
             return lambda _: because("untrusted")
-        return lambda wanted: because("unknown-words") if wanted in turned else None
+        return lambda wanted: because("unknown-words") if wanted in turned else loss if wanted in standing else None
 
     judged = _judged(case, trend, forecasts, metrics, doubt(turned_today), doubt(turned_then))
     return replace(judged, alerts=(*judged.alerts, *health))
@@ -50,7 +53,7 @@ def _judged(
     then: Doubt,
 ) -> Judged:
     ahead = forecasts.ahead if forecasts else None
-    before = case.occasion.earlier_runs[-1].states if case.occasion.earlier_runs else {}
+    before = _states_before(case)
     alerts = tuple(
         check_rule(
             rule,
@@ -66,6 +69,10 @@ def _judged(
     unsupported = {name: found.estimate.cause for name, found in predicted.items() if not found.decisive}
     assessment = assess(_requirements(case.product), metrics, unsupported=unsupported, doubt_about=today)
     return Judged(alerts, assessment, ship_day(case, ahead, then) if ahead else None)
+
+
+def _states_before(case: Case) -> Mapping[str, State]:
+    return case.occasion.earlier_runs[-1].states if case.occasion.earlier_runs else {}
 
 
 def _turned_by_unknown_words(case: Case) -> tuple[list[Scoped], list[Rule]]:

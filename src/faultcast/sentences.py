@@ -97,11 +97,17 @@ SENTENCES = {
     "reported": "The product was read and reported.",
     "in-the-future": "The data runs to {day:day}, in the future, and the time until then reads as free of failures.",
     "stale": "The data ends on {day:day}, {age:,} days ago.",
+    "quiet-or-stale": "The data ends on {day:day}, {age:,} days ago.",
     "no-fault": "No fault was counted.",
     "source-final": "The source is readable, and is set as final, so its age is not checked.",
     "source-current": "The source is readable, and is current.",
     "source-undated": "The source is readable, and is undated.",
     "count-holds": "The count of records has not fallen.",
+    "records-back": "The records are back.",
+    "counted-anew": "The records are counted anew.",
+    "drop-accepted": "The drop in the records was accepted on {day:day} ({why}).",
+    "reported-fell": "Of the {most:,} records seen so far, only {now:,} are left.",
+    "fewer-records": "The source has lost {lost:,} of its records, which may be why it looks met.",
     "failures-fell": "The failures fell from {most:,} to {now:,}.",
     "records-fell": "The records fell from {most:,} to {now:,}.",
     # Requirements
@@ -123,6 +129,12 @@ MENDS = {
     "unknown-words": "Say what they mean in counting.values.",
     "in-the-future": "Mend the wrong date.",
     "stale": "Export it again or, if it is final, set source.archived (--archived).",
+    "quiet-or-stale": (
+        "Export it again. If the export is fresh and nothing has been reported since, "
+        "set source.complete (--complete). If it is final, set source.archived (--archived)."
+    ),
+    "reported-fell": "Check the export's filter and its account's access.",
+    "fewer-records": "If the loss is right, accept it with `faultcast accept-drop`.",
     "no-fault": "Check the source, the filter and the counting rules.",
     "failures-fell": "Check the export's filter and its account's access.",
     "records-fell": "Check the export's filter and its account's access.",

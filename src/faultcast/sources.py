@@ -27,6 +27,8 @@ class Pulled:
     effort: Effort | None = None
     saved: datetime | None = None
     """When the file was last written. Undated data has nothing else to show that it has gone stale."""
+    complete_until: datetime | None = None
+    """When the export was made, which is where a source that is set as complete ends."""
 
     def observe(self, source: Source, counting: Counting, wanted: Filter, as_of: date | None = None) -> Observation:
         export = self.export if self.export.end or source.archived else replace(self.export, end=self.saved)
@@ -37,24 +39,31 @@ class Pulled:
             )
         cut = min(filter(None, (wanted.until, as_of)), default=None)
         if not isinstance(export.content, Counts | Times):
+            if source.complete and export.end and self.complete_until:
+                export = replace(export, end=max(export.end, self.complete_until))
             return observe_records(export, source, counting, wanted, self.effort, cut)
         if wanted.model_copy(update={"until": None}) != Filter():
             raise InputError(f"{source.label}: plain failure data has no records to filter. Remove the filter.")
         return observe_plain(export, export.content, source, self.effort, cut)
 
 
-def pull(source: Source, *, cache: Path | None = None, secret_block: Callable[[str], str] | None = None) -> Pulled:
-    """`cache` is where a scheduled run keeps live trackers' issues. `secret_block` opens a token_block."""
+def pull(
+    source: Source, *, cache: Path | None = None, secret_block: Callable[[str], str] | None = None, once: bool = False
+) -> Pulled:
+    """`cache` is where a scheduled run keeps live trackers' issues. `secret_block` opens a token_block.
+
+    With `once`, a download that fails is not tried again.
+    """
     effort = read_effort(source.effort, source) if source.effort else None
     if source.file is not None:
         paths = _matching(source.file)
         exports = {path: read_file(path, source) for path in paths}
-        saved = source.wall_clock(datetime.fromtimestamp(paths[0].stat().st_mtime, UTC))
+        saved = [source.wall_clock(datetime.fromtimestamp(path.stat().st_mtime, UTC)) for path in paths]
         export = merge(exports) if len(exports) > 1 else exports[paths[0]]
-        return Pulled(source, export, effort, saved if cache else None)
+        return Pulled(source, export, effort, saved[0] if cache else None, max(saved))
 
     # Loaded here, so that reading a file does not wait for the HTTP stack.
-    from faultcast.trackers.http import Session
+    from faultcast.trackers.http import ATTEMPTS, Session
     from faultcast.trackers.live import pull_tracker
 
     token = source.token and expand(source.token, "source.token")
@@ -65,9 +74,10 @@ def pull(source: Source, *, cache: Path | None = None, secret_block: Callable[[s
     with naming(source.label):
         if source.tracker:
             return Pulled(source, pull_tracker(source, token, cache), effort)
-        with Session(source, token) as session:
+        with Session(source, token, attempts=1 if once else ATTEMPTS) as session:
             content, written = session.download()
-        return Pulled(source, read_content(content, source), effort, written if cache else None)
+        made = written or source.wall_clock(datetime.now(UTC))
+        return Pulled(source, read_content(content, source), effort, written if cache else None, made)
 
 
 def _matching(pattern: Path) -> list[Path]:

@@ -13,7 +13,7 @@ from support.processes import FAULTCAST, faultcast, running
 
 from faultcast.evidence.bundle import MANIFEST, digest
 
-KILLS = 20
+KILLS, PAGES = 20, ("index.html", "products")
 
 
 def portfolio(folder, web, name="app"):
@@ -25,7 +25,7 @@ def portfolio(folder, web, name="app"):
 
 def assert_whole(output):
     """Returns the number of runs."""
-    runs = list(output.glob("[!.]*/*"))
+    runs = list(output.glob("[!.]*/*Z"))
     for folder in runs:
         hashes = json.loads((folder / MANIFEST).read_text())["sha256"]
         assert {name: digest((folder / name).read_bytes()) for name in hashes} == hashes
@@ -64,9 +64,9 @@ def test_sigkill_at_seeded_points_loses_nothing(tmp_path, prefect_api, web):
             assert_whole(output)
             assert run(config, 0)["status"] == 0
             assert assert_whole(output) == recorded(output)
-            assert {path.name for path in output.iterdir()} - {".lock"} == {"history.sqlite", "index.html", f"p{line}"}
+            assert {path.name for path in output.iterdir()} - {".lock"} == {*PAGES, "history.sqlite", f"p{line}"}
             # Twice only where the kill fell between the sending and its record.
-            assert web.titles().count(f"[faultcast] UNDETERMINED: p{line}: residual faults") in (1, 2)
+            assert web.titles().count(f"[faultcast] UNDETERMINED: p{line}: residual faults, limit 3") in (1, 2)
     assert len(web.titles()) <= 1 + KILLS + 2
 
 
@@ -83,7 +83,10 @@ def test_a_failing_disk_write(tmp_path, prefect_api, web):
     assert (done.returncode, b"free space" in done.stderr, b"Traceback" in done.stderr) == (1, True, False)
     assert assert_whole(tmp_path / "reports") == 0
     assert faultcast("run", "--config", config, PREFECT_API_URL=prefect_api).returncode == 0
-    assert web.titles() == ["[faultcast] ALERT: app: no report", "[faultcast] ALERT: app: residual faults"]
+    failed, reported = web.titles()
+    assert failed == "[faultcast] ALERT: app: no report" and reported.startswith(
+        "[faultcast] ALERT: app: residual faults"
+    )
 
 
 def test_two_runs_at_once_on_a_new_machine(tmp_path, web):

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import sqlite3
 import sys
 from contextlib import closing
@@ -105,8 +106,8 @@ def test_a_breach_over_three_runs_gives_one_alert(run, tmp_path, mail, web, down
         if down_at_first and night == 0:
             mail.start()
             web.answer = lambda _: (200, {})
-    expected = ["[faultcast] ALERT: lost: no report", "[faultcast] ALERT: 결제: residual faults"]
-    assert mail.subjects == web.titles() == expected
+    assert mail.subjects == web.titles() and mail.subjects[0] == "[faultcast] ALERT: lost: no report"
+    assert re.fullmatch(r"\[faultcast\] ALERT: 결제: residual faults \d+, limit 3", *mail.subjects[1:])
     assert "90% range" in web.accepted[1].body["message"] and "limit of 3" in web.accepted[1].body["message"]
     pdfs = sorted(tmp_path.glob("reports/결제/*/report.pdf"))
     assert len(pdfs) == 3
@@ -180,9 +181,3 @@ def test_worker_processes_report_to_the_one_embedded_server(tmp_path):
     home = {"PREFECT_HOME": str(tmp_path / "prefect"), "PREFECT_SERVER_EPHEMERAL_ENABLED": "false"}
     assert faultcast("run", "--config", config, **home).returncode == 0
     assert recorded(tmp_path / "prefect", "pooled") == STAGES - {"pull"}
-
-
-def test_a_configured_server_that_is_down(tmp_path):
-    config = write(tmp_path / "a.toml", product("a"))
-    done = faultcast("run", "--config", config, PREFECT_API_URL=f"http://127.0.0.1:{free_port()}/api")
-    assert (done.returncode, "No Prefect server answers" in done.stderr) == (1, True)

@@ -6,6 +6,7 @@ Reads `config line` pairs, and answers each with the child's exit status. Forkin
 import os
 import signal
 import sys
+import threading
 
 from faultcast.flows.portfolio import report_portfolio
 from faultcast.report.pdf import weasyprint
@@ -15,6 +16,7 @@ WATCHED = (
     "/store/history.py",
     "/store/outbox.py",
     "/store/runs.py",
+    "/store/rule_states.py",
     "/database.py",
     "/journal.py",
 )
@@ -29,7 +31,7 @@ def run(config, fatal_line):
             os.kill(os.getpid(), signal.SIGKILL)
         return count
 
-    sys.settrace(lambda frame, *_: count if frame.f_code.co_filename.endswith(WATCHED) else None)
+    threading.settrace(lambda frame, *_: count if frame.f_code.co_filename.endswith(WATCHED) else None)
     report_portfolio(config)
     return lines
 

@@ -8,6 +8,7 @@ import threading
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from socketserver import BaseRequestHandler, ThreadingTCPServer
 from urllib.parse import parse_qsl, urlsplit
 
 from aiosmtpd.controller import Controller
@@ -91,3 +92,26 @@ def web_server(tls=None):
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         yield server
         server.shutdown()
+
+
+@contextmanager
+def dripping_server(start=b"HTTP/1.1 200 OK\r\nX-Slow: "):
+    """It sends `start`, then a byte at a time for ever, and so never trips a socket's timeout."""
+    stopped = threading.Event()
+
+    class Drip(BaseRequestHandler):
+        def handle(self):
+            server.requests += 1
+            with suppress(OSError):
+                self.request.sendall(start)
+                while not stopped.wait(0.05):
+                    self.request.sendall(b"1")
+
+    with ThreadingTCPServer(("127.0.0.1", 0), Drip) as server:
+        server.requests, server.address = 0, f"127.0.0.1:{server.server_address[1]}"
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        try:
+            yield server
+        finally:
+            stopped.set()
+            server.shutdown()

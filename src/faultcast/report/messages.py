@@ -1,81 +1,136 @@
-"""When an alert is news, and the words that tell it."""
+"""The messages that people receive. One cause is one message, however many products it touches."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from datetime import datetime, timedelta
-from typing import Literal
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from typing import Literal, get_args
+from urllib.parse import quote
 
-from faultcast.alerts.rules import Alert
-from faultcast.case import State
-from faultcast.data import Clock
 from faultcast.figures import day
-from faultcast.report.summary import Summary, worst_first
-from faultcast.report.wording import alert_sentence
+from faultcast.language import _, marked, plural, term
+from faultcast.report.news import Change, News
+from faultcast.report.summary import CALM, Summary, worst_first
 from faultcast.values import Value
 
-WORDS = {"firing": "ALERT", "undetermined": "UNDETERMINED", "ok": "RECOVERED"}
-# Runs do not start on the second, and a daily reminder must not slip to every other day.
-REMINDER_SLACK = timedelta(hours=1)
+Tone = Literal["failure", "warning", "success", "info"]
+WORDS: dict[Change, tuple[str, Tone]] = {
+    "firing": (marked("ALERT"), "failure"),
+    "still firing": (marked("STILL FIRING"), "failure"),
+    "undetermined": (marked("UNDETERMINED"), "warning"),
+    "still undetermined": (marked("STILL UNDETERMINED"), "warning"),
+    "ended": (marked("ENDED"), "info"),
+    "ok": (marked("RECOVERED"), "success"),
+}
 
 
 class Message(Value):
     title: str
     body: str
-    tone: Literal["failure", "warning", "success", "info"]
+    tone: Tone
     reports: dict[str, str] = {}
     """The PDFs to attach: each one's name, and its path from the output folder."""
 
 
-@dataclass(frozen=True)
-class Told:
-    state: State
-    at: datetime
+def alert_messages(news: Iterable[News], base_url: str | None) -> Iterator[Message]:
+    """One for each product with its versions. Products whose sources have the same news share theirs."""
+    families: dict[str, list[News]] = defaultdict(list)
+    for item in sorted(news, key=lambda item: item.family):
+        families[item.family].append(item)
+    causes: dict[object, list[News]] = defaultdict(list)
+    for family, items in families.items():
+        causes[frozenset((item.change, item.sentence) for item in items if item.about_source) or family] += items
+    return (_alert_message(items, base_url) for items in causes.values())
 
 
-def is_news(alert: Alert, told: Told | None, now: datetime, remind_after_days: float | None) -> bool:
-    if alert.state != (told.state if told else "ok"):
-        return True
-    if told is None or remind_after_days is None or alert.state == "ok":
-        return False
-    return (now - told.at + REMINDER_SLACK) / timedelta(days=1) >= remind_after_days
+def _alert_message(news: Sequence[News], base_url: str | None) -> Message:
+    alike: dict[tuple[Change, str], list[News]] = defaultdict(list)
+    for item in sorted(news, key=lambda item: (get_args(Change).index(item.change), not item.about_source)):
+        # A figure belongs to its product, even where another has the same.
+        shared = item.about_source or item.follows_source
+        alike[item.change, item.sentence if shared else f"{item.product} {item.sentence}"].append(item)
+    several = len({item.product for item in news}) > 1
+    paragraphs = [_paragraph(items, named=several) for items in alike.values()]
+    # Where only the source has news, the reports say the same.
+    own = [item for item in news if not (several and (item.about_source or item.follows_source))]
+    reports = {name: path for item in own for name, path in item.reports.items()}
+    if not several:
+        paragraphs += filter(None, [news[-1].standing])
+    paragraphs.append("\n".join(_links(reports.values(), base_url, with_index=several or not reports)))
+    leading, *others = alike.values()
+    subject = leading[0].subject
+    if more := sum(not items[0].follows_source for items in others):
+        subject = _("{subject} (and {count} more)", subject=subject, count=more)
+    title, tone = _title(leading[0].change, f"{_whose(leading)}: {subject}"), WORDS[leading[0].change][1]
+    return Message(title=title, body="\n\n".join(filter(None, paragraphs)), tone=tone, reports=reports)
 
 
-def alert_message(
-    summary: Summary, news: Sequence[Alert], told: Mapping[str, Told], clock: Clock, reports: dict[str, str]
-) -> Message:
-    """One message for all that changed in a product, worst first."""
-    news = sorted(news, key=lambda alert: list(WORDS).index(alert.state))
-    words = [
-        f"STILL {alert.state.upper()}"
-        if alert.key in told and told[alert.key].state == alert.state
-        else WORDS[alert.state]
-        for alert in news
+def _title(change: Change, subject: str) -> str:
+    return f"[faultcast] {term(WORDS[change][0])}: {subject}"
+
+
+def _paragraph(items: Sequence[News], *, named: bool) -> str:
+    first, word = items[0], term(WORDS[items[0].change][0])
+    if len(items) > 1:
+        names = ", ".join(sorted(item.product for item in items))
+        return f"{word}: {first.sentence}\n" + _("This concerns: {products}.", products=names)
+    return " ".join(filter(None, (f"{word}:", f"{first.product}:" * named, first.sentence, first.before)))
+
+
+def _whose(items: Sequence[News]) -> str:
+    products, families = {item.product for item in items}, {item.family for item in items}
+    if len(products) == 1:
+        return items[0].product
+    if len(families) == 1:
+        return plural(
+            "{product} ({count} version)", "{product} ({count} versions)", len(products), product=items[0].family
+        )
+    return plural("{count} product", "{count} products", len(families))
+
+
+def _links(paths: Iterable[str], base_url: str | None, *, with_index: bool) -> Iterator[str]:
+    root = base_url and base_url.rstrip("/").removesuffix("/index.html")
+    for path in paths:
+        yield _("Report: {link}", link=f"{root}/{quote(path)}" if root else path)
+    if root and with_index:
+        yield _("All products: {link}", link=f"{root}/index.html")
+
+
+def nightly_message(summaries: Sequence[Summary], issued: date, base_url: str | None) -> Message:
+    troubled = sum(summary.status not in CALM for summary in summaries)
+    awake = worst_first(summary for summary in summaries if not summary.dormant)
+    paragraphs = [
+        "\n".join(
+            [
+                summary.product,
+                *summary.lines,
+                *_links(summary.pdf.values() if base_url else (), base_url, with_index=False),
+            ]
+        )
+        for summary in awake
     ]
-    lines = [f"{word}: {alert_sentence(alert, clock)}" for word, alert in zip(words, news, strict=True)]
-    standing = f"{summary.product} on {day(summary.issued)}: {summary.headline}."
-    subject = "no report" if summary.status == "failed" else news[0].title.lower()
-    return Message(
-        title=f"[faultcast] {words[0]}: {summary.product}: {subject}",
-        body="\n\n".join([*lines, standing, *(f"Report: {path}" for path in reports.values())]),
-        tone="failure" if news[0].state == "firing" else "warning" if news[0].state == "undetermined" else "success",
-        reports=reports,
+    if dormant := sorted(summary.product for summary in summaries if summary.dormant):
+        paragraphs.append(_("Dormant, with no new report: {products}.", products=", ".join(dormant)))
+    subject = _(
+        "Reports of {day}: {count} of {total} need attention", day=day(issued), count=troubled, total=len(summaries)
     )
-
-
-def nightly_message(summaries: Sequence[Summary], reports: dict[str, str]) -> Message:
-    troubled = sum(summary.status not in ("ok", "no limit") for summary in summaries)
     return Message(
-        title=f"[faultcast] Reports of {day(summaries[0].issued)}: {troubled} of {len(summaries)} need attention",
-        body="\n\n".join("\n".join([summary.product, *summary.lines]) for summary in worst_first(summaries)),
+        title=f"[faultcast] {subject}",
+        body="\n\n".join([*paragraphs, *_links((), base_url, with_index=True)]),
         tone="info",
-        reports=reports,
+        reports={name: path for summary in awake for name, path in summary.pdf.items()},
     )
 
 
 def breakdown_message(cause: str) -> Message:
-    body = f"{cause}\n\nUntil this is mended, no limit is being checked."
-    return Message(title="[faultcast] ALERT: the run failed", body=body, tone="failure")
+    body = f"{cause}\n\n" + _("Until this is mended, no limit is being checked.")
+    return Message(title=_title("firing", _("the run failed")), body=body, tone="failure")
+
+
+def mended_message() -> Message:
+    title = _title("ok", _("runs work again"))
+    return Message(title=title, body=_("A run has finished, so the limits are being checked again."), tone="success")
 
 
 def trial_message() -> Message:
-    return Message(title="[faultcast] Test message", body="Messages from faultcast will arrive here.", tone="info")
+    title, body = _("Test message"), _("Messages from faultcast will arrive here.")
+    return Message(title=f"[faultcast] {title}", body=body, tone="info")

@@ -2,17 +2,33 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date
-from typing import Self, get_args
+from datetime import date, timedelta
+from typing import Any, Self, get_args
 
-from faultcast.alerts.rules import Status
+from faultcast.alerts.rules import Alert, Status
 from faultcast.figures import day
+from faultcast.folder_names import folder_name
+from faultcast.language import _
 from faultcast.report import wording
+from faultcast.report.blocks import Answer
 from faultcast.result import Result
 from faultcast.values import Series, Value
 
+QUIET_AFTER = timedelta(weeks=26)
+CALM = ("ok", "no limit")
 
-class Summary(Value):
+
+class Origin(Value):
+    """How a product came out of the configuration."""
+
+    family: str | None = None
+    """For one version of a split product, that product."""
+    least_records: int | None = None
+    settings: str | None = None
+    """A digest of all that its report follows from, but the data."""
+
+
+class Summary(Origin):
     product: str
     issued: date
     status: Status
@@ -21,14 +37,27 @@ class Summary(Value):
     """What needs attention: each alert that is not ok, or why the run failed."""
     run: str | None = None
     faults: int | None = None
-    residual: str = "no report"
+    residual: str = ""
     trend: str = ""
     rate: Series = Series()
     warnings: tuple[str, ...] = ()
+    answers: tuple[Answer, ...] = ()
+    pressure: float = 0
+    """The worst figure, as a multiple of its limit."""
+    quiet: bool = False
+    dormant: bool = False
+    """It made no report on the last run, and keeps this one."""
+    vanished: bool = False
+    """A version that the source no longer has."""
+    last: "Summary | None" = None
+    """After a failure, the last run that gave a report."""
 
     @classmethod
-    def of(cls, result: Result, run: str) -> Self:
+    def of(cls, result: Result, run: str, origin: Origin | None = None) -> Self:
+        seen = result.snapshot
+        silence = seen.observed_until - seen.newest if seen and seen.observed_until and seen.newest else timedelta()
         return cls(
+            **dict(origin or {}),
             product=result.product.name,
             issued=result.run.issued,
             status=result.status,
@@ -40,16 +69,30 @@ class Summary(Value):
             trend=wording.trend_in_brief(result),
             rate=result.timeline.rate if result.timeline else Series(),
             warnings=result.warnings,
+            answers=wording.answers(result),
+            pressure=max(map(_pressure, result.alerts), default=0),
+            quiet=result.status in CALM and silence > QUIET_AFTER,
         )
 
     @classmethod
-    def of_failure(cls, product: str, issued: date, message: str) -> Self:
-        return cls(product=product, issued=issued, status="failed", headline="Failed: no report", notes=(message,))
+    def of_failure(cls, product: str, issued: date, message: str, origin: Origin | None = None) -> Self:
+        known: dict[str, Any] = {"headline": _("Failed: no report"), "residual": _("no report")}
+        return cls(**dict(origin or {}) | known, product=product, issued=issued, status="failed", notes=(message,))
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(**self.model_dump(include=set(Origin.model_fields)))
+
+    @property
+    def pdf(self) -> dict[str, str]:
+        """Its report's name as an attachment, and its path from the output folder."""
+        folder = folder_name(self.product)
+        return {f"{folder}-{self.issued}.pdf": f"{folder}/{self.run}/report.pdf"} if self.run else {}
 
     @property
     def lines(self) -> list[str]:
-        figures = [f"Residual faults: {self.residual}. Trend: {self.trend}."] if self.run else []
-        return [f"{self.headline} ({day(self.issued)}).", *figures, *self.notes, *self.warnings]
+        figures = _("Residual faults: {residual}. Trend: {trend}.", residual=self.residual, trend=self.trend)
+        return [f"{self.headline} ({day(self.issued)}).", *[figures] * bool(self.run), *self.notes, *self.warnings]
 
     def markdown(self) -> str:
         def text(line: str) -> str:
@@ -58,5 +101,16 @@ class Summary(Value):
         return "\n\n".join([f"# {text(self.product)}", *map(text, self.lines)])
 
 
+def _pressure(alert: Alert) -> float:
+    if alert.limit is None or alert.figure.median is None or alert.state == "undetermined":
+        return 0
+    # Against a limit of none, one fault counts as twice the limit.
+    return alert.figure.median / alert.limit if alert.limit else 2 * alert.figure.median
+
+
+def badness(summary: Summary) -> tuple[int, float, str]:
+    return get_args(Status).index(summary.status), -summary.pressure, summary.product.casefold()
+
+
 def worst_first(summaries: Iterable[Summary]) -> list[Summary]:
-    return sorted(summaries, key=lambda summary: (get_args(Status).index(summary.status), summary.product.casefold()))
+    return sorted(summaries, key=badness)

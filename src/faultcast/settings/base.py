@@ -23,6 +23,7 @@ from pydantic_core import CoreSchema, ErrorDetails
 
 from faultcast.data import HOURS
 from faultcast.errors import InputError, suggest
+from faultcast.folder_names import from_disk, on_disk
 
 ENVIRONMENT_NAME = re.compile(r"\$\{(\w+)\}")
 
@@ -96,6 +97,7 @@ def expand(text: str, key: str) -> str:
 
 def _from_configuration_folder(path: Path, info: ValidationInfo) -> Path:
     folder = (info.context or {}).get("folder")
+    path = Path(on_disk(str(path)))
     return Path(folder, path.expanduser()) if folder else path
 
 
@@ -144,5 +146,7 @@ Zone = Annotated[str, AfterValidator(_known_zone)]
 Unit = Annotated[str, Field(min_length=1, max_length=40), AfterValidator(_singular)]
 # Stored settings keep a file's name alone: the folders of one machine are no part of the evidence.
 Location = Annotated[
-    Path, AfterValidator(_from_configuration_folder), PlainSerializer(lambda path: path.name, when_used="json")
+    Path,
+    AfterValidator(_from_configuration_folder),
+    PlainSerializer(lambda path: from_disk(path.name), when_used="json"),
 ]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from cronsim import CronSim, CronSimError
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from faultcast.errors import InputError, suggest
 from faultcast.files import marked_encoding, naming, read_bytes
@@ -39,6 +39,18 @@ class Notify(Block):
     """These get every night's reports, alert or not."""
     remind_after_days: Positive | None = None
     attach_pdf: bool = True
+    base_url: str | None = None
+    """Where a web server shows the output folder."""
+    heartbeat_url: str | None = Field(default=None, repr=False)
+    timeout_seconds: Positive = 120
+
+    @field_validator("base_url", "heartbeat_url")
+    @classmethod
+    def _on_the_web(cls, url: str | None, info: ValidationInfo) -> str | None:
+        secret = ("${",) if info.field_name == "heartbeat_url" else ()
+        if url is not None and not url.startswith(("http://", "https://", *secret)):
+            raise ValueError("it must start with https:// or http://")
+        return url
 
 
 class Report(Block):
@@ -70,6 +82,9 @@ class Runner(Block):
     kind: Literal["auto", "threads", "processes", "dask"] = "auto"
     workers: Annotated[int, Field(ge=1, le=512)] | None = None
     address: str | None = None
+    product_minutes: Positive = 120
+    """For reading a source, and again for making a report."""
+    run_minutes: Positive = 360
 
     @model_validator(mode="after")
     def _cluster_named(self) -> Self:
@@ -98,9 +113,12 @@ class Portfolio(Block):
     def _names_resolve(self) -> Self:
         folders: dict[str, str] = {}
         for product in self.product:
-            if (folder := folder_name(product.name).casefold()) in folders:
-                raise ValueError(f"the products '{folders[folder]}' and '{product.name}' share a name. Rename one")
-            folders[folder] = product.name
+            for name in (product.name, *product.former_names):
+                if (folder := folder_name(name).casefold()) in folders and (
+                    folders[folder] != product.name or name is product.name
+                ):
+                    raise ValueError(f"the products '{folders[folder]}' and '{product.name}' share a name. Rename one")
+                folders[folder] = product.name
         with_data = [product.name for product in self.product if product.source]
         for product in self.product:
             for key, reference in product.references.items():

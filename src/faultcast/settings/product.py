@@ -17,7 +17,7 @@ from faultcast.settings.methods import (
     Schneidewind,
 )
 from faultcast.settings.quality import Evaluation, Measurements, Requirement, Scoped
-from faultcast.settings.source import Counting, Filter, Reference, Source
+from faultcast.settings.source import LATER, Counting, Filter, Reference, Source
 
 AlertMetric = Literal[
     "residual-faults",
@@ -54,10 +54,13 @@ class Split(Block):
 
     least_records: Annotated[int, Field(ge=1)] = 10
     like_earlier: bool = True
+    dormant_after_weeks: Positive | None = None
+    """A version with no report for this long, and no alert standing, keeps its last report."""
 
 
 class Product(Block):
     name: Text
+    former_names: Annotated[tuple[Text, ...], OneOrMany, LATER] = ()
     version: Text | None = None
     size_kloc: Annotated[float, Field(ge=1e-3, lt=1e15)] | None = None
     source: Source | None = None

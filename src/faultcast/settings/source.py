@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import ConfigDict, Field, field_serializer, field_validator, model_validator
 
+from faultcast.folder_names import from_disk
 from faultcast.settings.base import ENVIRONMENT_NAME, Block, Location, Names, Positive, Unit, Zone
 
 TrackerName = Literal["jira-cloud", "jira-server", "github", "gitlab", "bugzilla", "redmine", "azure-devops"]
@@ -122,7 +123,7 @@ class Source(Block):
     def label(self) -> str:
         """What messages and reports call this source."""
         if self.file is not None:
-            return self.file.name
+            return from_disk(self.file.name)
         return f"{self.project} ({self.tracker})" if self.tracker else public_address(self.url or "")
 
 

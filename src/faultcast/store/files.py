@@ -12,11 +12,11 @@ from faultcast.evidence.bundle import MANIFEST, RECORDS, RESULT
 HISTORY = "history.sqlite"
 
 
-def write_file(path: Path, content: bytes) -> None:
-    """Replace a file whole, or leave it as it was."""
+def write_file(path: Path, content: bytes, *, synced: bool = True) -> None:
+    """Replace a file whole, or leave it as it was. What every run writes anew need not be `synced`."""
     draft = path.with_name(f".{path.name}.draft")
     try:
-        _write(draft, content)
+        _write(draft, content, synced=synced)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
@@ -58,13 +58,14 @@ def _is_ours(path: Path) -> bool:
         return False
 
 
-def _write(path: Path, content: bytes) -> None:
+def _write(path: Path, content: bytes, *, synced: bool = True) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
         with path.open("wb") as file:
             file.write(content)
             file.flush()
-            os.fsync(file.fileno())
+            if synced:
+                os.fsync(file.fileno())
     except OSError as error:
         error.filename = error.filename or str(path)
         raise

@@ -1,23 +1,26 @@
 """What the runs of an output folder remember: each product's past, and what its people have been told."""
 
 import sqlite3
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 
 from faultcast.alerts.health import run_alert
+from faultcast.alerts.record_count import accepted, with_standing_loss
 from faultcast.alerts.rules import Alert
-from faultcast.case import Snapshot
+from faultcast.case import Acceptance, Snapshot
 from faultcast.data import Clock
 from faultcast.database import database
-from faultcast.evidence.bundle import PDF, RESULT
-from faultcast.folder_names import folder_name
-from faultcast.report.messages import Told, alert_message, is_news
-from faultcast.report.summary import Summary
+from faultcast.evidence.bundle import RESULT
+from faultcast.language import _
+from faultcast.report.news import Judged
+from faultcast.report.product_page import Past
+from faultcast.report.summary import Origin, Summary
 from faultcast.result import Result
 from faultcast.settings.configuration import Notify
 from faultcast.store.files import HISTORY
 from faultcast.store.outbox import Outbox
+from faultcast.store.rule_states import RuleStates
 from faultcast.store.runs import Runs
 
 MIGRATIONS = (
@@ -36,89 +39,160 @@ MIGRATIONS = (
     );
     CREATE TABLE full_runs (id INTEGER PRIMARY KEY, started TEXT NOT NULL)
     """,
+    """
+    ALTER TABLE rules ADD COLUMN judged TEXT;
+    CREATE TABLE news (id INTEGER PRIMARY KEY, news TEXT NOT NULL);
+    CREATE TABLE accepted_drops (
+        id INTEGER PRIMARY KEY, product TEXT NOT NULL, day TEXT NOT NULL, person TEXT NOT NULL, reason TEXT NOT NULL
+    )
+    """,
 )
 IF_DAMAGED = "Restore it from a backup, or move it away: the next run rebuilds it from the run folders."
 RUNS_REMEMBERED = 30
 
 
-def pdf_of(summary: Summary) -> dict[str, str]:
-    folder = folder_name(summary.product)
-    return {f"{folder}-{summary.issued}.pdf": f"{folder}/{summary.run}/{PDF}"} if summary.run else {}
-
-
 class History:
     def __init__(self, connection: sqlite3.Connection, runs: Runs, notify: Notify) -> None:
-        self._connection, self._runs, self._notify = connection, runs, notify
+        self._connection, self._runs = connection, runs
         self.outbox = Outbox(connection, notify, runs.output)
+        self.rules = RuleStates(connection, notify, self.outbox)
+        with connection:
+            self.rules.complete(self._last_judged)
 
-    def earlier_runs(self, product: str) -> tuple[Snapshot, ...]:
+    def earlier_runs(self, product: str, most: int = RUNS_REMEMBERED) -> tuple[Snapshot, ...]:
         query = "SELECT snapshot FROM runs WHERE product = ? AND snapshot NOT NULL ORDER BY id DESC LIMIT ?"
-        rows = self._connection.execute(query, (product, RUNS_REMEMBERED)).fetchall()
-        return tuple(Snapshot.model_validate_json(snapshot) for (snapshot,) in reversed(rows))
+        rows = self._connection.execute(query, (product, most)).fetchall()
+        return with_standing_loss([Snapshot.model_validate_json(snapshot) for (snapshot,) in reversed(rows)])
 
-    def adopt(self, product: str, now: datetime) -> None:
+    def past(self, product: str) -> list[Past]:
+        """Every run that was ever recorded, oldest first, with no more than the product's page shows."""
+        query = """
+            SELECT run, json_extract(snapshot, '$.faults'), json_extract(snapshot, '$.basis'),
+                json_extract(snapshot, '$.residual.lower'), json_extract(snapshot, '$.residual.median'),
+                json_extract(snapshot, '$.residual.upper'), json_extract(snapshot, '$.states')
+            FROM runs WHERE product = ? ORDER BY id
+        """
+        return [Past(*row) for row in self._connection.execute(query, (product,))]
+
+    def adopt(self, product: str, now: datetime, origin: Origin, names: Collection[str]) -> None:
         """Enter the runs that were stored but not recorded: after a crash between the two, or a lost history."""
         known = {run for (run,) in self._connection.execute("SELECT run FROM runs WHERE product = ?", (product,))}
         stored = self._runs.stored(product)
         for run in stored:
-            if run not in known:
-                # A folder that cannot be read is left for `verify`. It must not stop tonight's report.
-                with suppress(OSError, ValueError):
-                    result = Result.model_validate_json((self._runs.folder(product, run) / RESULT).read_bytes())
-                    if result.product.name == product:
-                        self.record(result, run, now, tell=run == stored[-1])
+            if run not in known and (result := self._result(product, run)) and result.product.name in names:
+                named = result.model_copy(update={"product": result.product.model_copy(update={"name": product})})
+                self.record(named, run, now, origin, tell=run == stored[-1])
 
-    def record(self, result: Result, run: str, now: datetime, *, tell: bool = True) -> list[Alert]:
-        """Store a run with the message that it calls for. Return the alerts whose state changed."""
+    def record(
+        self, result: Result, run: str, now: datetime, origin: Origin | None = None, *, tell: bool = True
+    ) -> list[Alert]:
+        """Store a run with the news that it brings. Return the alerts whose state changed."""
         row = result.product.name, run, result.snapshot and result.snapshot.model_dump_json()
         with self._connection:
             self._connection.execute("INSERT OR REPLACE INTO runs (product, run, snapshot) VALUES (?, ?, ?)", row)
-            alerts = (*result.alerts, run_alert(None))
-            return self._note(Summary.of(result, run), alerts, result.clock, now) if tell else []
+            if not tell:
+                return []
+            self._show(summary := Summary.of(result, run, origin))
+            accepted = result.earlier_runs[-1].accepted if result.earlier_runs else None
+            return self.rules.note(summary, _judged(result), now, result.clock, accepted)
 
-    def record_failure(self, summary: Summary, now: datetime) -> list[Alert]:
-        """The product's other rules keep their states: nothing new is known of them."""
+    def record_failure(self, summary: Summary, versions: Iterable[Summary], now: datetime) -> list[Alert]:
+        """A split product's `versions` fail with it, or the index would go on showing them as they were."""
         with self._connection:
-            return self._note(summary, [run_alert(summary.notes[0])], Clock(), now)
+            for failed in (
+                summary,
+                *(summary.model_copy(update=dict(v.origin) | {"product": v.product}) for v in versions),
+            ):
+                before = self.summary(failed.product)
+                self._show(failed.model_copy(update={"last": before and (before if before.run else before.last)}))
+            return self.rules.note(
+                summary, [Judged(alert=run_alert(summary.notes[0]), day=summary.issued)], now, Clock()
+            )
+
+    def record_dormant(self, summary: Summary) -> None:
+        with self._connection:
+            self._show(summary)
 
     def record_split(self, product: str, now: datetime) -> None:
         """A product that is split by version has no report of its own to show that it has recovered."""
-        whole = Summary(product=product, issued=now.date(), status="ok", headline="Split by version", notes=())
+        whole = Summary(product=product, issued=now.date(), status="ok", headline="", notes=())
         with self._connection:
-            self._note(whole, [run_alert(None)], Clock(), now)
+            self.rules.note(whole, [Judged(alert=run_alert(None), day=now.date())], now, Clock())
+            self.rules.end(product, product, _("The product is now split by version."), kept=["run"])
             self._connection.execute("DELETE FROM latest WHERE product = ?", (product,))
 
-    def _note(self, summary: Summary, alerts: Sequence[Alert], clock: Clock, now: datetime) -> list[Alert]:
-        product, execute = summary.product, self._connection.execute
-        rows = execute("SELECT key, state, told, told_at FROM rules WHERE product = ?", (product,)).fetchall()
-        before = {key: state for key, state, _, _ in rows}
-        told = {key: Told(state, datetime.fromisoformat(at)) for key, _, state, at in rows if state}
-        # With nobody to tell, nothing counts as told: a receiver added later hears of a standing breach.
-        listening = alerts if self._notify.urls else ()
-        if news := [a for a in listening if is_news(a, told.get(a.key), now, self._notify.remind_after_days)]:
-            self.outbox.add("urls", alert_message(summary, news, told, clock, pdf_of(summary)))
-            told |= {alert.key: Told(alert.state, now) for alert in news}
-        if summary.run:
-            execute("DELETE FROM rules WHERE product = ?", (product,))
-        for alert in alerts:
-            last = (told[alert.key].state, told[alert.key].at.isoformat()) if alert.key in told else (None, None)
-            execute("INSERT OR REPLACE INTO rules VALUES (?, ?, ?, ?, ?)", (product, alert.key, alert.state, *last))
-        execute("INSERT OR REPLACE INTO latest VALUES (?, ?)", (product, summary.model_dump_json()))
-        return [alert for alert in alerts if alert.state != before.get(alert.key, "ok")]
+    def retire(self, product: str, family: str, why: str) -> None:
+        """It leaves the index, and its alerts end. Its runs stay."""
+        with self._connection:
+            self.rules.end(product, family, why)
+            self._connection.execute("DELETE FROM latest WHERE product = ?", (product,))
+
+    def accept_drop(self, product: str, acceptance: Acceptance, by: str) -> None:
+        """The counts of its last run become those that later runs are held to."""
+        with self._connection:
+            row = product, acceptance.day.isoformat(), by, acceptance.reason
+            self._connection.execute(
+                "INSERT INTO accepted_drops (product, day, person, reason) VALUES (?, ?, ?, ?)", row
+            )
+            for last in self.earlier_runs(product, 1):
+                self._connection.execute(
+                    "UPDATE runs SET snapshot = ? "
+                    "WHERE id = (SELECT max(id) FROM runs WHERE product = ? AND snapshot NOT NULL)",
+                    (accepted(last, acceptance).model_dump_json(), product),
+                )
+
+    def accepted_drops(self, product: str) -> list[tuple[str, str, str]]:
+        query = "SELECT day, person, reason FROM accepted_drops WHERE product = ? ORDER BY id"
+        return self._connection.execute(query, (product,)).fetchall()
+
+    def rename(self, old: str, new: str, family: str | None) -> None:
+        """The folders move first. After a crash in between, the next run finds the rest still to do."""
+        self._runs.rename(old, new)
+        summary, execute = self.summary(old), self._connection.execute
+        with self._connection:
+            if summary and not self.summary(new):
+                names = {"product": new, "family": family}
+                last = summary.last and summary.last.model_copy(update=names)
+                self._show(summary.model_copy(update=names | {"last": last}))
+            for table in ("runs", "rules", "accepted_drops"):
+                execute(f"UPDATE OR IGNORE {table} SET product = ? WHERE product = ?", (new, old))
+            for table in ("runs", "rules", "latest"):
+                execute(f"DELETE FROM {table} WHERE product = ?", (old,))
+
+    def summary(self, product: str) -> Summary | None:
+        row = self._connection.execute("SELECT summary FROM latest WHERE product = ?", (product,)).fetchone()
+        return Summary.model_validate_json(row[0]) if row else None
 
     def latest(self) -> list[Summary]:
         return [Summary.model_validate_json(row) for (row,) in self._connection.execute("SELECT summary FROM latest")]
 
-    def record_full_run(self, started: datetime, products: Collection[str]) -> None:
-        """Products that have left the configuration leave the index. Their runs stay."""
-        gone = [(summary.product,) for summary in self.latest() if summary.product not in products]
+    def _show(self, summary: Summary) -> None:
+        row = summary.product, summary.model_dump_json()
+        self._connection.execute("INSERT OR REPLACE INTO latest VALUES (?, ?)", row)
+
+    def _result(self, product: str, run: str) -> Result | None:
+        # A folder that cannot be read is left for `verify`. It must not stop tonight's report.
+        with suppress(OSError, ValueError):
+            return Result.model_validate_json((self._runs.folder(product, run) / RESULT).read_bytes())
+        return None
+
+    def _last_judged(self, product: str) -> list[Judged]:
+        results = (self._result(product, run) for run in self._runs.stored(product)[-1:])
+        return [each for result in results if result for each in _judged(result)]
+
+    def record_full_run(self, started: datetime) -> None:
         with self._connection:
-            self._connection.executemany("DELETE FROM latest WHERE product = ?", gone)
             self._connection.execute("INSERT INTO full_runs (started) VALUES (?)", (started.isoformat(),))
 
     def last_full_run(self) -> datetime | None:
         row = self._connection.execute("SELECT started FROM full_runs ORDER BY id DESC LIMIT 1").fetchone()
         return datetime.fromisoformat(row[0]) if row else None
+
+
+def _judged(result: Result) -> list[Judged]:
+    settings = f"{result.snapshot.counted_as} {result.estimate.model}" if result.snapshot and result.estimate else None
+    judged = [Judged(alert=alert, day=result.run.issued, settings=settings) for alert in result.alerts]
+    return [*judged, Judged(alert=run_alert(None), day=result.run.issued)]
 
 
 @contextmanager

@@ -1,6 +1,6 @@
-"""One run's writes: a folder and a history entry for each product, then the messages and the index page."""
+"""One run's writes: a folder and a history entry for each product, then the messages and the pages."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
@@ -8,66 +8,138 @@ from faultcast.alerts.rules import Alert
 from faultcast.case import Kind, Occasion
 from faultcast.errors import describe
 from faultcast.evidence.bundle import Files
+from faultcast.language import _, speaking
 from faultcast.report.branding import Branding
-from faultcast.report.index import index_html
 from faultcast.report.messages import nightly_message
-from faultcast.report.summary import Summary, worst_first
+from faultcast.report.news import ACCEPT
+from faultcast.report.summary import Origin, Summary
 from faultcast.result import Result
 from faultcast.settings.configuration import Portfolio
 from faultcast.settings.product import Product
-from faultcast.store.files import write_file
-from faultcast.store.history import History, pdf_of
+from faultcast.store.history import History
+from faultcast.store.roster import Roster
 from faultcast.store.runs import Runs
+from faultcast.store.site import write_site
 
-INDEX = "index.html"
+OnEntry = Callable[[Summary, Sequence[Alert]], None]
+"""Takes a product's outcome, and the alerts whose state changed with it."""
 
 
 class Journal:
-    """A replay (`as_of`) writes its run folders and nothing else."""
+    """A replay (`as_of`) writes its run folders and nothing else. The history is worded in the report's language."""
 
-    def __init__(self, portfolio: Portfolio, runs: Runs, history: History, as_of: date | None, audit: bool) -> None:
-        self._portfolio, self._runs, self._history, self._as_of = portfolio, runs, history, as_of
+    def __init__(
+        self,
+        portfolio: Portfolio,
+        runs: Runs,
+        history: History,
+        as_of: date | None,
+        audit: bool,
+        on_entry: OnEntry = lambda *_: None,
+    ) -> None:
+        self._portfolio, self._runs, self._history, self._on_entry = portfolio, runs, history, on_entry
+        self._language = portfolio.report.language
+        self._origins: dict[str, Origin] = {}
         self._kind: Kind | None = "evaluation" if audit else None
+        self.as_of, self.may_rest = as_of, not (as_of or audit)
         self.started = datetime.now(ZoneInfo(portfolio.timezone))
+        self.roster = Roster(portfolio, history)
         self.summaries: list[Summary] = []
+        """In English, for the terminal and for Prefect."""
+        if not as_of:
+            self.roster.follow_renames()
+            with speaking(self._language):
+                history.rules.post()  # What a crash left must not mix with tonight's news.
+
+    def expect(self, product: str, origin: Origin) -> None:
+        self._origins[product] = origin
 
     def occasion(self, product: Product) -> Occasion:
         kind, issued = self._kind or product.report or self._portfolio.report.kind, self.started.date()
-        if self._as_of:
-            return Occasion(issued=issued, kind=kind, as_of=self._as_of)
-        self._history.adopt(product.name, self.started)
+        if self.as_of:
+            return Occasion(issued=issued, kind=kind, as_of=self.as_of)
+        origin = self._origin(product.name)
+        with speaking(self._language):
+            self._history.adopt(product.name, self.started, origin, self.roster.names_of(product.name, origin.family))
         return Occasion(issued=issued, kind=kind, tracked=True, earlier_runs=self._history.earlier_runs(product.name))
 
-    def store(self, result: Result, files: Files) -> list[Alert]:
-        """Return the alerts whose state changed."""
-        try:
-            run = self._runs.publish(result.product.name, files, self.started, self._as_of)
-        except OSError as error:
-            return self.fail(result.product.name, describe(error))
-        self.summaries.append(Summary.of(result, run))
-        return [] if self._as_of else self._history.record(result, run, self.started)
+    def last(self, product: str) -> Summary | None:
+        return self._history.summary(product)
 
-    def fail(self, product: str, message: str) -> list[Alert]:
-        self.summaries.append(Summary.of_failure(product, self.started.date(), message))
-        return [] if self._as_of else self._history.record_failure(self.summaries[-1], self.started)
+    def store(self, result: Result, files: Files) -> None:
+        product = result.product.name
+        try:
+            run = self._runs.publish(product, files, self.started, self.as_of)
+        except OSError as error:
+            self.fail(product, describe(error))
+            return
+        with speaking(self._language):
+            changed = [] if self.as_of else self._history.record(result, run, self.started, self._origin(product))
+        self.enter(Summary.of(result, run, self._origin(product)), changed)
+
+    def fail(self, product: str, message: str) -> None:
+        self._fail(lambda: Summary.of_failure(product, self.started.date(), message, self._origin(product)))
+
+    def miss(self, version: Summary) -> None:
+        """The message leaves out the version's name, so that all that vanish together are told of as one."""
+
+        def failure() -> Summary:
+            message = _(
+                "The source no longer has this version, so its limits cannot be judged. Check the export's version "
+                "field. If it is rightly gone, run: {command}",
+                command=ACCEPT,
+            )
+            failed = Summary.of_failure(version.product, self.started.date(), message, version.origin)
+            return failed.model_copy(update={"vanished": True})
+
+        self._fail(failure)
+
+    def _fail(self, failure: Callable[[], Summary]) -> None:
+        with speaking(self._language):
+            worded = failure()
+            versions = self.roster.versions_of(worded.product)
+            changed = [] if self.as_of else self._history.record_failure(worded, versions, self.started)
+        self.enter(failure(), changed)
+
+    def rest(self, last: Summary) -> None:
+        dormant = last.model_copy(update={"dormant": True})
+        if not last.dormant:
+            self._history.record_dormant(dormant)
+        known = dormant.model_dump(include={"product", "issued", "status", "run", "faults", "dormant", "family"})
+        self.enter(Summary(**known, headline="Dormant", residual="dormant", notes=()), [])
+
+    def enter(self, summary: Summary, changed: Sequence[Alert]) -> None:
+        self.summaries.append(summary)
+        self._on_entry(summary, changed)
+
+    def deliver(self, unfinished: Collection[str] = ()) -> list[str]:
+        """Return what could not be delivered."""
+        if self.as_of:
+            return []
+        with speaking(self._language):
+            self._history.rules.post(unfinished)
+        return self._history.outbox.deliver()
 
     def close(self, products: Sequence[Product], branding: Branding) -> list[str]:
-        """Deliver the messages, prune old runs and write the index. Return what could not be delivered."""
-        if self._as_of:
+        """`products` are those that ran whole. Deliver, prune old runs, write the pages, and return what went wrong."""
+        if self.as_of:
             return []
-        names = [summary.product for summary in self.summaries]
-        for product in products:
-            if product.name not in names:
-                self._history.record_split(product.name, self.started)
-        if len(products) == len(self._portfolio.product):
-            reports = {name: path for summary in worst_first(self.summaries) for name, path in pdf_of(summary).items()}
-            self._history.outbox.replace("report_urls", nightly_message(self.summaries, reports))
-            self._history.record_full_run(self.started, set(names))
-        problems = self._history.outbox.deliver()
-        # An alert that still waits needs its PDF.
-        if self._portfolio.retention and not problems:
+        names, history = {summary.product for summary in self.summaries}, self._history
+        with speaking(self._language):
+            self.roster.settle(products, names, self.started)
+            if len(products) == len(self._portfolio.product):
+                tonight = [summary for summary in history.latest() if summary.product in names]
+                message = nightly_message(tonight, self.started.date(), self._portfolio.notify.base_url)
+                history.outbox.replace("report_urls", message)
+                history.record_full_run(self.started)
+        problems = self.deliver()
+        if self._portfolio.retention:
+            needed = {path.rpartition("/")[0] for path in history.outbox.waiting_reports()}
             for name in names:
-                self._runs.prune(name, self._portfolio.retention, self.started)
-        page = index_html(self._history.latest(), self._runs.stored, problems, self.started, branding)
-        write_file(self._runs.output / INDEX, page.encode())
+                self._runs.prune(name, self._portfolio.retention, self.started, needed)
+        with speaking(self._language):
+            write_site(self._runs, history, problems, self.started, branding, names)
         return problems
+
+    def _origin(self, product: str) -> Origin:
+        return self._origins.get(product, Origin())

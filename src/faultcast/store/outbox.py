@@ -17,6 +17,7 @@ class Outbox:
     def __init__(self, connection: sqlite3.Connection, notify: Notify, output: Path) -> None:
         self._connection, self._targets = connection, targets(notify)
         self._reports = output if notify.attach_pdf else None
+        self._down: dict[str, FaultcastError] = {}
 
     def add(self, channel: str, message: Message) -> None:
         """It joins the caller's transaction, so a message and the state that it tells of are stored together."""
@@ -28,8 +29,13 @@ class Outbox:
             self._connection.execute("DELETE FROM outbox WHERE channel = ?", (channel,))
             self.add(channel, message)
 
+    def waiting_reports(self) -> set[str]:
+        """The paths of the PDFs that waiting messages will attach."""
+        messages = self._connection.execute("SELECT message FROM outbox")
+        return {path for (text,) in messages for path in Message.model_validate_json(text).reports.values()}
+
     def deliver(self) -> list[str]:
-        """Send all that waits, oldest first. Return what went wrong."""
+        """Send all that waits, oldest first. Return what went wrong. A receiver that fails is not tried again."""
         return [problem for channel, known in self._targets.items() for problem in self._deliver(channel, known)]
 
     def _deliver(self, channel: str, known: list[Target]) -> Iterator[str]:
@@ -40,11 +46,14 @@ class Outbox:
         for target in known:
             waiting = [row for row in self._waiting(channel) if row[1] == target.id]
             try:
+                if target.id in self._down:
+                    raise self._down[target.id]
                 target.open()
                 while waiting:
                     self._send(target, *waiting[0])
                     waiting.pop(0)
             except FaultcastError as error:
+                self._down[target.id] = error
                 yield f"{error} Kept for the next run: {plural(len(waiting), 'message')}." if waiting else str(error)
 
     def _waiting(self, channel: str) -> list[tuple[int, str, str, int]]:

@@ -2,21 +2,20 @@
 
 import re
 import shutil
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from faultcast.errors import FaultcastError
-from faultcast.folder_names import folder_name
+from faultcast.folder_names import folder_name, on_disk
 from faultcast.settings.configuration import Retention
 from faultcast.store.files import write_folder
 
 STAMP = "%Y%m%dT%H%M%SZ"
 TRACKED_RUN = re.compile(r"\d{8}T\d{6}Z")
-LONGEST_WAIT_HOURS = 6
 
 
 class Runs:
@@ -26,7 +25,7 @@ class Runs:
         self._staging = output / ".staging"
 
     @contextmanager
-    def locked(self, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:
+    def locked(self, on_wait: Callable[[], None] = lambda: None, minutes: float = 360) -> Iterator[None]:
         """One run at a time. The system frees the lock of a run that is killed."""
         self.output.mkdir(parents=True, exist_ok=True)
         lock = FileLock(self.output / ".lock")
@@ -35,10 +34,10 @@ class Runs:
         except Timeout:
             on_wait()
             try:
-                lock.acquire(timeout=LONGEST_WAIT_HOURS * 3600, poll_interval=0.2)
+                lock.acquire(timeout=minutes * 60, poll_interval=0.2)
             except Timeout:
                 raise FaultcastError(
-                    f"{self.output}: another run has held this folder for {LONGEST_WAIT_HOURS} hours. Stop that run."
+                    f"{self.output}: another run has held this folder for {minutes:g} minutes. Stop that run."
                 ) from None
         try:
             shutil.rmtree(self._staging, ignore_errors=True)
@@ -46,8 +45,15 @@ class Runs:
         finally:
             lock.release()
 
+    def is_busy(self) -> bool:
+        try:
+            with FileLock(self.output / ".lock", timeout=0):
+                return False
+        except Timeout:
+            return True
+
     def folder(self, product: str, run: str) -> Path:
-        return self.output / folder_name(product) / run
+        return self.output / on_disk(folder_name(product)) / run
 
     def stored(self, product: str) -> list[str]:
         """The ids of a product's runs, oldest first. Replays are not among them."""
@@ -62,10 +68,23 @@ class Runs:
         write_folder(self.folder(product, run), files, self._staging)
         return run
 
-    def prune(self, product: str, retention: Retention, now: datetime) -> None:
+    def rename(self, old: str, new: str) -> None:
+        if not (former := self.folder(old, "")).is_dir():
+            return
+        if not (present := self.folder(new, "")).exists() or present.samefile(former):
+            former.rename(present)
+            return
+        for run in former.iterdir():
+            if not (present / run.name).exists():
+                run.rename(present / run.name)
+        with suppress(OSError):
+            former.rmdir()
+
+    def prune(self, product: str, retention: Retention, now: datetime, needed: Collection[str]) -> None:
+        """`needed` names the runs that stay whatever their age, each as folder/run."""
         for run in self.stored(product)[: -retention.keep_last]:
             age = now - datetime.strptime(run, STAMP).replace(tzinfo=UTC)
-            if age / timedelta(days=1) > retention.days:
+            if age / timedelta(days=1) > retention.days and f"{folder_name(product)}/{run}" not in needed:
                 # Moved first, so that a crash leaves no half-deleted run.
                 self.folder(product, run).rename(self._staging)
                 shutil.rmtree(self._staging)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from faultcast.database import database
+from faultcast.database import DamagedError, database
 from faultcast.exports.documents import Document
 
 MIGRATIONS = (
@@ -29,7 +29,20 @@ class Cached:
 
 
 def load(path: Path) -> Cached | None:
+    """A damaged cache is thrown away, since the tracker still has everything."""
+    try:
+        return _load(path)
+    except (DamagedError, ValueError, TypeError):
+        path.unlink(missing_ok=True)
+        return None
+
+
+def _load(path: Path) -> Cached | None:
     with database(path, MIGRATIONS, IF_DAMAGED) as connection:
+        if connection.execute("PRAGMA quick_check").fetchall() != [("ok",)]:
+            raise DamagedError
+        # Not as text, since SQLite's own error for bytes that are not UTF-8 does not say that the file is damaged.
+        connection.text_factory = bytes.decode
         pulls = connection.execute("SELECT latest, latest_full, kept FROM pulls").fetchone()
         issues = {key: json.loads(fields) for key, fields in connection.execute("SELECT id, fields FROM issues")}
     if not pulls:

@@ -6,7 +6,7 @@ import re
 import ssl
 import time
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from datetime import datetime
 from email.utils import parsedate_to_datetime
 from typing import Any, Self
@@ -15,6 +15,7 @@ import httpx
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
 
 from faultcast import size_limits
+from faultcast.deadline import within
 from faultcast.errors import InputError
 from faultcast.settings.base import expand
 from faultcast.settings.source import Source, public_address
@@ -23,7 +24,7 @@ from faultcast.version import __version__
 
 ATTEMPTS, REDIRECTS = 5, 5
 FIRST_WAIT_SECONDS, LIMITED_WAIT_SECONDS, LONGEST_WAIT_SECONDS = 1.0, 60.0, 900.0
-# An answer that trickles in never trips the timeout between two reads.
+# The headers have one timeout in all. A large answer needs longer.
 TIMEOUTS_PER_ANSWER = 10
 BAD_CREDENTIALS = "Check the token, its expiry and its access to the project."
 MENDS = {
@@ -56,8 +57,10 @@ def bearer_or_basic(user: str | None, token: str) -> dict[str, str]:
 
 
 class Session:
-    def __init__(self, source: Source, token: str | None, auth: Auth = bearer_or_basic) -> None:
-        self.source, self.token = source, token
+    def __init__(
+        self, source: Source, token: str | None, auth: Auth = bearer_or_basic, attempts: int = ATTEMPTS
+    ) -> None:
+        self.source, self.token, self._attempts = source, token, attempts
         self.warnings: list[str] = []
         """What the pull had to do without."""
         self._not_before = 0.0
@@ -83,6 +86,10 @@ class Session:
 
     def __exit__(self, *_: object) -> None:
         self._client.close()
+
+    @property
+    def _times(self) -> str:
+        return "once" if self._attempts == 1 else f"{self._attempts} times"
 
     def add_headers(self, headers: Mapping[str, str]) -> None:
         self._client.headers.update(headers)
@@ -127,7 +134,10 @@ class Session:
 
     def _fetch(self, url: httpx.URL, body: object, accept: str) -> httpx.Response:
         retrying = Retrying(
-            retry=retry_if_exception_type(_TryAgainError), stop=stop_after_attempt(ATTEMPTS), wait=_wait, reraise=True
+            retry=retry_if_exception_type(_TryAgainError),
+            stop=stop_after_attempt(self._attempts),
+            wait=_wait,
+            reraise=True,
         )
         for _ in range(REDIRECTS):
             response = retrying(self._attempt, url, body, accept)
@@ -154,24 +164,18 @@ class Session:
             raise RefusedError(f"{cause} {mend}")
         if wait is not None and wait > LONGEST_WAIT_SECONDS:
             raise InputError(f"{cause} It asks for a wait of {wait / 60:.0f} minutes. Run again then, or use a token.")
-        again = _TryAgainError(f"{cause} That was the last of {ATTEMPTS} tries. Run again later.")
+        again = _TryAgainError(f"{cause} It was asked {self._times}. Run again later.")
         again.wait = LIMITED_WAIT_SECONDS if limited and wait is None else wait
         raise again
 
     def _exchange(self, url: httpx.URL, body: object, accept: str) -> httpx.Response:
-        deadline, content = time.monotonic() + TIMEOUTS_PER_ANSWER * self.source.timeout_seconds, bytearray()
+        request = self._client.build_request(
+            "GET" if body is None else "POST", url, json=body, headers={"Accept": accept}
+        )
+        patience, late = self.source.timeout_seconds, httpx.ReadTimeout("")
         try:
-            with self._client.stream(
-                "GET" if body is None else "POST", url, json=body, headers={"Accept": accept}
-            ) as got:
-                for chunk in got.iter_bytes():
-                    content += chunk
-                    if len(content) > size_limits.DOCUMENT_BYTES:
-                        raise InputError(
-                            f"the answer is over {size_limits.DOCUMENT_BYTES >> 20} MB. Download it as a file."
-                        )
-                    if time.monotonic() > deadline:
-                        raise httpx.ReadTimeout("")
+            got = within(patience, lambda: self._client.send(request, stream=True), late)
+            content = within(TIMEOUTS_PER_ANSWER * patience, lambda: _content(got), late)
         except httpx.HTTPError as error:
             if "CERTIFICATE_VERIFY_FAILED" in str(error):
                 raise InputError(
@@ -180,9 +184,11 @@ class Session:
             mend = (
                 "Raise source.timeout_seconds" if isinstance(error, httpx.TimeoutException) else "Check url and proxy"
             )
-            raise _TryAgainError(f"no answer came in {ATTEMPTS} tries ({type(error).__name__}). {mend}.") from None
+            raise _TryAgainError(
+                f"no answer came, though it was asked {self._times} ({type(error).__name__}). {mend}."
+            ) from None
         got.headers.pop("content-encoding", None)  # Already decoded.
-        return httpx.Response(got.status_code, headers=got.headers, content=bytes(content))
+        return httpx.Response(got.status_code, headers=got.headers, content=content)
 
     def _explanation(self, response: httpx.Response) -> str:
         """The tracker's own words, without the token that some of them repeat."""
@@ -194,6 +200,16 @@ class Session:
                     words = words.replace(secret, "***")
                 return f" ({' '.join(words.split())[:200]})"
         return ""
+
+
+def _content(response: httpx.Response) -> bytes:
+    content = bytearray()
+    with closing(response):
+        for chunk in response.iter_bytes():
+            content += chunk
+            if len(content) > size_limits.DOCUMENT_BYTES:
+                raise InputError(f"the answer is over {size_limits.DOCUMENT_BYTES >> 20} MB. Download it as a file.")
+    return bytes(content)
 
 
 def _trust(source: Source) -> ssl.SSLContext:

@@ -37,7 +37,7 @@ def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Expo
     """`folder` holds the caches. Without one, every pull is full."""
     assert source.tracker is not None and source.project is not None
     tracker, started = TRACKERS[source.tracker], datetime.now(UTC)
-    dialect = next(dialect for dialect in DIALECTS if dialect.name == tracker.dialect)
+    dialect = _dialect(source)
     path = folder and folder / f"{source.tracker}-{_identity(source)}.sqlite"
     before, needed = stored.load(path) if path else None, _needed(source, dialect)
     if before and before.kept != needed:  # Issues that have not changed would lack the new fields.
@@ -56,6 +56,20 @@ def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Expo
     if path:
         stored.save(path, changed, started, before.pulled_in_full if before else started, needed)
     return replace(export, format=f"{dialect.name}, live", end=source.wall_clock(datetime.now(UTC)))
+
+
+def probe_tracker(source: Source, token: str | None) -> int:
+    """Ask once for the first page of issues, and return its size."""
+    assert source.tracker is not None and source.project is not None
+    tracker = TRACKERS[source.tracker]
+    with Session(source, token, tracker.auth, attempts=1) as session, _unexpected_answers(_dialect(source)):
+        if page := next(filter(None, tracker.pages(session, source.project, None)), None):
+            return len(page)
+    raise InputError(NO_ISSUES)
+
+
+def _dialect(source: Source) -> Dialect:
+    return next(dialect for dialect in DIALECTS if source.tracker and dialect.name == TRACKERS[source.tracker].dialect)
 
 
 def _identity(source: Source) -> str:

@@ -1,0 +1,58 @@
+"""Feed a run's agenda to Prefect's workers, and tell of finished products while sick ones still hang."""
+
+from functools import partial
+from pathlib import Path
+from time import monotonic, sleep
+from uuid import UUID
+
+from faultcast.agenda import Agenda
+from faultcast.case import Case
+from faultcast.deadline import in_minutes
+from faultcast.flows.runners import Workers
+from faultcast.report.branding import Branding
+from faultcast.settings.configuration import Runner
+from faultcast.settings.source import Source
+from faultcast.store.journal import Journal
+from faultcast.tasks import pull
+from faultcast.tasks.product import report_on, run_step
+
+# Threads start as they are needed, and the agenda asks no host for more than a few pulls at once.
+PULLS = Runner(kind="threads", workers=64)
+PAUSE_SECONDS = 0.02
+# Messages wait a little for others of the same cause: briefly for a pull, and longer for a report.
+PATIENCE_SECONDS = {False: 3, True: 60}
+
+
+def count_in_time(minutes: float, *inputs: object) -> Case:
+    case: Case = in_minutes(minutes, partial(run_step, "count", *inputs), "Counting it")
+    return case
+
+
+def work_through(
+    agenda: Agenda, journal: Journal, runner: Runner, branding: Branding, cache: Path, end: float, task_runs: list[UUID]
+) -> None:
+    """Whatever is not done by `end`, on the monotonic clock, fails."""
+    readers: Workers[Source] = Workers(pull, PULLS, lambda: agenda.sources, task_runs)
+    reporters: Workers[str] = Workers(report_on, runner, lambda: agenda.reports, task_runs)
+    entries, told, last_entry = 0, 0, monotonic()
+    with readers, reporters:
+        while not agenda.done and monotonic() < end:
+            for source, pulled in readers.finished():
+                agenda.arrived(source, pulled)
+            for source in agenda.to_pull():
+                readers.submit(source, source=source, cache=cache, minutes=runner.product_minutes)
+            while reporters.has_room and (case := agenda.next_case()):
+                reporters.submit(case.product.name, case=case, branding=branding, minutes=runner.product_minutes)
+            for product, made in reporters.finished():
+                agenda.finish(product, made)
+            if len(journal.summaries) > entries:
+                entries, last_entry = len(journal.summaries), monotonic()
+            elif entries > told and monotonic() - last_entry > PATIENCE_SECONDS[reporters.busy]:
+                journal.deliver(agenda.unfinished)
+                told = entries
+            else:
+                sleep(PAUSE_SECONDS)
+    agenda.abandon(
+        f"The run reached its deadline of {runner.run_minutes:g} minutes before this product was done. "
+        "Check its source, or raise runner.run_minutes."
+    )

@@ -1,0 +1,164 @@
+"""What a run has still to do. A product starts once its own sources are in, so none waits for another's sick one."""
+
+import hashlib
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+
+from faultcast import casework
+from faultcast.alerts.health import check_health
+from faultcast.case import LATEST_METHOD, Case
+from faultcast.errors import describe, suggest
+from faultcast.evidence.bundle import Files
+from faultcast.portfolio_cases import Cases, Choice, Count
+from faultcast.report.summary import CALM, Origin, Summary
+from faultcast.result import Result
+from faultcast.settings.configuration import Portfolio
+from faultcast.settings.product import Product
+from faultcast.settings.source import Source, public_address
+from faultcast.sources import Pulled
+from faultcast.splitting import split
+from faultcast.store.journal import Journal
+
+PULLS_PER_HOST = 4
+# No more is pulled while this many products wait for a worker, so memory does not grow with the portfolio.
+MOST_READY = 8
+
+
+class Agenda:
+    def __init__(
+        self, portfolio: Portfolio, choices: Sequence[Choice], journal: Journal, count: Count = casework.count
+    ) -> None:
+        self._portfolio, self._journal, self._cases = portfolio, journal, Cases(portfolio, journal.as_of, count)
+        self._needs = {choice.product.name: self._cases.sources_of(choice.product) for choice in choices}
+        self._users: dict[Source, list[Choice]] = defaultdict(list)
+        for choice in choices:
+            for source in self._needs[choice.product.name]:
+                self._users[source].append(choice)
+        self._uses = Counter({source: len(users) for source, users in self._users.items()})
+        self._unpulled: dict[str, deque[Source]] = defaultdict(deque)
+        for source in self._users:
+            self._unpulled[_host(source)].append(source)
+        self._pulling: Counter[str] = Counter()
+        self._ready = deque(choice for choice in choices if not self._needs[choice.product.name])
+        self._counted: deque[Case] = deque()
+        self._reporting: dict[str, str] = {}
+        """The family of each product that is counted, and has no report yet."""
+        self.sources, self.products, self.reports = len(self._users), len(choices), len(choices)
+        """The last two grow as products are split."""
+
+    @property
+    def unfinished(self) -> set[str]:
+        return {*self._needs, *self._reporting.values()}
+
+    @property
+    def done(self) -> bool:
+        return not (self._needs or self._reporting)
+
+    def to_pull(self) -> Iterator[Source]:
+        for host, sources in self._unpulled.items():
+            while sources and self._pulling[host] < PULLS_PER_HOST and len(self._ready) < MOST_READY:
+                self._pulling[host] += 1
+                yield sources.popleft()
+
+    def arrived(self, source: Source, pulled: Pulled | Exception) -> None:
+        self._pulling[_host(source)] -= 1
+        self._cases.pulls[source] = pulled
+        for choice in self._users[source]:
+            if all(needed in self._cases.pulls for needed in self._needs[choice.product.name]):
+                self._ready.append(choice)
+
+    def next_case(self) -> Case | None:
+        """One that needs a report. Products that fail or rest go straight to the journal."""
+        while self._ready and not self._counted:
+            choice = self._ready.popleft()
+            self._count(choice)
+            for source in self._needs.pop(choice.product.name):
+                self._uses[source] -= 1
+                if not self._uses[source]:
+                    del self._cases.pulls[source]
+        return self._counted.popleft() if self._counted else None
+
+    def finish(self, product: str, made: tuple[Result, Files] | Exception) -> None:
+        del self._reporting[product]
+        if isinstance(made, Exception):
+            self._journal.fail(product, describe(made))
+        else:
+            self._journal.store(*made)
+
+    def abandon(self, message: str) -> None:
+        for product in (*self._needs, *self._reporting):
+            self._journal.fail(product, message)
+        self._needs, self._reporting = {}, {}
+
+    def _count(self, choice: Choice) -> None:
+        whole, journal = choice.product, self._journal
+        try:
+            products = self._versions(choice) if whole.split_by_version else [whole]
+        except Exception as error:
+            journal.fail(whole.name, describe(error))
+            return
+        for product in products:
+            journal.expect(product.name, origin := self._origin(product, whole))
+            occasion = journal.occasion(product)
+            try:
+                case = self._cases.of(product, occasion)
+            except Exception as error:
+                journal.fail(product.name, describe(error))
+                continue
+            last = (
+                journal.last(product.name) if journal.may_rest and whole.split_by_version and not choice.only else None
+            )
+            if last and last.settings == origin.settings and last.status in CALM and _is_dormant(case, whole):
+                self.reports -= 1
+                journal.rest(last)
+            else:
+                self._reporting[product.name] = whole.name
+                self._counted.append(case)
+
+    def _versions(self, choice: Choice) -> list[Product]:
+        whole, journal = choice.product, self._journal
+        assert whole.source is not None
+        known = {} if journal.as_of else {each.product: each for each in journal.roster.versions_of(whole.name)}
+        sizes = {name: version.least_records for name, version in known.items()}
+        taken = [product.name for product in self._portfolio.product]
+        versions = split(whole, self._cases.pulled(whole.source), journal.as_of, sizes, taken)
+        self._cases.add(versions.products)
+        names = [*(product.name for product in versions.products), *versions.vanished]
+        wanted = choice.only or names
+        self.products += len(wanted) - 1
+        self.reports += len(wanted) - 1
+        for name in wanted:
+            if name in versions.vanished:
+                journal.miss(known[name])
+            elif name not in names:
+                # A slip of the hand, which is no news for the history or for anyone's mail.
+                message = f"--product: '{whole.name}' has no such version. {suggest(name, names)}"
+                journal.enter(Summary.of_failure(name, journal.started.date(), message), [])
+        return [product for product in versions.products if product.name in wanted]
+
+    def _origin(self, product: Product, whole: Product) -> Origin:
+        settings = f"{product.model_dump_json()} {self._portfolio.report.model_dump_json()} {LATEST_METHOD}"
+        return Origin(
+            family=whole.name if whole.split_by_version else None,
+            least_records=whole.split_by_version.least_records if whole.split_by_version else None,
+            settings=hashlib.sha256(settings.encode()).hexdigest()[:12],
+        )
+
+
+def _host(source: Source) -> str:
+    return public_address(source.url) if source.url else ""
+
+
+def _is_dormant(case: Case, whole: Product) -> bool:
+    """Nothing has happened to the version for long, in a source that can be trusted to have shown it."""
+    weeks = whole.split_by_version and whole.split_by_version.dormant_after_weeks
+    seen, runs = case.observation, case.occasion.earlier_runs
+    if not (weeks and runs and seen and seen.ledger is not None and seen.tally.observed_until):
+        return False
+    counts = ("failures", "faults", "open_faults")
+    return (
+        (seen.tally.observed_until - seen.ledger["created"].max()) / timedelta(weeks=1) >= weeks
+        and all(getattr(seen.tally, name) == getattr(runs[-1], name) for name in counts)
+        and all(alert.state == "ok" for alert in check_health(case))
+    )

@@ -1,0 +1,136 @@
+"""When a rule's state is news, and the words for it. Whatever was firing ends with a sentence that says why."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import Literal
+
+from faultcast.alerts.rules import Alert
+from faultcast.case import Acceptance, State
+from faultcast.data import Clock
+from faultcast.figures import day, number, rough
+from faultcast.language import _, marked, prose, term
+from faultcast.report.blocks import ranged
+from faultcast.report.summary import Summary
+from faultcast.report.wording import alert_sentence
+from faultcast.values import Value
+
+Change = Literal["firing", "still firing", "undetermined", "still undetermined", "ended", "ok"]
+"""Worst first."""
+STILL: dict[State, Change] = {"firing": "still firing", "undetermined": "still undetermined"}
+STATES = {"firing": marked("firing"), "undetermined": marked("undetermined"), "ok": marked("ok")}
+ACCEPT = 'faultcast accept-drop PRODUCT --reason "..."'
+# Runs do not start on the second, and a daily reminder must not slip to every other day.
+REMINDER_SLACK = timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Told:
+    state: State
+    at: datetime
+
+
+class Judged(Value):
+    """A rule as one run found it."""
+
+    alert: Alert
+    day: date
+    settings: str | None = None
+    """It differs between two runs whose figures cannot be compared."""
+
+
+class News(Value):
+    product: str
+    family: str
+    change: Change
+    subject: str
+    sentence: str
+    before: str = ""
+    about_source: bool = False
+    follows_source: bool = False
+    """It says no more than that the source is in doubt."""
+    standing: str = ""
+    reports: dict[str, str] = {}
+
+
+def is_news(alert: Alert, told: Told | None, now: datetime, remind_after_days: float | None) -> bool:
+    if alert.state != (told.state if told else "ok"):
+        return True
+    if told is None or remind_after_days is None or alert.state == "ok":
+        return False
+    return (now - told.at + REMINDER_SLACK) / timedelta(days=1) >= remind_after_days
+
+
+def changed(
+    summary: Summary, now: Judged, then: Judged | None, told: Told | None, clock: Clock, accepted: Acceptance | None
+) -> News:
+    alert = now.alert
+    change: Change = STILL[alert.state] if told and told.state == alert.state else alert.state
+    sentence = alert_sentence(alert, clock)
+    if change == "ok" and (why := _why_no_recovery(now, then, accepted)):
+        change, sentence = "ended", prose(why, sentence)
+    if alert.cause and alert.cause.name == "drop-accepted":
+        change = "ended"
+    if alert.key == "record-count" and alert.state == "firing":
+        sentence = prose(sentence, _("If the drop is right, run: {command}", command=ACCEPT))
+    return News(
+        product=summary.product,
+        family=_family(summary),
+        change=change,
+        subject=_("no report") if summary.status == "failed" else _subject(alert),
+        sentence=sentence,
+        before=_before(then),
+        about_source=alert.about_source,
+        follows_source=bool(alert.cause and alert.cause.name == "untrusted"),
+        standing=_(
+            "{product} on {day}: {state}.", product=summary.product, day=day(summary.issued), state=summary.headline
+        )
+        if summary.run
+        else "",
+        reports=summary.pdf,
+    )
+
+
+def ended(product: str, family: str, key: str, then: Judged | None, told: Told, why: str) -> News:
+    """For a rule that is no longer judged."""
+    title = term(then.alert.title) if then else key
+    last = _("{rule} was {state} when it was last judged.", rule=title, state=term(STATES[told.state]))
+    return News(
+        product=product,
+        family=family,
+        change="ended",
+        subject=_("{rule} no longer judged", rule=title.lower()),
+        sentence=prose(why, last),
+        before=_before(then),
+    )
+
+
+def _family(summary: Summary) -> str:
+    return summary.family or summary.product
+
+
+def _why_no_recovery(now: Judged, then: Judged | None, accepted: Acceptance | None) -> str | None:
+    if then and then.settings and now.settings and then.settings != now.settings:
+        return _("The source, the filter, the counting rules or the model changed, so this is no recovery.")
+    if accepted and not now.alert.about_source:
+        return _("A drop in the records was accepted, so this is no recovery.")
+    return None
+
+
+def _subject(alert: Alert) -> str:
+    title = term(alert.title).lower()
+    if alert.limit is None:
+        return title
+    if alert.state == "undetermined":
+        return _("{rule}, limit {limit}", rule=title, limit=number(alert.limit, 6))
+    figure = (number if alert.figure.lower is None else rough)(alert.figure.median)
+    return _("{rule} {figure}, limit {limit}", rule=title, figure=figure, limit=number(alert.limit, 6))
+
+
+def _before(then: Judged | None) -> str:
+    if then is None or then.alert.limit is None:
+        return ""
+    alert, known = then.alert, {"day": day(then.day), "limit": number(then.alert.limit, 6)}
+    if alert.state == "undetermined":
+        return _("On {day} the limit of {limit} could not be judged.", **known)
+    figure = number(alert.figure.median) if alert.figure.lower is None else ranged(alert.figure, alert.unit)
+    return _("On {day} it was {figure}, against a limit of {limit}.", figure=figure, **known)

@@ -1,0 +1,165 @@
+"""No loss of data may read as good news, and whatever was firing ends with a message that says why."""
+
+import os
+import sqlite3
+from contextlib import closing
+from datetime import date, datetime, timedelta
+
+import pytest
+from support.nights import limited, records
+
+from faultcast import analyze
+from faultcast.cli import main
+
+WHOLE = records("1.0", 80, still_open=20)
+OLD, NEW = records("1.0", 60, still_open=2), records("2.0", 40, still_open=20, first=date(2024, 9, 1))
+SPLIT = limited(extra="split_by_version = {}")
+
+
+def subjects(messages):
+    return [subject for subject, _ in messages]
+
+
+def accept(nights, name):
+    return main(["accept-drop", name, "--reason", "moved to the archive", "--by", "QA", "--config", str(nights.config)])
+
+
+def test_a_drop_stands_until_the_records_return(nights, told):
+    nights.export(WHOLE)
+    nights.run(limited())
+    nights.export(WHOLE[:20])
+    assert {nights.run(limited())["app"].status for _ in range(35)} == {"firing"}
+    nights.export(WHOLE)
+    nights.run(limited())
+    first, drop, back = told()
+    assert (first[0], drop[0]) == ("ALERT: app: open faults 20, limit 10", "ALERT: app: record count")
+    assert "fell from 80 to 20" in drop[1] and "accept-drop" in drop[1]
+    assert (
+        back[0].startswith("ALERT: app: open faults 20") and "RECOVERED: Record count: The records are back" in back[1]
+    )
+
+
+def test_new_records_do_not_hide_the_loss_of_old_ones(nights):
+    nights.export(WHOLE)
+    nights.run(limited())
+    nights.export(WHOLE[:20], records("1.1", 70, first=date(2025, 1, 1)))
+    assert "Of the 150 records seen so far, only 90 are left" in " ".join(nights.run(limited())["app"].notes)
+
+
+def test_another_filter_does_not_end_a_drop(nights):
+    nights.export(WHOLE)
+    nights.run(limited())
+    nights.export(WHOLE[:20])
+    assert nights.run(limited(extra='filter.versions = "1.0"'))["app"].status == "firing"
+
+
+def test_a_small_loss_does_not_bring_a_recovery(nights):
+    nights.export(WHOLE)
+    nights.run(limited(limit=18))
+    nights.export(WHOLE[:-3])
+    assert [nights.run(limited(limit=18))["app"].status for _ in range(2)] == ["undetermined"] * 2
+    assert accept(nights, "app") == 0
+    assert nights.run(limited(limit=18))["app"].status == "ok"
+
+
+def test_an_accepted_drop_is_recorded_and_is_no_recovery(nights, told, capsys):
+    nights.export(WHOLE)
+    nights.run(limited())
+    assert (accept(nights, "app"), accept(nights, "ap")) == (2, 2)
+    assert "nothing to accept" in (said := capsys.readouterr().err) and "Did you mean 'app'" in said
+    nights.export(WHOLE[:20])
+    nights.run(limited())
+    told()
+    assert accept(nights, "app") == 0
+    assert [nights.run(limited())["app"].status for _ in range(3)] == ["ok"] * 3
+    ((subject, body),) = told()
+    assert subject.startswith("ENDED") and "RECOVERED" not in body and "moved to the archive" in body
+    with closing(sqlite3.connect(nights.output / "history.sqlite")) as connection:
+        stored = connection.execute("SELECT product, person, reason FROM accepted_drops").fetchall()
+    assert stored == [("app", "QA", "moved to the archive")]
+    assert "QA: moved to the archive" in (nights.output / "products/app.html").read_text()
+
+
+def test_a_version_that_vanishes_keeps_its_place_and_its_alert(nights, told):
+    nights.export(OLD, NEW)
+    nights.run(SPLIT)
+    nights.export(OLD, [row.replace(",2.0\n", ",\n") for row in NEW])
+    assert [nights.run(SPLIT)["app 2.0"].status for _ in range(2)] == ["failed"] * 2
+    assert "no longer has this version" in (nights.output / "index.html").read_text()
+    assert subjects(told()) == ["ALERT: app 2.0: open faults 20, limit 10", "ALERT: app 2.0: no report"]
+    assert accept(nights, "app") == 0
+    assert list(nights.run(SPLIT)) == ["app 1.0"]
+    ((subject, body),) = told()
+    assert subject.startswith("ENDED: app 2.0") and "its loss from the source was accepted" in body
+
+
+def test_a_version_that_shrinks_below_the_least_does_not_drop_out(nights):
+    nights.export(OLD, NEW)
+    nights.run(SPLIT)
+    nights.export(OLD, NEW[:3], [row.replace(",2.0\n", ",\n") for row in NEW[3:]])
+    assert "fell from 40 to 3" in " ".join(nights.run(SPLIT)["app 2.0"].notes)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "why"),
+    [
+        (limited(), limited(limit=30), "Its limit was changed or removed"),
+        (limited(), limited(extra='filter.versions = "1.0"'), "so this is no recovery"),
+        (limited(), limited("other", 30), "it has left the configuration"),
+        (limited(), limited(limit=30, extra="split_by_version = {}"), "now split by version"),
+        (SPLIT, limited(limit=30), "the settings now leave this version out"),
+        (SPLIT, limited(extra="split_by_version.least_records = 50"), "the settings now leave this version out"),
+        (SPLIT, limited(extra='split_by_version = {}\nfilter.versions = "1.*"'), "now leave this version out"),
+        (SPLIT, limited("other", 30), "it has left the configuration"),
+    ],
+)
+def test_an_alert_ends_with_its_reason(nights, told, before, after, why):
+    nights.export(OLD, NEW)
+    for products in (before, after, after):
+        nights.run(products)
+    (first, _), (last, body) = told()
+    assert (first[:6], last[:6]) == ("ALERT:", "ENDED:")
+    assert why in body and "against a limit of 10" in body
+
+
+def test_a_run_of_one_product_retires_no_other(nights, told):
+    nights.export(OLD, NEW)
+    nights.run(SPLIT + limited("lib"))
+    told()
+    assert list(nights.run(SPLIT + limited("lib"), "app 1.0")) == ["app 1.0"]
+    assert "Did you mean 'app 1.0'" in nights.run(SPLIT + limited("lib"), "app 1.O")["app 1.O"].notes[0]
+    assert told() == []
+    page = (nights.output / "index.html").read_text()
+    assert "app 2.0" in page and "lib" in page and "1.O" not in page
+
+
+def test_a_renamed_product_keeps_its_history_and_its_alert(nights, told):
+    nights.export(OLD, NEW)
+    nights.run(SPLIT + limited("lib"))
+    told()
+    renamed = limited("shop", extra='split_by_version = {}\nformer_names = "app"') + limited(
+        "core", extra='former_names = "lib"'
+    )
+    for runs in (1, 2):
+        nights.run(renamed)
+        earlier = {name: len(result.earlier_runs) for name, result in nights.results.items()}
+        assert earlier == {"shop 1.0": runs, "shop 2.0": runs, "core": runs}
+    assert told() == []
+    assert sorted(path.stem for path in nights.output.glob("products/*")) == ["core", "shop 1.0", "shop 2.0"]
+    (nights.output / "history.sqlite").unlink()
+    nights.run(renamed)
+    assert len(nights.results["core"].earlier_runs) == 3
+
+
+def test_a_complete_export_runs_until_it_was_saved(nights):
+    today = date.today()
+    nights.export(records("1.0", 80, first=today - timedelta(days=100, weeks=29)))
+    path = nights.folder / "jira.csv"
+    stale = analyze(path, limit=5)
+    assert stale.status == "firing" and "source.complete" in stale.alerts[-1].reason
+    complete = analyze(path, limit=5, complete=True)
+    assert (complete.alerts[-1].state, complete.data.observed_until.date()) == ("ok", today)
+    assert complete.residual.median < analyze(path, archived=True).residual.median
+    # An export that is no longer renewed is stale all the same.
+    os.utime(path, (0, (datetime.now() - timedelta(days=30)).timestamp()))
+    assert "30 days ago" in analyze(path, complete=True).alerts[-1].reason

@@ -1,0 +1,90 @@
+"""Whole nights without Prefect or page layout: real files, history and receivers, on days of the test's choice."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+from faultcast import casework, stages
+from faultcast.agenda import Agenda
+from faultcast.errors import FaultcastError
+from faultcast.pipeline import evaluate
+from faultcast.portfolio_cases import chosen_products
+from faultcast.report.branding import Branding
+from faultcast.settings.configuration import load
+from faultcast.sources import pull
+from faultcast.store.history import open_history
+from faultcast.store.journal import Journal
+from faultcast.store.runs import Runs
+from support.files import write
+
+HEADER = "Issue key,Issue Type,Status,Resolution,Created,Resolved,Affects Version/s\n"
+# These follow from the counts alone and take most of the time, so nights with the same counts share them.
+_known = {}
+
+
+def records(version, total, still_open=0, first=date(2024, 1, 1), weeks=30):
+    """Synthetic Jira rows that thin out over `weeks`. The last `still_open` are open."""
+    rows = []
+    for number in range(total):
+        day = first + timedelta(weeks=weeks * (number / total) ** 3)
+        state = f"Open,,{day}," if number >= total - still_open else f"Closed,Fixed,{day},{day}"
+        rows.append(f"A{version.replace('.', '')}-{number},Bug,{state},{version}\n")
+    return rows
+
+
+def limited(name="app", limit=10, extra="", file="jira.csv", source=", archived = true"):
+    """Its limit is on open faults, which are counted, so a test knows the right state."""
+    alert = f'alert = {{ metric = "open-faults", above = {limit} }}'
+    return f'[[product]]\nname = "{name}"\nsource = {{ file = "{file}"{source} }}\n{alert}\n{extra}\n'
+
+
+class Nights:
+    def __init__(self, folder, notify):
+        self.folder, self.notify, self.day, self.output = folder, notify, 0, folder / "reports"
+        self.config = folder / "faultcast.toml"
+
+    def export(self, *rows, file="jira.csv"):
+        write(self.folder / file, HEADER + "".join(row for some in rows for row in some))
+
+    def run(self, products, *names, audit=False):
+        """Return each product's summary. `results` and `problems` then hold the rest."""
+        portfolio = load(write(self.config, f"{self.notify}\n{products}"))
+        runs, choices, self.results = Runs(portfolio.output), chosen_products(portfolio, names, None), {}
+        with runs.locked(), open_history(runs, portfolio.notify) as history:
+            journal = Journal(portfolio, runs, history, None, audit)
+            journal.started += timedelta(days=self.day)
+            agenda = Agenda(portfolio, choices, journal, self._count)
+            while not agenda.done:
+                for source in agenda.to_pull():
+                    agenda.arrived(source, self._pull(source))
+                while case := agenda.next_case():
+                    result = self.results[case.product.name] = evaluate(case, _stage)
+                    files = {"result.json": result.model_dump_json().encode(), "report.pdf": b"%PDF"}
+                    agenda.finish(case.product.name, (result, files))
+            self.problems = journal.close([choice.product for choice in choices if not choice.only], Branding())
+        self.day += 1
+        return {summary.product: summary for summary in journal.summaries}
+
+    def _pull(self, source):
+        try:
+            if not source.file.exists():
+                return pull(source)
+            return _once((source, source.file.read_bytes()), lambda: pull(source))
+        except FaultcastError as error:
+            return error
+
+    def _count(self, pulled, product, occasion, related):
+        key = pulled, product.model_dump_json(exclude={"alert"})
+        case = _once(key, lambda: casework.count(pulled, product, occasion, related))
+        return replace(case, product=product, occasion=occasion)
+
+
+def _once(key, make):
+    if key not in _known:
+        _known[key] = make()
+    return _known[key]
+
+
+def _stage(name, case, *inputs):
+    if name in ("trend", "fit", "forecast"):
+        return _once((name, case.observation), lambda: getattr(stages, name)(case, *inputs))
+    return getattr(stages, name)(case, *inputs)
