@@ -12,7 +12,7 @@ from faultcast.figures import day, duration, number, span, when
 from faultcast.forecasting import backtest_of
 from faultcast.metric_catalogue import DENSITIES
 from faultcast.pipeline import evaluate
-from faultcast.report import shipping, tables, wording
+from faultcast.report import code_size, shipping, tables, wording
 from faultcast.report.blocks import ranged
 from faultcast.result import Result
 
@@ -28,11 +28,19 @@ def _options(arguments: Namespace) -> dict[str, Any]:
     options = {name: value for name in OPTIONS if (value := getattr(arguments, name, None)) is not None}
     if arguments.only_version:
         options["filter"] = {"versions": arguments.only_version}
+    if size := _given(arguments, {"folder": "size_of", "ref": "size_ref", "exclude": "size_exclude"}):
+        if "folder" not in size:
+            raise InputError("--size-ref and --size-exclude need a folder. Add --size-of DIR.")
+        options["size"] = size
     if arguments.column:
         options["columns"] = _pairs(arguments.column, "--column takes FIELD=HEADER, as in --column created=Logged.")
     if arguments.value:
         options["counting"] = {"values": _pairs(arguments.value, "--value takes WORD=MEANING, as in Shipped=fixed.")}
     return options
+
+
+def _given(arguments: Namespace, flags: dict[str, str]) -> dict[str, Any]:
+    return {key: value for key, flag in flags.items() if (value := getattr(arguments, flag, None)) is not None}
 
 
 def _pairs(given: list[str], usage: str) -> dict[str, str]:
@@ -157,6 +165,8 @@ def _show_evidence(result: Result) -> None:
             f"\nLaplace factor: {number(trend.laplace.statistic)}, or {number(trend.adjusted)} allowing for bursts. "
             f"A trend shows beyond ±{number(trend.critical)}."
         )
+    if lines := result.product.lines:
+        say(f"\nSize: {code_size.summary(lines)}")
     if result.product.size_kloc:
         densities = [result.metrics[name] for name in DENSITIES]
         doubt = "" if wording.is_supported(result) else "rests on assumptions"
@@ -167,7 +177,7 @@ def _show_evidence(result: Result) -> None:
         say()
         table(("Per KLOC", "Value", "90% range", ""), rows, (1, 2))
     else:
-        say("\nDensities: not measured. Give --size-kloc.")
+        say("\nDensities: not measured. Give --size-kloc or --size-of.")
     if wording.takes_new_code(result):
         return
     ranked = sorted((fit for fit in result.fits.values() if fit.rank), key=lambda fit: fit.rank or 0)

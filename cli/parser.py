@@ -94,6 +94,14 @@ def _product_options(command: ArgumentParser) -> None:
     add = command.add_argument_group("the product").add_argument
     add("--name", help="default: the file's name")
     add("--size-kloc", type=float, metavar="KLOC", help="thousands of lines of code, for the densities")
+    add("--size-of", type=Path, metavar="DIR", help="count the lines of code in this folder instead")
+    add("--size-ref", metavar="REF", help="count them at this git tag, branch or commit")
+    add(
+        "--size-exclude",
+        action="append",
+        metavar="PATTERN",
+        help="leave out paths, as .gitignore does; may be repeated",
+    )
     add("--limit", type=float, metavar="FAULTS", help="the most residual faults allowed")
     add("--ship-date", type=_day, metavar="DATE", help="say how things will stand on this day")
     add("--fix-pace", type=float, metavar="FAULTS", help="what if this many were closed each week until the ship date")

@@ -46,7 +46,7 @@ def assemble(
     product, observation, occasion, alerts = case.product, case.observation, case.occasion, judged.alerts
     faults, ahead = (forecasts.faults, forecasts.ahead) if forecasts else (None, None)
     return Result(
-        product=Identity(name=product.name, version=product.version, size_kloc=product.size_kloc),
+        product=Identity(name=product.name, version=product.version, size_kloc=case.size_kloc, lines=case.lines),
         run=Run(
             **occasion.model_dump(exclude={"earlier_runs"}),
             report_id=product.evaluation.report_id or _report_id(case),
@@ -89,6 +89,7 @@ def _report_id(case: Case) -> str:
         marks = landmarks(data, 10_000)
         digest.update(np.array([marks, data.found_by(marks)], "<f8").tobytes())
     digest.update(case.observation.tally.model_dump_json().encode() if case.observation else b"")
+    digest.update(case.lines.model_dump_json().encode() if case.lines else b"")
     return f"FC-{case.occasion.issued:%Y%m%d}-{digest.hexdigest()[:8].upper()}"
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal, Self
 
+from faultcast.code_size.lines import LineCount
 from faultcast.counting.observation import Observation
 from faultcast.data import FailureData
 from faultcast.forecast.estimate import Basis
@@ -65,3 +66,9 @@ class Case:
     warnings: tuple[str, ...] = ()
     method: int = LATEST_METHOD
     """The version of the forecast method."""
+    lines: LineCount | None = None
+    """For a product whose size is counted."""
+
+    @property
+    def size_kloc(self) -> float | None:
+        return self.lines.total / 1000 if self.lines else self.product.size_kloc

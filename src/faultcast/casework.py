@@ -4,21 +4,33 @@ from collections.abc import Mapping
 from datetime import date
 
 from faultcast.case import Case, Occasion, Related
+from faultcast.code_size.count import count_lines
+from faultcast.code_size.lines import LineCount
 from faultcast.errors import InputError
 from faultcast.settings.product import Product
 from faultcast.sources import Pulled, pull
 
 
 def count(
-    pulled: Pulled, product: Product, occasion: Occasion | None = None, related: Mapping[str, Related] | None = None
+    pulled: Pulled | None,
+    product: Product,
+    occasion: Occasion | None = None,
+    related: Mapping[str, Related] | None = None,
+    lines: LineCount | None = None,
 ) -> Case:
-    """With no `occasion`, it is today's nightly run. With no `related`, the product's references are read here."""
-    assert product.source is not None
+    """With no `occasion`, it is today's nightly run. `related` and `lines` are read here unless they are given."""
     if product.split_by_version:
         raise InputError("split_by_version needs a configuration. Here, choose one version with a filter.")
     occasion = occasion or Occasion(issued=date.today())
-    observation = pulled.observe(product.source, product.counting, product.filter, occasion.as_of)
-    return Case(product, occasion, observation, referenced_files(product) if related is None else related)
+    observation = None
+    if pulled and product.source:
+        observation = pulled.observe(product.source, product.counting, product.filter, occasion.as_of)
+    related = referenced_files(product) if related is None else related
+    return Case(product, occasion, observation, related, lines=lines or lines_of(product))
+
+
+def lines_of(product: Product) -> LineCount | None:
+    return count_lines(product.size) if product.size else None
 
 
 def referenced_files(product: Product) -> dict[str, Related]:

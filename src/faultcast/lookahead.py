@@ -59,7 +59,7 @@ def look_ahead(case: Case, faults: Forecast, failures: Forecast, situation: Situ
         failures=failures.arrivals,
         backlog=None,
         horizon=faults.estimate.horizon,
-        size_kloc=case.product.size_kloc,
+        size_kloc=case.size_kloc,
         takes_new_code=faults.remaining is not faults.arrivals,
     )
     plan = rest_of_plan(faults, seen.faults.end, source.planned_effort) if source.planned_effort else None

@@ -20,7 +20,7 @@ def measure_case(case: Case, forecasts: Forecasts | None) -> dict[str, Metric]:
 
 
 def _catalogue(case: Case, forecasts: Forecasts | None, *, severe: bool) -> dict[str, Metric]:
-    seen, given = case.observation, {"size_kloc": case.product.size_kloc, **dict(case.product.measurements)}
+    seen, given = case.observation, {"size_kloc": case.size_kloc, **dict(case.product.measurements)}
     if seen is None or forecasts is None:
         return measure(given, "time unit")
     data, part = seen.failures, forecasts.ahead.severe

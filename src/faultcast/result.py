@@ -7,6 +7,7 @@ from faultcast.alerts.rules import Alert, Status
 from faultcast.alerts.ship_day import ShipDay
 from faultcast.case import Kind, Snapshot
 from faultcast.causes import Cause
+from faultcast.code_size.lines import LineCount
 from faultcast.counting.observation import Tally
 from faultcast.data import Clock
 from faultcast.forecast.backtest import Backtest
@@ -34,6 +35,8 @@ class Identity(Value):
     name: str
     version: str | None
     size_kloc: float | None
+    lines: LineCount | None = None
+    """What the size follows from, where it was counted."""
 
 
 class Run(Value):

@@ -13,6 +13,7 @@ from typing import Literal, Self
 import pandas as pd
 
 from faultcast.case import Case, Occasion, Related
+from faultcast.code_size.lines import LineCount
 from faultcast.counting.observation import (
     Elsewhere,
     Observation,
@@ -114,6 +115,7 @@ class Inputs(Value):
     branding: Branding
     observation: StoredObservation | None
     related: dict[str, StoredRelated]
+    lines: LineCount | None = None
 
     @classmethod
     def of(cls, case: Case, branding: Branding) -> Self:
@@ -126,9 +128,10 @@ class Inputs(Value):
             branding=branding,
             observation=StoredObservation.of(case.observation) if case.observation else None,
             related={key: StoredRelated(label=r.label, data=StoredData.of(r.data)) for key, r in case.related.items()},
+            lines=case.lines,
         )
 
     def case(self, ledger: pd.DataFrame | None) -> Case:
         related = {key: Related(stored.label, stored.data.data()) for key, stored in self.related.items()}
         observation = self.observation.observation(ledger) if self.observation else None
-        return Case(self.product, self.occasion, observation, related, self.warnings, self.method)
+        return Case(self.product, self.occasion, observation, related, self.warnings, self.method, lines=self.lines)

@@ -38,17 +38,17 @@ def _borrow(case: Case, _: Fits) -> BorrowedRate | None:
 
 def _phases(case: Case, fits: Fits) -> PhaseModel:
     product = case.product
-    assert product.phases is not None and product.size_kloc is not None
+    assert product.phases is not None and case.size_kloc is not None
     name = product.model or next((name for name in ranked(fits) if fits[name].total), "")
     title, total = (fits[name].model.title, fits[name].total) if name in fits else (None, None)
     if total is None and product.borrow and (borrowed := _borrow(case, fits)):
         title, total = "Goel-Okumoto with the borrowed rate", borrowed.total
-    return phase_model(product.phases, product.size_kloc, growth_model=title, growth_total=total)
+    return phase_model(product.phases, case.size_kloc, growth_model=title, growth_total=total)
 
 
 def _riac(case: Case, _: Fits) -> Prediction217Plus | None:
     settings = case.product.riac_217plus
-    return predict_217plus(settings, case.product.size_kloc) if settings else None
+    return predict_217plus(settings, case.size_kloc) if settings else None
 
 
 def _field(case: Case, fits: Fits) -> FieldComparison | None:

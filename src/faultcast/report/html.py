@@ -14,7 +14,7 @@ from faultcast import figures
 from faultcast.alerts.rules import SOURCE_METRICS
 from faultcast.errors import InputError
 from faultcast.metric_catalogue import DENSITIES
-from faultcast.report import shipping, tables, wording
+from faultcast.report import code_size, shipping, tables, wording
 from faultcast.report.branding import Branding
 from faultcast.report.charts import data_charts
 from faultcast.report.method_charts import method_charts
@@ -81,6 +81,7 @@ def report_html(result: Result, branding: Branding) -> str:
         "release_table": (releases := tables.release_table(result)) and asdict(releases),
         "component_table": (components := tables.component_table(result)) and asdict(components),
         "word_table": result.data and (words := tables.word_table(result.data)) and asdict(words),
+        "code_size": result.product.lines and code_size.section(result.product.lines),
         "oldest_severe": tables.oldest_severe(result),
         "backlog_sentence": shipping.backlog_sentence(result),
         "missing": [cause.english for cause in result.missing],

@@ -17,7 +17,8 @@ from faultcast.settings.methods import (
     Schneidewind,
 )
 from faultcast.settings.quality import Evaluation, Measurements, Requirement, Scoped
-from faultcast.settings.source import Counting, Filter, Reference, Source
+from faultcast.settings.size import Size
+from faultcast.settings.source import LATER, Counting, Filter, Reference, Source
 
 AlertMetric = Literal[
     "residual-faults",
@@ -60,6 +61,7 @@ class Product(Block):
     name: Text
     version: Text | None = None
     size_kloc: Annotated[float, Field(ge=1e-3, lt=1e15)] | None = None
+    size: Annotated[Size | None, LATER] = None
     source: Source | None = None
     counting: Counting = Field(default_factory=Counting)
     filter: Filter = Field(default_factory=Filter)
@@ -98,8 +100,10 @@ class Product(Block):
             "riac_217plus": self.riac_217plus and not self.riac_217plus.ksloc,
             "an alert on latent-fault-density": any(rule.metric == "latent-fault-density" for rule in self.alert),
         }
-        if self.size_kloc is None and (key := next((key for key, used in sized.items() if used), None)):
-            raise ValueError(f"{key} needs size_kloc. Add it")
+        if self.size and self.size_kloc:
+            raise ValueError("give size (--size-of) or size_kloc (--size-kloc), not both")
+        if not (self.size or self.size_kloc) and (key := next((key for key, used in sized.items() if used), None)):
+            raise ValueError(f"{key} needs size_kloc or size. Add one")
         if self.ship_date is None and (
             self.fix_pace or any(each.on_ship_date for each in (*self.alert, *self.requirement))
         ):

@@ -1,0 +1,1 @@
+"""A product's size, counted from its source code."""
