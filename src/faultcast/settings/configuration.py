@@ -11,7 +11,7 @@ from pydantic import Field, field_validator, model_validator
 from faultcast.errors import InputError, suggest
 from faultcast.files import marked_encoding, naming, read_bytes
 from faultcast.folder_names import folder_name
-from faultcast.settings.base import Block, Location, Names, Positive, Text, Zone, checked
+from faultcast.settings.base import ENVIRONMENT_NAME, Block, Location, Names, Positive, Text, Zone, checked
 from faultcast.settings.product import Product
 
 
@@ -39,12 +39,28 @@ class Notify(Block):
     attach_pdf: bool = True
 
 
+class Signing(Block):
+    certificate: Location
+    """A PKCS#12 file, or a PEM file with the signer's certificate first."""
+    key: Location | None = None
+    """A PEM file, where `certificate` does not hold the key."""
+    passphrase: str = "${FAULTCAST_PASSPHRASE}"
+
+    @field_validator("passphrase")
+    @classmethod
+    def _only_named(cls, passphrase: str) -> str:
+        if not ENVIRONMENT_NAME.fullmatch(passphrase):
+            raise ValueError('it must name an environment variable, as in "${NAME}". Put the passphrase in that')
+        return passphrase
+
+
 class Report(Block):
     kind: Literal["nightly", "evaluation"] = "nightly"
     organisation: Text | None = None
     logo: Location | None = None
     paper: Literal["A4", "Letter", "Legal"] = "A4"
     templates: Location | None = None
+    signing: Signing | None = None
 
 
 class Runner(Block):
