@@ -84,16 +84,21 @@ def analyze(arguments: Namespace) -> int:
 
 def report(arguments: Namespace) -> int:
     from faultcast.evidence.bundle import PDF, render
+    from faultcast.evidence.signing import read_signer, signed
     from faultcast.report.branding import Branding
+    from faultcast.settings.configuration import Report, Signing
     from faultcast.store.files import write_report
 
     if arguments.out.is_file():
         raise InputError(f"--out: {arguments.out} is a file. Give a folder.")
+    if arguments.sign_key and not arguments.sign:
+        raise InputError("--sign-key: the key's certificate is missing. Give it with --sign.")
+    signer = read_signer(Report(signing=arguments.sign and Signing(certificate=arguments.sign, key=arguments.sign_key)))
     with working("Writing the report"):
         kind: Kind = "evaluation" if arguments.audit else "nightly"
         case = api.case_for(arguments.file, issued=arguments.issue_date, kind=kind, **_options(arguments))
         result = evaluate(case)
-        write_report(arguments.out, render(case, result, Branding()))
+        write_report(arguments.out, signed(render(case, result, Branding()), signer))
     _warn_of(result)
     _show_answers(result)
     say(f"\nReport: {arguments.out / PDF}")

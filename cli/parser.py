@@ -53,6 +53,13 @@ def parser() -> ArgumentParser:
         "--out", type=Path, required=True, metavar="DIR", help="the folder for the PDF and its evidence"
     )
     report.add_argument("--issue-date", type=_day, metavar="DATE", help="default: today")
+    report.add_argument(
+        "--sign",
+        type=Path,
+        metavar="CERTIFICATE",
+        help="sign the PDF with this PKCS#12 or PEM file; any passphrase comes from FAULTCAST_PASSPHRASE",
+    )
+    report.add_argument("--sign-key", type=Path, metavar="FILE", help="the PEM key, if the certificate's file lacks it")
     backtest.add_argument("--cuts", type=int, default=12, metavar="N", help="how many past days to replay; default: 12")
     for each in (inspect, analyze, backtest):
         each.add_argument("--json", action="store_true", help="print strict JSON")

@@ -41,8 +41,13 @@ def render(case: Case, result: Result, branding: Branding) -> Files:
     if case.observation and case.observation.ledger is not None:
         files[RECORDS] = records.to_csv(case.observation.ledger)
     files[PDF] = to_pdf(report_html(result, branding), attachments(files), result.run.issued)
-    hashes = {name: digest(content) for name, content in sorted(files.items())}
-    return files | {MANIFEST: _json(Manifest(faultcast_version=__version__, sha256=hashes))}
+    return with_manifest(files)
+
+
+def with_manifest(files: Files) -> Files:
+    listed = {name: content for name, content in files.items() if name != MANIFEST}
+    hashes = {name: digest(content) for name, content in sorted(listed.items())}
+    return listed | {MANIFEST: _json(Manifest(faultcast_version=__version__, sha256=hashes))}
 
 
 def _json(value: Value) -> bytes:

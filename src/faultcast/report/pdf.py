@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from faultcast.errors import FaultcastError, InputError
+from faultcast.report.pdf_a import uncompress_metadata, with_clear_stream_ends
 
 NO_PANGO = """PDF reports need the Pango library, which was not found. Install it:
   Debian, Ubuntu:  sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
@@ -94,10 +95,12 @@ def to_pdf(html: str, attachments: Mapping[str, bytes], issued: date) -> bytes:
         try:
             document = library.HTML(string=html, url_fetcher=_fetcher(), base_url="report:/")
             fonts = _fonts(max(html) >= FIRST_CJK_LETTER or any("\u1100" <= letter <= "\u11ff" for letter in set(html)))
-            pdf: bytes = document.write_pdf(font_config=fonts, pdf_variant="pdf/a-3b", attachments=attached)
+            pdf: bytes = document.write_pdf(
+                font_config=fonts, pdf_variant="pdf/a-3b", attachments=attached, finisher=uncompress_metadata
+            )
         except library.urls.FatalURLFetchingError as error:
             raise InputError(
                 f"report: a template or the logo asks for {str(error)[:200]}, but a report fetches nothing. "
                 "Embed it as a data: URL."
             ) from None
-    return pdf
+    return with_clear_stream_ends(pdf)

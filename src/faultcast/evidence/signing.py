@@ -1,0 +1,56 @@
+"""Sign a run with the user's own certificate. pyHanko is an extra, so it is imported only when it is needed."""
+
+import warnings
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+from typing import Any, NoReturn
+
+from faultcast.errors import FaultcastError, InputError
+from faultcast.evidence.bundle import PDF, Files, with_manifest
+from faultcast.evidence.findings import ChangedError
+from faultcast.files import naming
+from faultcast.settings.configuration import Report
+
+
+@dataclass(frozen=True)
+class Signer:
+    place: str
+    key: Any = field(repr=False)
+    chain: tuple[Any, ...] = field(repr=False)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("A signer holds a private key, so it stays in the process that read it.")
+
+
+def need_extra(purpose: str) -> None:
+    if find_spec("pyhanko") is None:
+        raise InputError(f"{purpose} needs pyHanko, which is not installed. Install faultcast with its extra `sign`.")
+    # pyHanko imports every algorithm, and so warns of one that faultcast never signs with.
+    warnings.filterwarnings("ignore", "DSA is deprecated", module="pyhanko")
+
+
+def read_signer(settings: Report) -> Signer | None:
+    """Call it before any work, so that a certificate that cannot sign leaves nothing half done."""
+    if settings.signing is None:
+        return None
+    need_extra("Signing")
+    from faultcast.evidence.certificates import read_identity
+
+    key, chain = read_identity(settings.signing)
+    return Signer(f"{settings.signing.certificate} (signing certificate)", key, tuple(chain))
+
+
+def signed(files: Files, signer: Signer | None) -> Files:
+    """The files of one run, with the PDF signed and the manifest to match. With no signer they stay as they are."""
+    if signer is None:
+        return files
+    from faultcast.evidence import certificates, signature
+
+    with naming(signer.place):
+        certificates.refuse_out_of_date(signer.chain[0])
+    pdf = signature.sign(files[PDF], signer.key, signer.chain)
+    try:
+        signature.check(pdf, files[PDF], ())
+    except ChangedError as error:
+        raise FaultcastError(f"The signed PDF would not verify: {error} Install pyHanko 0.38, and report it.") from None
+    return with_manifest({**files, PDF: pdf})

@@ -1,0 +1,25 @@
+"""Two things that PDF/A-3 allows, written otherwise because the validator page-validation misreads them."""
+
+import re
+from typing import Any
+
+STREAM_START = re.compile(rb"/Length (\d+)>>\nstream\n")
+
+
+def uncompress_metadata(document: Any, pdf: Any) -> None:
+    """A WeasyPrint finisher."""
+    pdf.objects[int(pdf.catalog["Metadata"].split()[0])].compress = False
+
+
+def with_clear_stream_ends(pdf: bytes) -> bytes:
+    """One compressed stream in 256 ends in a carriage return, which with the line feed after it reads as a line end.
+
+    Such a stream gets a whole line end of its own. The byte for it comes from before `stream`, so no object moves.
+    """
+    mended, place = bytearray(pdf), 0
+    while start := STREAM_START.search(pdf, place):
+        place = start.end() + int(start[1])
+        if pdf.startswith(b"\r\nendstream", place - 1):
+            spare = start.end() - len(b"\nstream\n")
+            mended[spare:place] = pdf[spare + 1 : place] + b"\r"
+    return bytes(mended)
