@@ -6,6 +6,7 @@ from typing import Any
 from faultcast import api
 from faultcast.case import Kind
 from faultcast.cli.exit_status import DONE
+from faultcast.cli.options import options_of
 from faultcast.cli.terminal import print_json, say, table, text, warn, working
 from faultcast.errors import InputError
 from faultcast.figures import day, duration, number, span, when
@@ -16,42 +17,12 @@ from faultcast.report import code_size, shipping, tables, wording
 from faultcast.report.blocks import ranged
 from faultcast.result import Result
 
-OPTIONS = (
-    *("sheet", "encoding", "date_order", "decimal", "timezone", "time_unit", "start", "end", "archived"),
-    *("name", "size_kloc", "limit", "like", "model", "horizon", "development"),
-    *("ship_date", "fix_pace", "planned_effort"),
-)
 MODELS_SHOWN = 5
-
-
-def _options(arguments: Namespace) -> dict[str, Any]:
-    options = {name: value for name in OPTIONS if (value := getattr(arguments, name, None)) is not None}
-    if arguments.only_version:
-        options["filter"] = {"versions": arguments.only_version}
-    if size := _given(arguments, {"folder": "size_of", "ref": "size_ref", "exclude": "size_exclude"}):
-        if "folder" not in size:
-            raise InputError("--size-ref and --size-exclude need a folder. Add --size-of DIR.")
-        options["size"] = size
-    if arguments.column:
-        options["columns"] = _pairs(arguments.column, "--column takes FIELD=HEADER, as in --column created=Logged.")
-    if arguments.value:
-        options["counting"] = {"values": _pairs(arguments.value, "--value takes WORD=MEANING, as in Shipped=fixed.")}
-    return options
-
-
-def _given(arguments: Namespace, flags: dict[str, str]) -> dict[str, Any]:
-    return {key: value for key, flag in flags.items() if (value := getattr(arguments, flag, None)) is not None}
-
-
-def _pairs(given: list[str], usage: str) -> dict[str, str]:
-    if not all("=" in pair for pair in given):
-        raise InputError(usage)
-    return dict(pair.split("=", 1) for pair in given)
 
 
 def inspect(arguments: Namespace) -> int:
     with working("Reading"):
-        tally = api.inspect(arguments.file, **_options(arguments))
+        tally = api.inspect(arguments.file, **options_of(arguments))
     warn(tally.warnings)
     if arguments.json:
         print_json(tally.to_dict())
@@ -80,7 +51,7 @@ def inspect(arguments: Namespace) -> int:
 
 def analyze(arguments: Namespace) -> int:
     with working("Analysing"):
-        result = api.analyze(arguments.file, **_options(arguments))
+        result = api.analyze(arguments.file, **options_of(arguments))
     _warn_of(result)
     if arguments.json:
         print_json(result.to_dict())
@@ -115,7 +86,7 @@ def report(arguments: Namespace) -> int:
 >>>>>>> main
     with working("Writing the report"):
         kind: Kind = "evaluation" if arguments.audit else "nightly"
-        case = api.case_for(arguments.file, issued=arguments.issue_date, kind=kind, **_options(arguments))
+        case = api.case_for(arguments.file, issued=arguments.issue_date, kind=kind, **options_of(arguments))
         result = evaluate(case)
 <<<<<<< HEAD
         write_report(arguments.out, signed(render(case, result, Branding()), signer))
@@ -130,11 +101,11 @@ def report(arguments: Namespace) -> int:
 
 def backtest(arguments: Namespace) -> int:
     with working("Replaying"):
-        case = api.case_for(arguments.file, **_options(arguments))
+        case = api.case_for(arguments.file, **options_of(arguments))
         past = backtest_of(case, arguments.cuts)
     assert case.observation is not None
     data = case.observation.faults
-    warn(case.observation.tally.warnings)
+    warn(case.reading_warnings)
     if arguments.json:
         print_json(past.to_dict())
         return DONE

@@ -43,8 +43,9 @@ def parser() -> ArgumentParser:
     demo.add_argument("--out", type=Path, default=Path("faultcast-demo"), metavar="DIR", help="default: %(default)s")
     demo.add_argument("--papers", action="store_true", help="reproduce the five papers instead")
 
-    init = command("init", "setup_commands", "write a commented configuration")
-    init.add_argument("folder", nargs="?", type=Path, default=Path(), metavar="DIR")
+    init = command("init", "init_command", "write a commented configuration, for an export if one is named")
+    init.add_argument("file", nargs="?", default="", metavar="FILE|DIR", help="an export, or the folder to write to")
+    init.add_argument("--out", type=Path, metavar="DIR", help="the folder to write to; default: this one")
 
     inspect = command("inspect", "file_commands", "show what was read, counted and left out, and why")
     analyze = command("analyze", "file_commands", "show the figures in the terminal")
@@ -84,7 +85,10 @@ def parser() -> ArgumentParser:
     for each in (analyze, report):
         _product_options(each)
     for each in (inspect, analyze, backtest, report):
+        each.add_argument("file", metavar="FILE", help="a tracker's export, plain failure data, a quoted glob or a URL")
+    for each in (init, inspect, analyze, backtest, report):
         _source_options(each)
+        _filter_options(each)
 
     run = command("run", "flow_commands", "report on every product of a configuration, and send its alerts")
     serve = command("serve", "flow_commands", "run on the configuration's schedule")
@@ -129,7 +133,6 @@ def _product_options(command: ArgumentParser) -> None:
 
 
 def _source_options(command: ArgumentParser) -> None:
-    command.add_argument("file", metavar="FILE", help="a tracker's export, plain failure data, a quoted glob or a URL")
     add = command.add_argument_group("reading the file").add_argument
     add("--sheet", metavar="NAME", help="of a workbook")
     add("--encoding", metavar="NAME", help="such as cp949; default: detected")
@@ -140,6 +143,15 @@ def _source_options(command: ArgumentParser) -> None:
     add("--start", type=_day, metavar="DATE", help="when observation began")
     add("--end", type=_day, metavar="DATE", help="when observation ended; default: the latest time in the file")
     add("--archived", action="store_true", default=None, help="the data is final, so its age is no alert")
+    add("--complete", action="store_true", default=None, help="no record is missing, so a sudden quiet end is real")
     add("--column", action="append", metavar="FIELD=HEADER", help="name a column, as in created=Logged")
     add("--value", action="append", metavar="WORD=MEANING", help="say what a word means, as in Shipped=fixed")
-    add("--only-version", action="append", metavar="PATTERN", help="count only records that affect this version")
+
+
+def _filter_options(command: ArgumentParser) -> None:
+    about = "A record must match one pattern of each kind given. A pattern may hold * and ?, and may be repeated."
+    add = command.add_argument_group("which records count", about).add_argument
+    for field in ("version", "component", "label", "severity"):
+        add(f"--only-{field}", action="append", metavar="PATTERN", help=f"only those with this {field}")
+    add("--since", type=_day, metavar="DATE", help="only those created on or after this day")
+    add("--until", type=_day, metavar="DATE", help="only those created up to this day, as things stood then")

@@ -1,25 +1,10 @@
 """The commands that help to set up a configuration."""
 
 from argparse import Namespace
-from importlib.resources import files
 
 from faultcast.cli.exit_status import DONE, FAILED
-from faultcast.cli.parser import CONFIG
 from faultcast.cli.terminal import complain, print_json, say
 from faultcast.errors import FaultcastError, InputError
-
-
-def init(arguments: Namespace) -> int:
-    path = arguments.folder / CONFIG
-    if path.exists() or arguments.folder.is_file():
-        raise InputError(f"{path if path.exists() else arguments.folder} exists already. Give another folder.")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(files("faultcast.config").joinpath("starter.toml").read_bytes())
-    say(
-        f"Wrote {path}. Name your export in it, then run: faultcast run"
-        + (f" --config {path}" if path != CONFIG else "")
-    )
-    return DONE
 
 
 def test_message(arguments: Namespace) -> int:

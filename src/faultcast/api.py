@@ -1,11 +1,13 @@
 """The public functions. Each takes a file, and as options the keys of a product's `source`."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping
 from datetime import date
 from pathlib import PurePath
 from typing import Any
 
+from faultcast.arguments import of_type
 from faultcast.case import Case, Kind, Occasion, Related
 from faultcast.casework import count, referenced_files
 from faultcast.counting.observation import Observation, Tally
@@ -28,8 +30,10 @@ SHARED_WITH_LIKE = ("encoding", "date_order", "decimal", "timezone", "time_unit"
 
 
 def read(path: File, **options: Any) -> FailureData:
-    """The faults in a file, over time."""
-    return _observed(path, _product(path, options)).faults
+    """The faults in a file, over time. The reader's warnings are logged."""
+    observation = _observed(path, _product(path, options))
+    _log(observation.tally.warnings)
+    return observation.faults
 
 
 def inspect(path: File, **options: Any) -> Tally:
@@ -59,7 +63,9 @@ def analyze(
 
 def backtest(path: Data, *, horizon: float | None = None, cuts: int = 12, **options: Any) -> Backtest:
     """What the forecast would have said on `cuts` past days, and what then happened."""
-    return backtest_of(case_for(path, horizon=horizon, **options), cuts)
+    case = case_for(path, horizon=horizon, **options)
+    _log(case.reading_warnings)
+    return backtest_of(case, of_type("cuts", cuts, int))
 
 
 def case_for(
@@ -72,25 +78,33 @@ def case_for(
     **options: Any,
 ) -> Case:
     """The case of a single file, with no configuration and no history."""
-    if limit is not None:
+    if (limit := of_type("limit", limit, float | None)) is not None:
         if not 0 <= limit < 1e15:
             raise InputError(f"limit: {limit:g} is not a number of faults. Give 0 or more.")
         options["alert"] = [{"metric": "residual-faults", "above": limit}]
     product = _product(path, options)
     pulled, related = _pulled(path, product), {}
     shared = {key: options[key] for key in SHARED_WITH_LIKE if key in options}
-    for number, other in enumerate([like] if isinstance(like, str | os.PathLike | Counts | Times) else like, 1):
+    lenders = [like] if isinstance(like, str | os.PathLike) or not isinstance(like, Iterable) else like
+    for number, other in enumerate(lenders, 1):
         earlier = _observed(other, _product(other, shared | {"counting": product.counting}))
-        related[f"like[{number}]"] = Related(earlier.tally.source, earlier.faults)
-    occasion = Occasion(issued=issued or date.today(), kind=kind)
+        related[f"like[{number}]"] = Related(earlier.tally.source, earlier.faults, earlier.tally.warnings)
+    occasion = Occasion(issued=of_type("issued", issued, date | None) or date.today(), kind=of_type("kind", kind, Kind))
     return count(pulled, product, occasion, related | referenced_files(product))
+
+
+def _log(warnings: Iterable[str]) -> None:
+    """For the functions whose result has no place for them."""
+    for warning in warnings:
+        logging.getLogger("faultcast").warning("%s", warning)
 
 
 def _product(path: Data, options: Mapping[str, Any]) -> Product:
     given = {key: value for key, value in options.items() if value is not None}
     if not isinstance(path, str | os.PathLike | Counts | Times):
-        raise InputError(f"a {type(path).__name__} is no failure data. Give a file's path, Counts or Times.")
-    place = "data" if isinstance(path, Counts | Times) else os.fspath(path)
+        shape = f" of shape {path.shape}" if hasattr(path, "shape") else ""
+        raise InputError(f"{type(path).__name__}{shape} is no failure data. Give a file's path, Counts or Times.")
+    place = "data" if isinstance(path, Counts | Times) else os.fsdecode(path)
     source = {"url" if place.startswith(("http://", "https://")) else "file": place}
     source |= {key: given.pop(key) for key in Source.model_fields.keys() & given.keys()}
     label = checked(Source, source).label

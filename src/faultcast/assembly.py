@@ -94,8 +94,7 @@ def _report_id(case: Case) -> str:
 
 
 def _warnings(case: Case, ahead: Lookahead | None, methods: dict[str, Any]) -> Iterator[Cause]:
-    read = case.observation.tally.warnings if case.observation else ()
-    yield from (because("as-written", text=text) for text in (*read, *case.warnings))
+    yield from (because("as-written", text=text) for text in (*case.reading_warnings, *case.warnings))
     yield from (*ahead.faults.warnings, *ship_warnings(case, ahead)) if ahead else ()
     yield from (
         because("method-left-out", method=key, why=because(f"{key}-absent")) for key in methods if methods[key] is None

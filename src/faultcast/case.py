@@ -48,11 +48,14 @@ class Occasion(Value):
 class Related:
     label: str
     data: FailureData
+    warnings: tuple[str, ...] = ()
+    """Of its reader."""
 
     @classmethod
     def of(cls, key: str, label: str, observation: Observation) -> Self:
         """A failure rate counts every failure. Everything else counts faults."""
-        return cls(label, observation.failures if key == "failure_rate.prior" else observation.faults)
+        data = observation.failures if key == "failure_rate.prior" else observation.faults
+        return cls(label, data, observation.tally.warnings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,14 @@ class Case:
     """The version of the forecast method."""
     lines: LineCount | None = None
     """For a product whose size is counted."""
+
+    @property
+    def reading_warnings(self) -> tuple[str, ...]:
+        """Of every source that was read for this product. Another product tells of its own."""
+        products = {key for key, reference in self.product.references.items() if reference.product}
+        others = (other for key, other in self.related.items() if key not in products)
+        own = self.observation.tally.warnings if self.observation else ()
+        return (*own, *(f"{other.label}: {warning}" for other in others for warning in other.warnings))
 
     @property
     def size_kloc(self) -> float | None:

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from faultcast.arguments import numbers, of_type, series
 from faultcast.errors import InputError
 
 Floats = NDArray[np.floating[Any]]
@@ -55,8 +56,9 @@ class Counts:
     clock: Clock
 
     def __init__(self, ends: ArrayLike, counts: ArrayLike, clock: Clock | None = None) -> None:
-        vars(self).update(ends=np.array(ends, float), counts=np.array(counts, float), clock=clock or Clock())
-        if self.ends.ndim != 1 or not len(self.ends) or self.ends.shape != self.counts.shape:
+        clock = of_type("clock", clock, Clock | None) or Clock()
+        vars(self).update(ends=series("ends", ends), counts=series("counts", counts), clock=clock)
+        if not len(self.ends) or self.ends.shape != self.counts.shape:
             raise InputError("Counts need one count for each period end, and at least one period.")
         if not (np.isfinite(self.ends).all() and (self.widths > 0).all()):
             raise InputError("Period ends must be finite, above 0 and rising.")
@@ -113,11 +115,12 @@ class Times:
     clock: Clock
 
     def __init__(self, times: ArrayLike, end: float | None = None, clock: Clock | None = None) -> None:
-        moments = np.array(times, float)
-        if moments.ndim != 1 or not (np.isfinite(moments).all() and (np.diff(moments, prepend=0) >= 0).all()):
+        moments, end = series("times", times), None if end is None else of_type("end", numbers("end", end), float)
+        clock = of_type("clock", clock, Clock | None) or Clock()
+        if not (np.isfinite(moments).all() and (np.diff(moments, prepend=0) >= 0).all()):
             raise InputError("Failure times must be finite, 0 or more, and in rising order.")
         last = float(moments.max(initial=0))
-        vars(self).update(times=moments, end=last if end is None else float(end), clock=clock or Clock())
+        vars(self).update(times=moments, end=last if end is None else end, clock=clock)
         if not (last <= self.end < np.inf and self.end > 0):
             raise InputError("Observation must end after time 0, and not before the last failure.")
 

@@ -103,6 +103,7 @@ class StoredObservation(Value):
 class StoredRelated(Value):
     label: str
     data: StoredData
+    warnings: tuple[str, ...] = ()
 
 
 class Inputs(Value):
@@ -127,11 +128,16 @@ class Inputs(Value):
             warnings=case.warnings,
             branding=branding,
             observation=StoredObservation.of(case.observation) if case.observation else None,
-            related={key: StoredRelated(label=r.label, data=StoredData.of(r.data)) for key, r in case.related.items()},
+            related={
+                key: StoredRelated(label=r.label, data=StoredData.of(r.data), warnings=r.warnings)
+                for key, r in case.related.items()
+            },
             lines=case.lines,
         )
 
     def case(self, ledger: pd.DataFrame | None) -> Case:
-        related = {key: Related(stored.label, stored.data.data()) for key, stored in self.related.items()}
+        related = {
+            key: Related(stored.label, stored.data.data(), stored.warnings) for key, stored in self.related.items()
+        }
         observation = self.observation.observation(ledger) if self.observation else None
         return Case(self.product, self.occasion, observation, related, self.warnings, self.method, lines=self.lines)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from faultcast.arguments import numbers, typed
 from faultcast.data import Floats
 from faultcast.models.declaration import Gaps, Model, Process
 
@@ -47,7 +48,7 @@ class Curve:
     @np.errstate(all="ignore")
     def mean(self, times: ArrayLike) -> Floats:
         """m(t): the expected failures from time 0."""
-        t = np.maximum(np.asarray(times, float) - self.start, 0)
+        t = np.maximum(numbers("times", times) - self.start, 0)
         if isinstance(self.model, Gaps):
             past = self.model.ahead(np.minimum(t, self.now), 0, self.scale, *self.shape)
             return np.asarray(past + self.model.ahead(np.maximum(t - self.now, 0), self.found, self.scale, *self.shape))
@@ -57,17 +58,16 @@ class Curve:
     @np.errstate(all="ignore")
     def expected(self, start: ArrayLike, end: ArrayLike) -> Floats:
         """The expected failures between two times."""
+        start, end = numbers("start", start), numbers("end", end)
         if not isinstance(self.model, Process):
             return self.mean(end) - self.mean(start)
-        early, late = (
-            self.model.log_mean(np.maximum(np.asarray(t, float) - self.start, 0), *self.shape) for t in (start, end)
-        )
+        early, late = (self.model.log_mean(np.maximum(t - self.start, 0), *self.shape) for t in (start, end))
         return np.asarray(np.where(late > early, np.exp(self.log_scale + late) * -np.expm1(early - late), 0.0))
 
     @np.errstate(all="ignore")
     def intensity(self, times: ArrayLike | None = None) -> Floats:
         """Failures per time unit; by default, now."""
-        t = np.asarray(self.now if times is None else times, float)
+        t = numbers("times", self.now if times is None else times)
         if isinstance(self.model, Process):
             return np.asarray(np.exp(self.log_scale + self.model.log_rate(t - self.start, *self.shape)))
         step = 1e-7 * self.now
@@ -78,6 +78,7 @@ class Curve:
         rate = float(self.intensity())
         return 1 / rate if rate else math.inf
 
+    @typed
     def reliability(self, mission: float) -> float:
         """The chance of no failure in the next `mission` time units."""
         if isinstance(self.model, Gaps):
@@ -88,17 +89,20 @@ class Curve:
 
     def remaining(self, times: ArrayLike | None = None) -> Floats:
         """Expected faults not yet found at each time; by default, now. Infinite for a model with no total."""
-        t = np.asarray(self.now if times is None else times, float)
+        t = numbers("times", self.now if times is None else times)
         return self.expected(t, np.inf) if self.model.finite else np.full_like(t, np.inf)
 
+    @typed
     def time_to_failures(self, count: float) -> float | None:
         """The wait until `count` more failures are expected; None if the model never expects so many."""
         return self._wait_until(lambda t: self.expected(self.now, t) >= count)
 
+    @typed
     def time_to_intensity(self, target: float) -> float | None:
         """The wait until the intensity falls to `target` for good."""
         return self._wait_until(lambda t: self.intensity(t) <= target)
 
+    @typed
     def time_to_residual(self, target: float) -> float | None:
         return self._wait_until(lambda t: self.remaining(t) <= target)
 

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Literal
 
-from faultcast.data import Counts, FailureData, Times
+from faultcast.arguments import typed
+from faultcast.data import FailureData
 from faultcast.errors import InputError, suggest
 from faultcast.models.catalogue import model_named
 from faultcast.models.declaration import Model
@@ -14,6 +15,7 @@ from faultcast.models.result import Fit
 from faultcast.models.schneidewind import fit_later_periods
 
 
+@typed
 def fit(
     data: FailureData,
     model: str,
@@ -27,12 +29,11 @@ def fit(
 
     `method`, `first_period` and `min_window` choose among Schneidewind's three methods.
 
+    >>> from faultcast import Counts
     >>> round(fit(Counts([1, 2, 3], [40, 20, 10]), "goel-okumoto").total, 6)
     80.0
     """
     declaration = model_named(model)
-    if not isinstance(data, Counts | Times):
-        raise InputError("fit needs failure data. Pass the result of faultcast.read(path).")
     held = _checked(declaration, fixed or {})
     if method == 1:
         return Fitter(data).fit(declaration, held)
@@ -43,7 +44,7 @@ def _checked(model: Model, fixed: Mapping[str, float]) -> dict[str, float]:
     names = [model.scale, *model.shape]
     for name, value in fixed.items():
         if name not in names:
-            raise InputError(f"{model.name} has no parameter '{name}'. {suggest(name, names)}")
+            raise InputError(f"{model.name} has no parameter '{name}'. {suggest(str(name), names)}")
         low, high = (model.shape[name].floor, model.shape[name].ceiling) if name in model.shape else (0, math.inf)
         if not (isinstance(value, Real) and low < float(value) < high):
             raise InputError(f"{model.name}: {name} cannot be {value!r}. Give a number between {low} and {high}.")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from faultcast.arguments import typed
 from faultcast.causes import Cause
 from faultcast.models.intervals import profile_interval
 from faultcast.models.maximum import Maximum, Status
@@ -27,6 +28,7 @@ class FitSummary(Value):
 
 @dataclass(frozen=True, eq=False)
 class Fit(Maximum):
+    @typed
     def interval(self, name: str, level: float = LEVEL) -> Interval:
         """The profile-likelihood interval of a parameter, of "total" or of "remaining"."""
         return profile_interval(self, name, level)

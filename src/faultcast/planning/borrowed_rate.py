@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc, ndtri
 
+from faultcast.arguments import typed
 from faultcast.data import FailureData, landmarks
 from faultcast.errors import InputError
 from faultcast.forecast.posterior import PERIODS, burstiness
@@ -41,6 +42,7 @@ def detection_rate(earlier: FailureData, name: str) -> float:
     return found.parameters["b"]
 
 
+@typed
 def borrowed_rate(
     data: FailureData, b: float, *, level: float = 0.95, horizon: float | None = None, origin: str = "the configuration"
 ) -> BorrowedRate | None:

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from faultcast.arguments import typed
 from faultcast.causes import Explained, because
 from faultcast.data import Floats
 from faultcast.models import Fit
@@ -30,6 +31,7 @@ class ReleaseCost(Explained):
     curve: Series = Series()
 
 
+@typed
 def release_cost(fit: Fit, settings: Cost) -> ReleaseCost:
     shape = f", k = {fit.fixed['k']:g}" if "k" in fit.fixed else ""
     answer = ReleaseCost(title=fit.model.title + shape, parameters=fit.parameters, decision="no optimum")

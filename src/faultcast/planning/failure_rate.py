@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv, gammaln, xlogy
 
+from faultcast.arguments import typed
 from faultcast.causes import Cause, because
 from faultcast.data import FailureData, Floats
 from faultcast.errors import InputError
@@ -56,6 +57,7 @@ class BayesianRate(Value):
     density: Series
 
 
+@typed
 def failure_rate(
     settings: FailureRate, data: FailureData | None = None, *, earlier: FailureData | None = None
 ) -> BayesianRate:

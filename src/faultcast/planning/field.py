@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from faultcast.arguments import typed
 from faultcast.data import Counts, FailureData, Floats, after, landmarks, unit_ratio
 from faultcast.errors import InputError
 from faultcast.forecast.estimate import enough_for_estimate
@@ -47,6 +48,7 @@ def split_at_release(data: FailureData, release: float) -> tuple[FailureData, Fa
     return test, after(data, test.end)
 
 
+@typed
 def validate_in_field(
     test: FailureData | None,
     field: FailureData,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from faultcast.arguments import typed
 from faultcast.counting import rules
 from faultcast.counting.observation import Observation, per_period
 from faultcast.data import Counts, landmarks
@@ -19,6 +20,7 @@ class FoundAndFixed(Value):
     """From report to closing. It is not a recovery time."""
 
 
+@typed
 def found_and_fixed(observation: Observation) -> FoundAndFixed | None:
     """None where the source has no closing dates."""
     ledger, data = observation.ledger, observation.faults

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from faultcast.arguments import typed
 from faultcast.data import Floats
 from faultcast.errors import InputError
 from faultcast.settings.methods import Phases
@@ -33,6 +34,7 @@ class PhaseModel(Value):
     growth_total: float | None
 
 
+@typed
 def phase_model(
     settings: Phases, size_kloc: float, *, growth_model: str | None = None, growth_total: float | None = None
 ) -> PhaseModel:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from faultcast.arguments import typed
 from faultcast.data import HOURS, Floats
 from faultcast.errors import InputError
 from faultcast.settings.methods import Riac217Plus
@@ -39,6 +40,7 @@ class Prediction217Plus(Value):
         return np.asarray(self.initial_faults * -np.expm1(-self.k * np.asarray(months, float)))
 
 
+@typed
 def predict_217plus(settings: Riac217Plus, size_kloc: float | None = None) -> Prediction217Plus:
     if (ksloc := settings.ksloc or size_kloc) is None:
         raise InputError("riac_217plus needs a size. Set its ksloc, or the product's size_kloc.")

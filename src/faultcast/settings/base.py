@@ -27,7 +27,14 @@ from faultcast.errors import InputError, suggest
 ENVIRONMENT_NAME = re.compile(r"\$\{(\w+)\}")
 
 
-class Block(BaseModel):
+class _RefusingInWords(type(BaseModel)):  # type: ignore[misc]
+    """Here, and not in __init__, which pydantic would then call for nested blocks too, without their context."""
+
+    def __call__(cls, **given: Any) -> Any:
+        return checked(cls, given, cls.__name__)  # type: ignore[arg-type]
+
+
+class Block(BaseModel, metaclass=_RefusingInWords):
     model_config = ConfigDict(
         frozen=True,
         extra="forbid",

@@ -1,0 +1,81 @@
+"""The command that writes a first configuration."""
+
+import os
+import shlex
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from faultcast.cli.exit_status import DONE
+from faultcast.cli.options import options_of
+from faultcast.cli.parser import CONFIG
+from faultcast.cli.starter import starter, starter_for
+from faultcast.cli.terminal import say, warn, working
+from faultcast.errors import InputError
+
+# A mistyped export must not become a folder.
+EXPORT_ENDINGS = {
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".json",
+    ".jsonl",
+    ".xml",
+    ".html",
+    ".xls",
+    ".xlsx",
+    ".ods",
+    ".zip",
+    ".gz",
+}
+
+
+def init(arguments: Namespace) -> int:
+    given, options = arguments.file, options_of(arguments)
+    export = given if _is_export(given) else None
+    if not export and (options or (given and arguments.out)):
+        raise InputError("these options need an export. Name it, as in: faultcast init export.csv")
+    folder = arguments.out or Path("" if export else given)
+    if (path := folder / CONFIG).exists() or folder.is_file():
+        mend = "Give another folder" + " with --out" * bool(export)
+        raise InputError(f"{path if path.exists() else folder} exists already. {mend}.")
+    content = (_tried_on(export, options, folder) if export else starter()).encode()
+    folder.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+    command = "faultcast run" + (f" --config {shlex.quote(str(path))}" if path != CONFIG else "")
+    say(f"Wrote {path}. {'Set your own limit' if export else 'Name your export'} in it, then run: {command}")
+    return DONE
+
+
+def _is_url(given: str) -> bool:
+    return given.startswith(("http://", "https://"))
+
+
+def _is_export(given: str) -> bool:
+    if (path := Path(given)).exists():
+        return not path.is_dir()
+    return _is_url(given) or "*" in given or (path.suffix.lower() in EXPORT_ENDINGS and not given.endswith("/"))
+
+
+def _tried_on(export: str, options: dict[str, Any], folder: Path) -> str:
+    """The export is read first, so a configuration is written only if it works."""
+    from faultcast.alerts.health import check_health
+    from faultcast.api import case_for
+
+    with working("Reading"):
+        case = case_for(export, **options)
+    assert case.observation is not None
+    tally = case.observation.tally
+    warn([*(alert.reason for alert in check_health(case) if alert.state != "ok"), *tally.warnings])
+    say(f"{tally.source} ({tally.format}): faults counted: {tally.faults:,}.")
+    place = {"url": export} if _is_url(export) else {"file": _from_folder(export, folder)}
+    return starter_for(case.product.name, place | options)
+
+
+def _from_folder(export: str, folder: Path) -> str:
+    if Path(export).is_absolute():
+        return export
+    # The file itself may be a link to the latest export, which must stay one.
+    relative = Path(os.path.relpath(Path(export).parent.resolve() / Path(export).name, folder.resolve())).as_posix()
+    return str(Path(export).absolute()) if relative.startswith("~") else relative
