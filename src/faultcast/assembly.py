@@ -45,6 +45,7 @@ def assemble(
 ) -> Result:
     product, observation, occasion, alerts = case.product, case.observation, case.occasion, judged.alerts
     faults, ahead = (forecasts.faults, forecasts.ahead) if forecasts else (None, None)
+    warnings = tuple(_warnings(case, ahead, fitted.methods))
     return Result(
         product=Identity(name=product.name, version=product.version, size_kloc=product.size_kloc),
         run=Run(
@@ -65,7 +66,8 @@ def assemble(
         test_plan=ahead.test_plan if ahead else None,
         missing=ahead.missing if ahead else (),
         alerts=alerts,
-        warnings=tuple(cause.english for cause in _warnings(case, ahead, fitted.methods)),
+        warnings=tuple(cause.english for cause in warnings),
+        warning_causes=warnings,
         data=observation.tally if observation else None,
         timeline=_timeline(observation.faults, forecasts) if observation and forecasts else None,
         trend=trend,
@@ -93,8 +95,9 @@ def _report_id(case: Case) -> str:
 
 
 def _warnings(case: Case, ahead: Lookahead | None, methods: dict[str, Any]) -> Iterator[Cause]:
-    read = case.observation.tally.warnings if case.observation else ()
-    yield from (because("as-written", text=text) for text in (*read, *case.warnings))
+    read = case.observation.tally.warning_causes or case.observation.tally.warnings if case.observation else ()
+    for warning in (*read, *case.warnings):
+        yield because("as-written", text=warning) if isinstance(warning, str) else warning
     yield from (*ahead.faults.warnings, *ship_warnings(case, ahead)) if ahead else ()
     yield from (
         because("method-left-out", method=key, why=because(f"{key}-absent")) for key in methods if methods[key] is None

@@ -1,5 +1,6 @@
 """Why a figure or a state is as it is: a named cause with its figures."""
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 from pydantic import model_validator
@@ -41,6 +42,11 @@ class Cause(Value):
 
 def because(name: str, /, **figures: float | str | Cause | tuple[Cause, ...] | None) -> Cause:
     return Cause(name=name, figures=figures)
+
+
+def first_few(numbers: Sequence[int]) -> Cause | str:
+    listed = ", ".join(map(str, numbers[:5]))
+    return because("and-more", listed=listed) if len(numbers) > 5 else listed
 
 
 class Explained(Value):

@@ -92,6 +92,7 @@ class Result(Value):
     """What the source lacks for these."""
     alerts: tuple[Alert, ...]
     warnings: tuple[str, ...]
+    warning_causes: tuple[Cause, ...] = ()
     data: Tally | None
     timeline: Timeline | None
     trend: Trend | None

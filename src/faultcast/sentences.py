@@ -1,4 +1,4 @@
-"""The sentence for each cause that estimating and judging can give. They name a cause, and never word one."""
+"""The sentence for each cause that reading, estimating and judging can give. They name a cause, and never word one."""
 
 from collections.abc import Callable, Mapping
 from string import Formatter
@@ -111,6 +111,66 @@ SENTENCES = {
     "straddles": "The range straddles the limit.",
     "value-meets": "The value meets the limit.",
     "range-meets": "The whole range meets the limit.",
+    # Reading and counting
+    "cell": "{row:term} {number}, column '{column}'",
+    "and-more": "{listed} and more",
+    "none": "none",
+    "in-file": "{file}: {warning}",
+    "only-row-numbers": "'{column}' only numbers the rows.",
+    "count-taken": "Column '{column}' was taken as the faults found.",
+    "count-chosen": "Column '{column}' was taken as the faults found, not {rivals}.",
+    "more-pages": "The last page says that more follow.",
+    "no-duplicate-links": (
+        "Without a token GitLab does not say which issues were closed as duplicates, so they count as fixed faults "
+        "unless a label marks them."
+    ),
+    "no-field-list": (
+        "Jira refused the list of its fields, so a custom field such as Severity was not found by its name."
+    ),
+    "row-as-record": "Each row was read as one record.",
+    "unreadable-dates": "{count:,} {field:term} dates are unreadable and were ignored, the first at {place}.",
+    "by-month": "The creation dates give no day, so the faults are counted by month, each placed on the 15th.",
+    "skipped-not-record": "Skipped as a footer, a hint or a repeated header, not a record: {row:term} {listed}.",
+    "export-partial": "The export holds {size:,} of the {total:,} records that its search found.",
+    "export-at-cap": "The export has exactly {size:,} rows, a size at which {tracker:term} cuts exports short.",
+    "row-as-time": "Each row was read as one failure time, and the column '{column}' was ignored.",
+    "maybe-cumulative": (
+        "It was read as faults per period, but column '{column}' never falls, so it may be a running total."
+    ),
+    "effort-not-numbers": "Column '{column}' was not used as effort, since some of its cells are no numbers.",
+    "period-lengths": "Column '{column}' was read as each period's length, as SRATS writes it.",
+    "period-ends": "Column 'time' rises, so it was read as each period's end. SRATS would read it as a length.",
+    "server-error": "Records may be missing: the server reported an error ({message}).",
+    "footer-row": "Row {row} is a footer, not data, and was skipped.",
+    "skipped-not-data": "Skipped as a hint, a total or a footer, not data: row {listed}.",
+    "blank-rows": "Blank rows were skipped ({count:,}, from row {row}).",
+    "not-utf-8": "The file is not UTF-8 and was read as {encoding}.",
+    "lists-passed": "The records were read from {read:term}. Any in {passed:term} were not.",
+    "list-doubtful": "The only dated list is {read:term}. Check that each of its entries reports a fault.",
+    "merged": "{rows:,} rows of the {files} files were older copies of a record, and were merged.",
+    "created-taken": "Column '{column}' was taken as the creation date.",
+    "periods-unfilled": "{count:,} periods, from {place}, are blank or still to come, and were left out.",
+    "blank-counts": "{count:,} blank cells were read as no new faults, the first at {place}.",
+    "dates-as-starts": "Each date was read as the start of its period, and the last period as long as the one before.",
+    "dates-shared": "Rows that share a date were added up.",
+    "periods-named": "Column '{column}' was read as names of equal periods, the oldest first.",
+    "periods-from-zero": "The periods are numbered from 0, so each number was read as its period's start.",
+    "first-period-long": "The first period was read as lasting from 0 to {end:g}.",
+    "blank-effort": "{count:,} blank cells of '{column}' were read as no effort.",
+    "no-resolution-dates": "The source has no resolution dates, so today's resolutions stand in for those of that day.",
+    "undated-records": "{count:,} records have no creation date and were left out.",
+    "label-without-type": "{count:,} records have a bug label but no type, and were left out.",
+    "no-defect-type": "No record has a defect type (seen: {seen}).",
+    "filter-unmatched": "No record has the {field:term} '{pattern}'. The source has: {seen}.",
+    "effort-ends": "The effort table ends on {day:day}, so the observation does too.",
+    "sudden-silence": (
+        "No record was created in the last {days} days, after {before:,} in the {days} before. That can read as growth."
+    ),
+    "tracker-silent": "{silence}",
+    "export-silent": "{silence}",
+    "word-read": "the {field:term} '{word}' ({records:,}) as {meaning:term}",
+    "more-words": "and {count} more",
+    "words-guessed": "Some words are not known, and were read so: {listed}.",
 }
 # What to do about a cause. It is for whoever runs faultcast, so page one of a report leaves it out.
 MENDS = {
@@ -126,6 +186,36 @@ MENDS = {
     "no-fault": "Check the source, the filter and the counting rules.",
     "failures-fell": "Check the export's filter and its account's access.",
     "records-fell": "Check the export's filter and its account's access.",
+    "only-row-numbers": "If these are failure times, name it in source.columns.time (--column time=HEADER).",
+    "count-taken": "Confirm it with source.columns.count (--column count=HEADER).",
+    "count-chosen": "Confirm it with source.columns.count (--column count=HEADER).",
+    "more-pages": "Export those too, and give all the files as a glob.",
+    "no-duplicate-links": "Set source.token.",
+    "no-field-list": (
+        'Allow the request for /field, or give the id, as in source.columns.severity = "customfield_10050".'
+    ),
+    "row-as-record": "If one of {columns} counts faults, name it in source.columns.count (--column count=HEADER).",
+    "export-partial": "Export the rest too, and give all the files as a glob.",
+    "export-at-cap": "If records are missing, export in parts and give the files as a glob.",
+    "row-as-time": "If it holds counts, name it with source.columns.count.",
+    "maybe-cumulative": "If it is, rename it 'cumulative'.",
+    "server-error": "Mend that, and export again.",
+    "blank-rows": "Fill in any that is a failure.",
+    "not-utf-8": "If names look wrong, set source.encoding.",
+    "created-taken": "Confirm it with source.columns.created.",
+    "periods-unfilled": "Write 0 for any that was tested and had no fault.",
+    "first-period-long": "If it is as long as the rest, number the periods from 1.",
+    "undated-records": "Fill in their dates.",
+    "label-without-type": 'To count them, set counting.defects_by = "type-or-label".',
+    "no-defect-type": "Name yours in counting.defect_types.",
+    "effort-ends": "Extend the table.",
+    "tracker-silent": "Check that reports still go to this project and match the query. If so, set source.complete.",
+    "export-silent": "Set source.end (--end) to {last} if the export stops there, or to {end} if it is complete.",
+    "words-guessed": (
+        "Confirm or change them in the product, with counting.values = {table} (--value WORD=MEANING). The meanings "
+        "are open, closed, fixed, won't fix, invalid and duplicate, and for a type, bug and task. `faultcast inspect` "
+        "lists every word."
+    ),
 }
 FORMATS: dict[str, Callable[[Any], str]] = {
     ",": whole,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from faultcast.causes import Cause
 from faultcast.counting import rules
 from faultcast.counting.readings import Reading
 from faultcast.counting.traffic import Traffic
@@ -34,6 +35,8 @@ class Tally(Value):
     ignored_columns: tuple[str, ...] = ()
     readings: tuple[Reading, ...] = ()
     warnings: tuple[str, ...] = ()
+    warning_causes: tuple[Cause, ...] = ()
+    """Runs of release 0.1 have the English warnings alone."""
 
 
 class Elsewhere(Value):

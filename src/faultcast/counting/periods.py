@@ -4,6 +4,7 @@ from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
+from faultcast.causes import Cause, because
 from faultcast.data import HOURS, Clock, Floats
 from faultcast.errors import InputError
 from faultcast.exports.export import Effort
@@ -39,11 +40,11 @@ def periods_with_effort(spent: Floats) -> list[int]:
 
 
 def within_effort(
-    effort: Effort, source: Source, start: datetime | None, end: datetime, warnings: list[str]
+    effort: Effort, source: Source, start: datetime | None, end: datetime, warnings: list[Cause]
 ) -> tuple[datetime, datetime]:
     if effort.edges.dtype.kind != "M":
         raise InputError(f"{source.effort}: the records are dated, so the effort table needs the header 'date,effort'.")
     first, last = effort.edges[0].item(), effort.edges[-1].item() - timedelta(seconds=1)
     if last < end:
-        warnings.append(f"The effort table ends on {last:%Y-%m-%d}, so the observation does too. Extend the table.")
+        warnings.append(because("effort-ends", day=f"{last:%Y-%m-%d}"))
     return max(first, start or first), min(last, end)

@@ -44,7 +44,8 @@ def observe_plain(
         faults=data.found,
         observed_until=until,
         excluded={rules.TOO_LATE: records - data.found} if records > data.found else {},
-        warnings=export.warnings,
+        warnings=tuple(cause.english for cause in export.warnings),
+        warning_causes=export.warnings,
         columns=export.columns,
         ignored_columns=export.ignored,
     )

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 
+from faultcast.causes import Cause, because
 from faultcast.counting import lexicon
 from faultcast.values import Value
 
@@ -28,16 +29,16 @@ class Reading(Value):
     """Whether it is not known, and a count rests on how it was read."""
 
 
-def unknown_words_warning(readings: Sequence[Reading]) -> Iterable[str]:
+def unknown_words_warning(readings: Sequence[Reading]) -> Iterable[Cause]:
     guessed = sorted((reading for reading in readings if reading.decides), key=lambda reading: -reading.records)
     if not (shown := guessed[:MOST_WARNED]):
         return
-    listed = "; ".join(f"the {r.field} '{r.word}' ({r.records:,}) as {r.read_as}" for r in shown)
-    listed += f"; and {len(guessed) - len(shown)} more, which `faultcast inspect` lists" * (len(guessed) > len(shown))
+    listed = tuple(
+        because("word-read", field=r.field, word=r.word, records=r.records, meaning=r.read_as) for r in shown
+    )
+    if hidden := len(guessed) - len(shown):
+        listed += (because("more-words", count=hidden),)
     values = {reading.word: CONFIRMING[reading.read_as] for reading in shown}
-    table = json.dumps(values, ensure_ascii=False, separators=(", ", " = "))
-    yield (
-        f"Some words are not known, and were read so: {listed}. Confirm or change them in the product, with "
-        f"counting.values = {table} (--value WORD=MEANING). "
-        "The meanings are open, closed, fixed, won't fix, invalid and duplicate, and for a type, bug and task."
+    yield because(
+        "words-guessed", listed=listed, table=json.dumps(values, ensure_ascii=False, separators=(", ", " = "))
     )

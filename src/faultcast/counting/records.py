@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 import pandas as pd
 
 from faultcast import size_limits
+from faultcast.causes import Cause, because
 from faultcast.counting import rules
 from faultcast.counting.observation import (
     Elsewhere,
@@ -43,12 +44,12 @@ def observe_records(
     if effort is not None:
         start, end = within_effort(effort, source, start, end, warnings)
     if end < export.end and "resolved" not in export.columns and "resolution" in export.columns:
-        warnings.append("The source has no resolution dates, so today's resolutions stand in for those of that day.")
+        warnings.append(because("no-resolution-dates"))
     ledger, readings = rules.classify(
         export.content, counting, wanted, (start, end), warnings, is_defect_log=export.is_defect_log
     )
     if undated := int((ledger["class"] == rules.UNDATED).sum()):
-        warnings.append(f"{undated:,} records have no creation date and were left out. Fill in their dates.")
+        warnings.append(because("undated-records", count=undated))
 
     counted = ledger["created"][ledger["class"].isin((rules.FAULT, rules.DUPLICATE))]
     start = start or (counted if len(counted) else ledger["created"]).min().normalize().to_pydatetime()
@@ -80,7 +81,8 @@ def observe_records(
         columns=export.columns,
         ignored_columns=export.ignored,
         readings=readings,
-        warnings=tuple(warnings),
+        warnings=tuple(cause.english for cause in warnings),
+        warning_causes=tuple(warnings),
         **count_ledger(own, has_states, elsewhere),
         **first_and_last(ledger),
     )
@@ -88,21 +90,19 @@ def observe_records(
     return replace(observation, elsewhere=elsewhere, silent_weeks=0 if source.end else silence.days // 7)
 
 
-def _sudden_silence(created: "pd.Series[pd.Timestamp]", end: datetime, warnings: list[str], *, live: bool) -> timedelta:
+def _sudden_silence(
+    created: "pd.Series[pd.Timestamp]", end: datetime, warnings: list[Cause], *, live: bool
+) -> timedelta:
     """An export that was filtered by creation date runs on, in its other dates, past its last report."""
     last = created.max()
     if not len(created) or (silence := end - last) < LONG_SILENCE:
         return timedelta()
     if (before := int((created > last - silence).sum())) < BUSY_RECORDS:
         return timedelta()
-    mend = (
-        "Check that reports still go to this project and match the query. If so, set source.complete."
-        if live
-        else f"Set source.end (--end) to {last:%Y-%m-%d} if the export stops there, "
-        f"or to {end:%Y-%m-%d} if it is complete."
-    )
+    quiet = because("sudden-silence", days=silence.days, before=before)
     warnings.append(
-        f"No record was created in the last {silence.days} days, after {before:,} in the {silence.days} before. "
-        f"That can read as growth. {mend}"
+        because("tracker-silent", silence=quiet)
+        if live
+        else because("export-silent", silence=quiet, last=f"{last:%Y-%m-%d}", end=f"{end:%Y-%m-%d}")
     )
     return timedelta(days=silence.days)

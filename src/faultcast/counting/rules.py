@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from faultcast.causes import Cause, because
 from faultcast.counting.endings import Endings
 from faultcast.counting.fields import Field, Mask, first_that_holds
 from faultcast.counting.lexicon import (
@@ -49,7 +50,7 @@ def classify(
     counting: Counting,
     wanted: Filter,
     window: tuple[datetime | None, datetime],
-    warnings: list[str],
+    warnings: list[Cause],
     *,
     is_defect_log: bool = False,
 ) -> tuple[pd.DataFrame, tuple[Reading, ...]]:
@@ -105,20 +106,17 @@ def classify(
     return ledger, readings
 
 
-def _reports_defect(types: Field, labels: Field, counting: Counting, warnings: list[str]) -> tuple[Mask, Mask]:
+def _reports_defect(types: Field, labels: Field, counting: Counting, warnings: list[Cause]) -> tuple[Mask, Mask]:
     """Which records do, and for which a type that is not known decided it."""
     by_type, by_label, unknown = types.means(DEFECT), labels.means(DEFECT), types.means(UNKNOWN)
     rule: str = counting.defects_by
     if rule == "auto" and (by_type.any() or counting.defect_types is not None):
         rule = "type"
         if missed := int((by_label & types.means(UNSTATED)).sum()):
-            warnings.append(
-                f"{missed:,} records have a bug label but no type, and were left out. "
-                'To count them, set counting.defects_by = "type-or-label".'
-            )
+            warnings.append(because("label-without-type", count=missed))
     if rule == "type" and not by_type.any():
         seen = ", ".join(reading.word for reading in list(types.readings())[:12])
-        warnings.append(f"No record has a defect type (seen: {seen}). Name yours in counting.defect_types.")
+        warnings.append(because("no-defect-type", seen=seen))
     if rule == "auto":
         # No type says "bug", so the labels decide. With no bug label, all that is not plainly something else counts.
         labelled = by_label.any() or counting.defect_labels is not None
@@ -149,7 +147,7 @@ def _repeated(frame: pd.DataFrame) -> Mask:
     return repeated
 
 
-def _filtered(frame: pd.DataFrame, wanted: Filter, warnings: list[str]) -> dict[str, Mask]:
+def _filtered(frame: pd.DataFrame, wanted: Filter, warnings: list[Cause]) -> dict[str, Mask]:
     def matches(column: str, patterns: Iterable[str]) -> Mask:
         return Field(frame[column]).where(lambda cell: any(fits(v, patterns) for v in (cell.strip(), *values_of(cell))))
 
@@ -167,6 +165,8 @@ def _filtered(frame: pd.DataFrame, wanted: Filter, warnings: list[str]) -> dict[
             if not matches(column, [pattern]).any():
                 seen = sorted({value for cell in frame[column].unique() for value in values_of(cell)})
                 warnings.append(
-                    f"No record has the {name} '{pattern}'. The source has: {', '.join(seen[:12]) or 'none'}."
+                    because(
+                        "filter-unmatched", field=name, pattern=pattern, seen=", ".join(seen[:12]) or because("none")
+                    )
                 )
     return outside

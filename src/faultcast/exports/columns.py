@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from faultcast.causes import Cause, because
 from faultcast.errors import InputError
 from faultcast.exports.dates import DateColumn
 from faultcast.exports.names import BARE_DATE, COLUMNS, OTHER_DATES, SEVERAL_VALUES, TABLE, Dialect, find
@@ -20,7 +21,7 @@ NO = words(", false, no, 0, none, null, nan, n/a")
 SAMPLED = 200
 
 
-def find_columns(table: Table, dialect: Dialect, source: Source, warnings: list[str]) -> Columns:
+def find_columns(table: Table, dialect: Dialect, source: Source, warnings: list[Cause]) -> Columns:
     # YouTrack's "$type" is no type of issue.
     header, columns = ["" if name.startswith("$") else name for name in table.header], {}
     for name in COLUMNS:
@@ -84,7 +85,7 @@ def _joined(columns: list[Cells]) -> Cells:
     return joined
 
 
-def _only_date_column(table: Table, dialect: Dialect, taken: Columns, warnings: list[str]) -> int:
+def _only_date_column(table: Table, dialect: Dialect, taken: Columns, warnings: list[Cause]) -> int:
     def holds_dates(cells: Cells) -> bool:
         filled = cells[cells != ""][:SAMPLED]
         spellings = DateColumn(filled, numbers_are_dates=False, months_are_dates=True).spellings
@@ -94,7 +95,7 @@ def _only_date_column(table: Table, dialect: Dialect, taken: Columns, warnings: 
     dated = [column for column, cells in table.load(range(len(table.header))).items() if holds_dates(cells)]
     free = [c for c in dated if c not in used and not any(part in fold(table.header[c]) for part in OTHER_DATES)]
     if dialect is TABLE and len(free) == 1 and not re.search(r"\d[-/.]\w+[-/.]\d", name := table.header[free[0]]):
-        warnings.append(f"Column '{name}' was taken as the creation date. Confirm it with source.columns.created.")
+        warnings.append(because("created-taken", column=name))
         return free[0]
     listed = ", ".join(f"'{table.header[column]}'" for column in dated)[:400]
     offer = f"These columns hold dates: {listed}. {NAME_CREATED}"

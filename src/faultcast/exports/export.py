@@ -5,6 +5,7 @@ from datetime import datetime
 
 import pandas as pd
 
+from faultcast.causes import Cause
 from faultcast.data import FailureData, Floats
 from faultcast.exports.dates import Moments
 
@@ -27,7 +28,7 @@ class Export:
     """Records, with a column for each field of `names.COLUMNS`; or plain failure data."""
     end: datetime | None = None
     """The last moment that the source speaks for, as wall-clock time in the source's zone."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Cause, ...] = ()
     columns: dict[str, str] = field(default_factory=dict)
     ignored: tuple[str, ...] = ()
     effort: Effort | None = None

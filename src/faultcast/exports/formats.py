@@ -3,6 +3,7 @@
 import re
 
 from faultcast import size_limits
+from faultcast.causes import Cause
 from faultcast.errors import InputError
 from faultcast.exports.archives import is_archive, unpack
 from faultcast.exports.delimited import read_delimited
@@ -18,7 +19,7 @@ BROWSER_PROSE = b"This XML file does not appear"
 OTHER_ARCHIVES = (b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"BZh91AY", b"\x28\xb5\x2f\xfd")
 
 
-def read_table(content: bytes, source: Source, warnings: list[str]) -> Table:
+def read_table(content: bytes, source: Source, warnings: list[Cause]) -> Table:
     named = [name for name in source.columns.model_dump().values() if name]
     if is_archive(content):
         content = unpack(content)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from faultcast.causes import Cause, because
 from faultcast.errors import InputError
 from faultcast.exports.documents import TOO_DEEP, Document, as_text, from_documents, member
 from faultcast.exports.json_search import (
@@ -18,7 +19,7 @@ from faultcast.exports.json_search import (
 from faultcast.exports.table import Table
 
 
-def read_json(text: str, warnings: list[str]) -> Table:
+def read_json(text: str, warnings: list[Cause]) -> Table:
     values = list(_json_values(text))
     _check_for_errors(values, warnings)
     pages = [value for value in values if page_list(value) is not None]
@@ -42,7 +43,7 @@ def read_json(text: str, warnings: list[str]) -> Table:
     return from_documents([_with_names(record, names) for record in records], total)
 
 
-def _check_for_errors(values: list[Any], warnings: list[str]) -> None:
+def _check_for_errors(values: list[Any], warnings: list[Cause]) -> None:
     """GraphQL reports a failure inside its answer, beside whatever it could still fetch."""
     answers = values[0] if len(values) == 1 and isinstance(values[0], list) else values
     for answer in answers:
@@ -50,10 +51,12 @@ def _check_for_errors(values: list[Any], warnings: list[str]) -> None:
         is_answer = isinstance(errors, list) and errors and answer.keys() <= {"data", "errors", "extensions"}
         # A log of dated errors is data.
         if is_answer and (message := member(errors[0], "message")) and not is_dated(errors[0]):
-            problem = f"the server reported an error ({as_text(message)[:200]!r})"
+            said = repr(as_text(message)[:200])
             if len(answers) == 1 and not answer.get("data"):
-                raise InputError(f"{problem} in place of the records. Mend that, and export again.")
-            warnings.append(f"Records may be missing: {problem}. Mend that, and export again.")
+                raise InputError(
+                    f"the server reported an error ({said}) in place of the records. Mend that, and export again."
+                )
+            warnings.append(because("server-error", message=said))
             return
 
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from faultcast import size_limits
+from faultcast.causes import Cause, because
 from faultcast.errors import InputError
 from faultcast.exports.documents import TOO_DEEP, TOTALS, Document, flatten, member
 from faultcast.exports.names import COLUMNS
@@ -19,7 +20,7 @@ PAGE_LISTS = ("issues", "bugs", "value", "items", "workItems", "records", "resul
 CONNECTION = ("nodes", "edges")
 # Where GitHub's projects, Elasticsearch and JSON:API put the record inside each item.
 WRAPPERS = ("content", "_source", "attributes")
-MORE_FOLLOW = "The last page says that more follow. Export those too, and give all the files as a glob."
+MORE_FOLLOW = because("more-pages")
 ISSUES = re.compile(r"(issue|bug|defect|ticket|fault|failure|incident|workitem|pullrequest)s(list)?$")
 ASIDES = re.compile(
     r"(comment|log|event|attachment|change|note|journal|user|member|milestone|version|release|label|component"
@@ -65,7 +66,7 @@ def says_more_follow(page: Document) -> bool:
     return bool(has_link or page.get("isLast") is False or member(page, "pageInfo", "hasNextPage"))
 
 
-def find_records(root: Any, warnings: list[str]) -> tuple[list[Any], int | None]:
+def find_records(root: Any, warnings: list[Cause]) -> tuple[list[Any], int | None]:
     """The records, and how many the document says that there are in all."""
     found: dict[Path, _Found] = {}
     page = page_list(root)
@@ -90,9 +91,9 @@ def find_records(root: Any, warnings: list[str]) -> tuple[list[Any], int | None]
         )
     others = [path for path, each in found.items() if path not in paths + pulls and each.records]
     if passed := [path for path in others if found[path].likeness >= min(best, Likeness.ISSUE_FIELDS)]:
-        warnings.append(f"The records were read from {_listed(paths)}. Any in {_listed(passed)} were not.")
+        warnings.append(because("lists-passed", read=_listed(paths), passed=_listed(passed)))
     elif best is Likeness.ASIDE:
-        warnings.append(f"The only dated list is {_listed(paths)}. Check that each of its entries reports a fault.")
+        warnings.append(because("list-doubtful", read=_listed(paths)))
     chosen = found[paths[0]]
     if chosen.has_more and (chosen.total or 0) <= len(chosen.records):
         warnings.append(MORE_FOLLOW)
@@ -191,5 +192,5 @@ def is_dated(record: Document) -> bool:
 
 def _listed(paths: list[Path]) -> str:
     names = [f"'{'.'.join(path)}'" if path else "the top level" for path in paths]
-    listed = ", ".join(names[:5]) + (" and more" if len(names) > 5 else "")
+    listed = ", ".join(names[:5]) + ", …" * (len(names) > 5)
     return listed.encode(errors="replace").decode()

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from faultcast.causes import because
 from faultcast.errors import InputError
 from faultcast.exports.export import Export
 from faultcast.exports.records import DATES
@@ -25,7 +26,7 @@ def merge(exports: Mapping[Path, Export]) -> Export:
         frames.append(
             export.content.assign(id=ids, seen=export.content["updated"].fillna(pd.Timestamp(export.end or 0)))
         )
-        warnings += [f"{path.name}: {warning}" for warning in export.warnings]
+        warnings += [because("in-file", file=path.name, warning=warning) for warning in export.warnings]
     newest = ordered[-1][1]
     if len({export.columns["id"].casefold() for export in exports.values()} & {"issue id", "issue key"}) > 1:
         raise InputError(
@@ -35,5 +36,5 @@ def merge(exports: Mapping[Path, Export]) -> Export:
     merged = rows[~rows["id"].duplicated(keep="last") | (rows["id"] == "")].reset_index(drop=True)
     merged = merged.astype({name: "category" for name in merged if name not in (*DATES, "id")})
     if overlap := len(rows) - len(merged):
-        warnings.append(f"{overlap:,} rows of the {len(exports)} files were older copies of a record, and were merged.")
+        warnings.append(because("merged", rows=overlap, files=len(exports)))
     return replace(newest, content=merged, warnings=tuple(warnings))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from faultcast.causes import Cause
 from faultcast.data import HOURS, Clock, Counts, FailureData, Times
 from faultcast.exports.export import Export
 from faultcast.exports.plain_body import Body
@@ -13,7 +14,7 @@ from faultcast.exports.table import Table, split_unit
 from faultcast.settings.source import Source
 
 
-def read_plain(table: Table, chosen: Chosen, source: Source, warnings: list[str]) -> Export:
+def read_plain(table: Table, chosen: Chosen, source: Source, warnings: list[Cause]) -> Export:
     key = chosen.get("interval") or chosen.get("time") or chosen["length"]
     body = Body.of(table, key.place, source, warnings)
     clock = Clock(source.time_unit or _unit(chosen.get("length", key).name))

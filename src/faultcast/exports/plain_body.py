@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from faultcast.causes import Cause, because, first_few
 from faultcast.data import Floats
 from faultcast.errors import InputError
 from faultcast.exports.dates import Moments, decide_order
@@ -31,14 +32,14 @@ class Body:
     source: Source
 
     @classmethod
-    def of(cls, table: Table, key_column: int, source: Source, warnings: list[str]) -> "Body":
+    def of(cls, table: Table, key_column: int, source: Source, warnings: list[Cause]) -> "Body":
         cells = table.load(range(len(table.header)))
         texts = [[cell.strip() for cell in row] for row in zip(*cells.values(), strict=True)]
         filled = [index for index, row in enumerate(texts) if any(row)]
         rows = [index for index in filled if not _is_total(texts[index], key_column)]
         has_figures = 2 * sum(bool(re.search(r"\d", texts[index][key_column])) for index in rows) > len(rows)
         while rows and _is_footer(texts[rows[-1]], key_column, has_figures):
-            warnings.append(f"Row {table.first_row + rows[-1]} is a footer, not data, and was skipped.")
+            warnings.append(because("footer-row", row=table.first_row + rows[-1]))
             filled.remove(rows.pop())
         hints = next(
             (n for n, index in enumerate(rows[:MOST_HINTS]) if not _is_hint(texts[index], key_column)), MOST_HINTS
@@ -47,16 +48,13 @@ class Body:
         if rows and not texts[rows[-1]][key_column] and _sums_up([texts[index] for index in rows]):
             rows.pop()
         if skipped := sorted(set(filled) - set(rows)):
-            listed = ", ".join(str(table.first_row + row) for row in skipped[:5]) + " and more" * (len(skipped) > 5)
-            warnings.append(f"Skipped as a hint, a total or a footer, not data: row {listed}.")
+            warnings.append(because("skipped-not-data", listed=first_few([table.first_row + row for row in skipped])))
         if not rows:
             raise InputError("it has a header but no rows. Export it again, and check the export's filter.")
         if len(cells) == 1 and (blank := [index for index in range(rows[-1]) if not texts[index][0]]):
             # In a single column, a blank row may be a failure whose time is missing.
             first = table.first_row + blank[0]
-            warnings.append(
-                f"Blank rows were skipped ({len(blank):,}, from row {first}). Fill in any that is a failure."
-            )
+            warnings.append(because("blank-rows", count=len(blank), row=first))
         return cls(table, {column: values[rows] for column, values in cells.items()}, np.array(rows), source)
 
     def only(self, kept: slice) -> "Body":

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from faultcast.causes import Cause, because
 from faultcast.errors import InputError
 from faultcast.exports.classic import CASRE, HANDBOOK_GAPS
 from faultcast.exports.names import BARE_DATE
@@ -20,7 +21,7 @@ Chosen = dict[str, Column]
 MOST_COMPARED = 50
 
 
-def choose_columns(table: Table, source: Source, warnings: list[str]) -> Chosen | None:
+def choose_columns(table: Table, source: Source, warnings: list[Cause]) -> Chosen | None:
     """None if the table is one record a row."""
     columns = profile(table)
     settings = {role: getattr(source.columns, role) for role in ("time", "count", "interval", "effort")}
@@ -117,7 +118,7 @@ def _candidates(columns: Sequence[Column]) -> list[Column]:
     ]
 
 
-def _failure_times(period: Column, beside: Sequence[Column], is_named: bool, warnings: list[str]) -> Chosen | None:
+def _failure_times(period: Column, beside: Sequence[Column], is_named: bool, warnings: list[Cause]) -> Chosen | None:
     numeric = [column for column in beside if column.is_numbers and not column.numbers_the_rows]
     is_time = is_named or period.is_called(PLAIN["time"]) or period.meaning == "time"
     if numeric and (not period.is_numbers or (period.is_even and not is_named)):
@@ -131,19 +132,16 @@ def _failure_times(period: Column, beside: Sequence[Column], is_named: bool, war
     if period.is_dates or not is_time or (period.is_text and period.is_called(BARE_DATE) and beside):
         return None
     if period.numbers_the_rows and not is_named:
-        doubt = f"'{period.name}' only numbers the rows. If these are failure times, name it in {SET_TIME}."
+        doubt = because("only-row-numbers", column=period.name)
         if beside:
-            raise InputError(doubt)
+            raise InputError(doubt.english)
         warnings.append(doubt)
     if doubtful := [column for column in numeric if column.meaning != "label"]:
-        warnings.append(
-            f"Each row was read as one failure time, and the column '{doubtful[0].name}' was ignored. "
-            "If it holds counts, name it with source.columns.count."
-        )
+        warnings.append(because("row-as-time", column=doubtful[0].name))
     return {"time": period}
 
 
-def _faults(period: Column, candidates: Sequence[Column], beside: Sequence[Column], warnings: list[str]) -> Column:
+def _faults(period: Column, candidates: Sequence[Column], beside: Sequence[Column], warnings: list[Cause]) -> Column:
     known = [column for column in candidates if column.meaning != "unknown"]
     per_period = [column for column in known if not column.says_cumulative]
     best = [c for c in known if c.is_called(words("count, fc"))] or per_period or known or list(candidates)
@@ -157,29 +155,32 @@ def _faults(period: Column, candidates: Sequence[Column], beside: Sequence[Colum
     rivals = [c for c in candidates if c is not best[0] and not _is_indicator(c)]
     is_vague = has_text and best[0].meaning == "fault" and not best[0].is_called(PLAIN["count"])
     if not known or rivals or is_vague:
-        others = f", not {listed(rivals)}" if rivals else ""
-        warnings.append(f"Column '{best[0].name}' was taken as the faults found{others}. Confirm it with {SET_COUNT}.")
+        warnings.append(
+            because("count-chosen" if rivals else "count-taken", column=best[0].name, rivals=listed(rivals))
+        )
     return best[0]
 
 
-def _count_role(column: Column, beside: Sequence[Column], is_named: bool, warnings: list[str]) -> str:
+def _count_role(column: Column, beside: Sequence[Column], is_named: bool, warnings: list[Cause]) -> str:
     values = column.numbers
     if column.says_cumulative or any(column.adds_up(other) for other in beside if other is not column and not is_named):
         return "cumulative"
     distinct = len(set(values))
     if not column.never_falls or len(values) < 4 or distinct < 3 or any(other.adds_up(column) for other in beside):
         return "count"
-    doubt = f"column '{column.name}' never falls, so it may be a running total. If it is, rename it 'cumulative'."
     third = len(values) // 3
     levels_off = 2 * (values[-1] - values[-1 - third]) < values[third] - values[0]
     # Under the format's own header, counts that keep growing are believable.
     if is_named or len(values) < 5 or (column.is_called(("count",)) and not levels_off):
-        warnings.append(f"It was read as faults per period, but {doubt}")
+        warnings.append(because("maybe-cumulative", column=column.name))
         return "count"
-    raise InputError(f"{doubt} If it holds each period's own faults, name it in {SET_COUNT}.")
+    raise InputError(
+        f"column '{column.name}' never falls, so it may be a running total. If it is, rename it 'cumulative'. "
+        f"If it holds each period's own faults, name it in {SET_COUNT}."
+    )
 
 
-def _effort(columns: Sequence[Column], warnings: list[str]) -> Chosen:
+def _effort(columns: Sequence[Column], warnings: list[Cause]) -> Chosen:
     for role in ("effort", "tests"):
         fitting = [c for c in columns if c.meaning == role and c.is_numbers and not c.says_cumulative]
         exact = [column for name in PLAIN[role] for column in fitting if column.is_called((name,))]
@@ -187,7 +188,7 @@ def _effort(columns: Sequence[Column], warnings: list[str]) -> Chosen:
             column = (exact or fitting)[0]
             if len(column.numbers) == len(column.cells):
                 return {role: column}
-            warnings.append(f"Column '{column.name}' was not used as effort, since some of its cells are no numbers.")
+            warnings.append(because("effort-not-numbers", column=column.name))
     return {}
 
 
@@ -195,7 +196,7 @@ def _is_indicator(column: Column) -> bool:
     return column.is_called(words("indicator, type")) and column.is_numbers and set(column.numbers) <= {0, 1}
 
 
-def _with_lengths(chosen: Chosen, beside: Sequence[Column], warnings: list[str]) -> Chosen:
+def _with_lengths(chosen: Chosen, beside: Sequence[Column], warnings: list[Cause]) -> Chosen:
     """SRATS gives each period's length as its time, and marks a failure at the period's very end."""
     period, count = chosen["time"], chosen.get("count")
     if count is None or not period.is_numbers:
@@ -204,9 +205,9 @@ def _with_lengths(chosen: Chosen, beside: Sequence[Column], warnings: list[str])
     marks = [column for column in beside if _is_indicator(column) and period.is_called(("time",))]
     is_constant = len(period.numbers) > 2 and not np.ptp(period.numbers) and period.meaning != "period"
     if marks or is_constant or (not period.rises and (is_srats or period.meaning == "interval")):
-        warnings.append(f"Column '{period.name}' was read as each period's length, as SRATS writes it.")
+        warnings.append(because("period-lengths", column=period.name))
         chosen = chosen | {"indicator": marks[0]} if marks else chosen
         return {"length" if role == "time" else role: column for role, column in chosen.items()}
     if is_srats:
-        warnings.append("Column 'time' rises, so it was read as each period's end. SRATS would read it as a length.")
+        warnings.append(because("period-ends"))
     return chosen

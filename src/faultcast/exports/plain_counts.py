@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from faultcast import size_limits
+from faultcast.causes import Cause, because
 from faultcast.data import Clock, Counts, Floats, Times
 from faultcast.errors import InputError
 from faultcast.exports.dates import Moments
@@ -13,7 +14,9 @@ from faultcast.exports.plain_body import Body, with_last_end
 from faultcast.exports.plain_choice import Chosen
 
 
-def read_counts(body: Body, chosen: Chosen, clock: Clock, warnings: list[str]) -> tuple[Counts | Times, Effort | None]:
+def read_counts(
+    body: Body, chosen: Chosen, clock: Clock, warnings: list[Cause]
+) -> tuple[Counts | Times, Effort | None]:
     key = chosen.get("time") or chosen["length"]
     place = (chosen.get("count") or chosen["cumulative"]).place
     starts = None if key.names_periods else body.starts(key.place)
@@ -51,7 +54,7 @@ def read_counts(body: Body, chosen: Chosen, clock: Clock, warnings: list[str]) -
     return data, Effort(data.edges, spent, "test" if "tests" in chosen else None)
 
 
-def _until_last_entry(body: Body, column: int, starts: Moments | None, warnings: list[str]) -> Body:
+def _until_last_entry(body: Body, column: int, starts: Moments | None, warnings: list[Cause]) -> Body:
     """Periods still to come are no evidence of few faults, even where a formula has filled them."""
     unfilled = body.blank(column)
     if starts is not None and (past := starts <= np.datetime64("now") + np.timedelta64(1, "D")).any():
@@ -63,17 +66,16 @@ def _until_last_entry(body: Body, column: int, starts: Moments | None, warnings:
     size = int(np.flatnonzero(~unfilled)[-1]) + 1
     if size < len(unfilled):
         warnings.append(
-            f"{len(unfilled) - size:,} periods, from {body.table.place(body.rows[size], column)}, are blank or still "
-            "to come, and were left out. Write 0 for any that was tested and had no fault."
+            because("periods-unfilled", count=len(unfilled) - size, place=body.table.cell(body.rows[size], column))
         )
     return body.only(slice(size))
 
 
-def _counts(body: Body, column: int, is_cumulative: bool, blank_is_zero: bool, warnings: list[str]) -> Floats:
+def _counts(body: Body, column: int, is_cumulative: bool, blank_is_zero: bool, warnings: list[Cause]) -> Floats:
     counts, blank = body.numbers(column, whole=True, blank_is_zero=blank_is_zero), body.blank(column)
     if blank.any():
-        first = body.table.place(body.rows[np.argmax(blank)], column)
-        warnings.append(f"{blank.sum():,} blank cells were read as no new faults, the first at {first}.")
+        first = body.table.cell(body.rows[np.argmax(blank)], column)
+        warnings.append(because("blank-counts", count=int(blank.sum()), place=first))
     if is_cumulative:
         counts = np.diff(np.where(blank, np.maximum.accumulate(counts), counts), prepend=0)
         body.refuse(counts < 0, column, "is below the row above, but a running total cannot fall.")
@@ -88,31 +90,31 @@ def _lengths(body: Body, column: int) -> Floats:
     return lengths
 
 
-def _dated_ends(body: Body, column: int, starts: Moments, warnings: list[str]) -> tuple[Floats, Clock]:
+def _dated_ends(body: Body, column: int, starts: Moments, warnings: list[Cause]) -> tuple[Floats, Clock]:
     body.refuse(np.append(False, starts[1:] < starts[:-1]), column, "is not after the row above. Sort by date.")
     distinct, periods = np.unique(starts, return_inverse=True)
     edges = with_last_end(distinct)
-    warnings.append("Each date was read as the start of its period, and the last period as long as the one before.")
+    warnings.append(because("dates-as-starts"))
     if len(distinct) < len(starts):
-        warnings.append("Rows that share a date were added up.")
+        warnings.append(because("dates-shared"))
     return (edges[1:][periods] - edges[0]) / np.timedelta64(7, "D"), Clock("week", edges[0].item())
 
 
-def _labelled_ends(body: Body, column: int, warnings: list[str]) -> Floats:
+def _labelled_ends(body: Body, column: int, warnings: list[Cause]) -> Floats:
     body.refuse(body.blank(column), column, "names no period. Name it, or write 'Total' if the row is one.")
     found = [re.findall(r"\d{1,9}", cell) for cell in body.cells[column]]
     if all(len(numbers) == 1 for numbers in found):
         numbers = np.array([numbers[0] for numbers in found], float)
         if (np.diff(numbers) > 0).all():
             return np.asarray(numbers - numbers[0] + 1)
-    warnings.append(f"Column '{body.table.header[column]}' was read as names of equal periods, the oldest first.")
+    warnings.append(because("periods-named", column=body.table.header[column]))
     return np.arange(1.0, len(found) + 1)
 
 
-def _numbered_ends(body: Body, column: int, counts: Floats, warnings: list[str]) -> Floats:
+def _numbered_ends(body: Body, column: int, counts: Floats, warnings: list[Cause]) -> Floats:
     ends = body.numbers(column)
     if len(ends) > 2 and counts[0] and np.array_equal(ends, np.arange(len(ends))):
-        warnings.append("The periods are numbered from 0, so each number was read as its period's start.")
+        warnings.append(because("periods-from-zero"))
         return ends + 1
     wrong = np.diff(ends, prepend=0) <= 0
     wrong[0] &= not (ends[0] == counts[0] == 0 and len(ends) > 1)
@@ -122,19 +124,16 @@ def _numbered_ends(body: Body, column: int, counts: Floats, warnings: list[str])
         "is not above the time before it. Give each period's end, in rising order; the first period starts at 0.",
     )
     if len(ends) > 2 and ends[0] > 2 and (np.diff(ends) == 1).all():
-        warnings.append(
-            f"The first period was read as lasting from 0 to {ends[0]:g}. If it is as long as the rest, number the "
-            "periods from 1."
-        )
+        warnings.append(because("first-period-long", end=float(ends[0])))
     return ends
 
 
-def _effort(body: Body, chosen: Chosen, warnings: list[str]) -> Floats:
+def _effort(body: Body, chosen: Chosen, warnings: list[Cause]) -> Floats:
     column = chosen.get("effort") or chosen.get("tests")
     if column is None:
         return np.zeros(0)
     amounts, blank = body.numbers(column.place, blank_is_zero=True), body.blank(column.place)
     body.refuse(amounts < 0, column.place, "is negative. Give the effort spent in each period.")
     if blank.any():
-        warnings.append(f"{blank.sum():,} blank cells of '{column.name}' were read as no effort.")
+        warnings.append(because("blank-effort", count=int(blank.sum()), column=column.name))
     return amounts

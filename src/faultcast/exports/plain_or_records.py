@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from faultcast.causes import Cause, because
 from faultcast.exports.names import COLUMNS
-from faultcast.exports.plain_names import PLAIN, SET_COUNT
+from faultcast.exports.plain_names import PLAIN
 from faultcast.exports.plain_shape import Column, listed
 
 
 def is_records(
-    columns: Sequence[Column], period: Column | None, candidates: Sequence[Column], warnings: list[str]
+    columns: Sequence[Column], period: Column | None, candidates: Sequence[Column], warnings: list[Cause]
 ) -> bool:
     if created := [column for column in columns if column.is_called(COLUMNS["created"]) and not column.is_whole]:
         period = created[0]
@@ -50,9 +51,7 @@ def is_records(
     if is_diary and (candidates or tallies):
         return False
     if candidates:
-        warnings.append(
-            f"Each row was read as one record. If one of {listed(candidates)} counts faults, name it in {SET_COUNT}."
-        )
+        warnings.append(because("row-as-record", columns=listed(candidates)))
     return True
 
 

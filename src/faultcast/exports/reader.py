@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from faultcast.causes import Cause
 from faultcast.errors import InputError
 from faultcast.exports.export import Export
 from faultcast.exports.formats import read_table
@@ -21,7 +22,7 @@ def read_file(path: Path, source: Source) -> Export:
 
 
 def read_content(content: bytes, source: Source) -> Export:
-    warnings: list[str] = []
+    warnings: list[Cause] = []
     table = read_table(content, source, warnings)
     if not table.header:
         raise InputError("it holds no records. Export it again, and check the export's filter.")

@@ -6,6 +6,7 @@ from datetime import time, timedelta
 import numpy as np
 import pandas as pd
 
+from faultcast.causes import Cause, because, first_few
 from faultcast.errors import InputError
 from faultcast.exports.columns import NAME_CREATED, find_columns, load_cells
 from faultcast.exports.dates import NEVER, DateColumn, Moments, decide_order, from_utc
@@ -20,7 +21,7 @@ DEFECT_LOG = words("bug, defect, 결함, 不具合, 障害, バグ, 缺陷, де
 DATES = ("created", "updated", "resolved")
 
 
-def read_records(table: Table, source: Source, warnings: list[str], dialect: Dialect | None = None) -> Export:
+def read_records(table: Table, source: Source, warnings: list[Cause], dialect: Dialect | None = None) -> Export:
     dialect = dialect or recognise(table.header)
     columns = find_columns(table, dialect, source, warnings)
     cells = load_cells(table, columns)
@@ -40,14 +41,14 @@ def read_records(table: Table, source: Source, warnings: list[str], dialect: Dia
     for name in sorted(moments.keys() - {"created"}):
         filled = np.flatnonzero(np.isnat(moments[name]) & is_record & (cells[name] != "")).tolist()
         if unread := [row for row in filled if re.search(r"\w", cells[name][row])]:
-            place = table.place(unread[0], columns[name][0])
-            warnings.append(f"{len(unread):,} {name} dates are unreadable and were ignored, the first at {place}.")
+            place = table.cell(unread[0], columns[name][0])
+            warnings.append(because("unreadable-dates", count=len(unread), field=name, place=place))
     _warn_if_cut(table, dialect, size, warnings)
     latest = frame[list(DATES)].max().max().to_pydatetime()
     # A date with no time of day speaks for the whole day.
     end = latest if created.has_clock and latest.time() != time.min else latest + timedelta(days=1, seconds=-1)
     if created.by_month:
-        warnings.append("The creation dates give no day, so the faults are counted by month, each placed on the 15th.")
+        warnings.append(because("by-month"))
         end = max(end, (frame["created"].max() + pd.offsets.MonthBegin()).to_pydatetime() - timedelta(seconds=1))
     read = {name: table.header[group[0]] for name, group in columns.items() if name in cells}
     used = {table.header[column] for name in read for column in columns[name]}
@@ -79,7 +80,7 @@ def _dates(
 
 
 def _record_rows(
-    table: Table, columns: dict[str, list[int]], cells: dict[str, Cells], created: Moments, warnings: list[str]
+    table: Table, columns: dict[str, list[int]], cells: dict[str, Cells], created: Moments, warnings: list[Cause]
 ) -> Cells:
     """Which rows are records. Blank rows, repeated headers and a footer are not; an unreadable date is refused."""
     is_record = ~np.isnat(created)
@@ -103,8 +104,7 @@ def _record_rows(
         else:
             is_record[row] = bool(filled)
     if notes:
-        listed = ", ".join(map(str, notes[:5])) + (" and more" if len(notes) > 5 else "")
-        warnings.append(f"Skipped as a footer, a hint or a repeated header, not a record: {table.row_word} {listed}.")
+        warnings.append(because("skipped-not-record", row=table.row_word, listed=first_few(notes)))
     return is_record
 
 
@@ -114,15 +114,9 @@ def _is_hint(date: str, key: str) -> bool:
     return bool(guides or (date and not re.search(r"\d", date + key) and key.strip()))
 
 
-def _warn_if_cut(table: Table, dialect: Dialect, size: int, warnings: list[str]) -> None:
+def _warn_if_cut(table: Table, dialect: Dialect, size: int, warnings: list[Cause]) -> None:
     if table.declared_total is not None:
         if table.declared_total > size:
-            warnings.append(
-                f"The export holds {size:,} of the {table.declared_total:,} records that its search found. "
-                "Export the rest too, and give all the files as a glob."
-            )
+            warnings.append(because("export-partial", size=size, total=table.declared_total))
     elif size in dialect.caps:
-        warnings.append(
-            f"The export has exactly {size:,} rows, a size at which {dialect.name} cuts exports short. "
-            "If records are missing, export in parts and give the files as a glob."
-        )
+        warnings.append(because("export-at-cap", size=size, tracker=dialect.name))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from faultcast.causes import Cause, because
 from faultcast.errors import InputError, suggest
 from faultcast.exports.names import KNOWN_HEADERS, find
 from faultcast.vocabulary import fold
@@ -41,8 +42,11 @@ class Table:
         cells = self.load(columns) if self.head is None else _columns(self.head, columns)
         return [np.array([cell.strip() for cell in cells[column][:SAMPLE_ROWS]], object) for column in columns]
 
+    def cell(self, index: int, column: int) -> Cause:
+        return because("cell", row=self.row_word, number=self.first_row + int(index), column=self.header[column])
+
     def place(self, index: int, column: int) -> str:
-        return f"{self.row_word} {self.first_row + index}, column '{self.header[column]}'"
+        return self.cell(index, column).english
 
     def named(self, name: str, key: str) -> list[int]:
         """The columns that the user named in `source.columns`."""

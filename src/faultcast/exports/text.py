@@ -3,6 +3,7 @@
 import re
 
 from faultcast import vocabulary
+from faultcast.causes import Cause, because
 from faultcast.errors import InputError
 from faultcast.exports.calendar_words import month_numbers
 from faultcast.exports.names import KNOWN_HEADERS
@@ -13,7 +14,7 @@ BAD_ESCAPE = re.compile(r'[^\0-\x7f]\\[^"\\/bfnrtu]')
 SAMPLE_BYTES = 200_000
 
 
-def to_utf8(content: bytes, encoding: str | None, warnings: list[str]) -> bytes:
+def to_utf8(content: bytes, encoding: str | None, warnings: list[Cause]) -> bytes:
     """`content` as UTF-8 with no byte-order mark."""
     encoding = marked_encoding(content) or encoding
     if encoding is None:
@@ -43,7 +44,7 @@ def _decodes(content: bytes, encoding: str) -> bool:
         return False
 
 
-def _code_page(content: bytes, warnings: list[str]) -> str:
+def _code_page(content: bytes, warnings: list[Cause]) -> str:
     sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:SAMPLE_BYTES]
     possible = [page for page in CODE_PAGES if _decodes(content, page)]
     if re.match(rb"\s*[\[{]", content):
@@ -56,7 +57,7 @@ def _code_page(content: bytes, warnings: list[str]) -> str:
 
     guess = from_bytes(sample.rpartition(b"\n")[0] or sample, cp_isolation=possible).best()
     best = guess.encoding if guess else possible[0]
-    warnings.append(f"The file is not UTF-8 and was read as {best}. If names look wrong, set source.encoding.")
+    warnings.append(because("not-utf-8", encoding=best))
     return best
 
 

@@ -9,6 +9,7 @@ from urllib.parse import parse_qs, quote
 
 import httpx
 
+from faultcast.causes import because
 from faultcast.errors import InputError
 from faultcast.exports.documents import Document
 from faultcast.settings.source import Source
@@ -17,10 +18,6 @@ from faultcast.trackers.http import Auth, RefusedError, Session, bearer_or_basic
 from faultcast.trackers.paging import Pages, by_link, by_offset, own_parameters, stamp
 
 DUPLICATE_LINK = "closed_as_duplicate_of"
-NO_DUPLICATE_LINKS = (
-    "Without a token GitLab does not say which issues were closed as duplicates, so they count as fixed faults "
-    "unless a label marks them. Set source.token."
-)
 
 
 @dataclass(frozen=True)
@@ -42,7 +39,7 @@ def _github(session: Session, project: str, since: datetime | None) -> Pages:
 
 def _gitlab(session: Session, project: str, since: datetime | None) -> Pages:
     if not session.token:
-        session.warnings.append(NO_DUPLICATE_LINKS)
+        session.warnings.append(because("no-duplicate-links"))
     order = {"scope": "all", "per_page": 100, "order_by": "created_at", "sort": "asc", "updated_after": stamp(since)}
     for page in by_link(session, f"/api/v4/projects/{quote(project, safe='')}/issues", order, _with_query_of):
         # The link to the original is a URL, which the cache must not hold.

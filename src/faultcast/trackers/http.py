@@ -15,6 +15,7 @@ import httpx
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
 
 from faultcast import size_limits
+from faultcast.causes import Cause
 from faultcast.errors import InputError
 from faultcast.settings.base import expand
 from faultcast.settings.source import Source, public_address
@@ -58,7 +59,7 @@ def bearer_or_basic(user: str | None, token: str) -> dict[str, str]:
 class Session:
     def __init__(self, source: Source, token: str | None, auth: Auth = bearer_or_basic) -> None:
         self.source, self.token = source, token
-        self.warnings: list[str] = []
+        self.warnings: list[Cause] = []
         """What the pull had to do without."""
         self._not_before = 0.0
         if token and not re.fullmatch(r"[!-~]+", token):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
+from faultcast.causes import because
 from faultcast.errors import InputError
 from faultcast.exports.documents import Document
 from faultcast.settings.source import Source
@@ -15,10 +16,6 @@ from faultcast.vocabulary import fold
 
 FIELDS = "created,updated,resolutiondate,issuetype,status,resolution,priority,versions,components,labels"
 SEVERITY = "Severity"
-NO_FIELD_LIST = (
-    "Jira refused the list of its fields, so a custom field such as Severity was not found by its name. "
-    'Allow the request for /field, or give the id, as in source.columns.severity = "customfield_10050".'
-)
 
 
 def cloud_pages(session: Session, project: str, since: datetime | None) -> Pages:
@@ -69,7 +66,7 @@ def _field_ids(session: Session, version: int, names: list[str]) -> dict[str, li
     try:
         fields, _ = session.json(session.url(f"/rest/api/{version}/field"))
     except RefusedError:
-        session.warnings.append(NO_FIELD_LIST)
+        session.warnings.append(because("no-field-list"))
         return {}
     ids: dict[str, list[str]] = {}
     for field in fields:

@@ -52,7 +52,8 @@ def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Expo
             raise InputError(NO_ISSUES)
     issues = {**before.issues, **changed} if before else changed
     ordered = tracker.finish(source, [issues[key] for key in sorted(issues, key=lambda key: (len(key), key))])
-    export = read_records(from_documents(ordered, len(ordered)), source, list(dict.fromkeys(session.warnings)), dialect)
+    warnings = list({cause.name: cause for cause in session.warnings}.values())
+    export = read_records(from_documents(ordered, len(ordered)), source, warnings, dialect)
     if path:
         stored.save(path, changed, started, before.pulled_in_full if before else started, needed)
     return replace(export, format=f"{dialect.name}, live", end=source.wall_clock(datetime.now(UTC)))
