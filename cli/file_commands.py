@@ -84,36 +84,25 @@ def analyze(arguments: Namespace) -> int:
 
 def report(arguments: Namespace) -> int:
     from faultcast.evidence.bundle import PDF, render
-<<<<<<< HEAD
     from faultcast.evidence.signing import read_signer, signed
-    from faultcast.report.branding import Branding
-    from faultcast.settings.configuration import Report, Signing
-=======
     from faultcast.report.branding import read_branding
     from faultcast.settings.base import checked
     from faultcast.settings.configuration import Report
->>>>>>> main
     from faultcast.store.files import write_report
 
     if arguments.out.is_file():
         raise InputError(f"--out: {arguments.out} is a file. Give a folder.")
-<<<<<<< HEAD
     if arguments.sign_key and not arguments.sign:
         raise InputError("--sign-key: the key's certificate is missing. Give it with --sign.")
-    signer = read_signer(Report(signing=arguments.sign and Signing(certificate=arguments.sign, key=arguments.sign_key)))
-=======
-    look = {"language": arguments.language, "standards": arguments.standard}
-    branding = read_branding(checked(Report, {key: value for key, value in look.items() if value}))
->>>>>>> main
+    signing = arguments.sign and {"certificate": arguments.sign, "key": arguments.sign_key}
+    given = {"language": arguments.language, "standards": arguments.standard, "signing": signing}
+    settings = checked(Report, {key: value for key, value in given.items() if value})
+    branding, signer = read_branding(settings), read_signer(settings)
     with working("Writing the report"):
         kind: Kind = "evaluation" if arguments.audit else "nightly"
         case = api.case_for(arguments.file, issued=arguments.issue_date, kind=kind, **_options(arguments))
         result = evaluate(case)
-<<<<<<< HEAD
-        write_report(arguments.out, signed(render(case, result, Branding()), signer))
-=======
-        write_report(arguments.out, render(case, result, branding))
->>>>>>> main
+        write_report(arguments.out, signed(render(case, result, branding), signer))
     _warn_of(result)
     _show_answers(result)
     say(f"\nReport: {arguments.out / PDF}")

@@ -54,7 +54,6 @@ def parser() -> ArgumentParser:
         "--out", type=Path, required=True, metavar="DIR", help="the folder for the PDF and its evidence"
     )
     report.add_argument("--issue-date", type=_day, metavar="DATE", help="default: today")
-<<<<<<< HEAD
     report.add_argument(
         "--sign",
         type=Path,
@@ -62,7 +61,6 @@ def parser() -> ArgumentParser:
         help="sign the PDF with this PKCS#12 or PEM file; any passphrase comes from FAULTCAST_PASSPHRASE",
     )
     report.add_argument("--sign-key", type=Path, metavar="FILE", help="the PEM key, if the certificate's file lacks it")
-=======
     report.add_argument("--language", choices=languages(), help="of the PDF; default: en")
     report.add_argument(
         "--standard",
@@ -70,7 +68,6 @@ def parser() -> ArgumentParser:
         choices=("9126-2", "25023"),
         help="show this ISO/IEC standard only or, if repeated, first; default: both, 9126-2 first",
     )
->>>>>>> main
     backtest.add_argument("--cuts", type=int, default=12, metavar="N", help="how many past days to replay; default: 12")
     for each in (inspect, analyze, backtest):
         each.add_argument("--json", action="store_true", help="print strict JSON")
