@@ -54,6 +54,13 @@ def parser() -> ArgumentParser:
         "--out", type=Path, required=True, metavar="DIR", help="the folder for the PDF and its evidence"
     )
     report.add_argument("--issue-date", type=_day, metavar="DATE", help="default: today")
+    report.add_argument(
+        "--sign",
+        type=Path,
+        metavar="CERTIFICATE",
+        help="sign the PDF with this PKCS#12 or PEM file; any passphrase comes from FAULTCAST_PASSPHRASE",
+    )
+    report.add_argument("--sign-key", type=Path, metavar="FILE", help="the PEM key, if the certificate's file lacks it")
     report.add_argument("--language", choices=languages(), help="of the PDF; default: en")
     report.add_argument(
         "--standard",
@@ -102,6 +109,14 @@ def _product_options(command: ArgumentParser) -> None:
     add = command.add_argument_group("the product").add_argument
     add("--name", help="default: the file's name")
     add("--size-kloc", type=float, metavar="KLOC", help="thousands of lines of code, for the densities")
+    add("--size-of", type=Path, metavar="DIR", help="count the lines of code in this folder instead")
+    add("--size-ref", metavar="REF", help="count them at this git tag, branch or commit")
+    add(
+        "--size-exclude",
+        action="append",
+        metavar="PATTERN",
+        help="leave out paths, as .gitignore does; may be repeated",
+    )
     add("--limit", type=float, metavar="FAULTS", help="the most residual faults allowed")
     add("--ship-date", type=_day, metavar="DATE", help="say how things will stand on this day")
     add("--fix-pace", type=float, metavar="FAULTS", help="what if this many were closed each week until the ship date")
