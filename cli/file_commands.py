@@ -1,7 +1,6 @@
 """The commands that take one file and need no configuration."""
 
 from argparse import Namespace
-from typing import Any
 
 from faultcast import api
 from faultcast.case import Kind
@@ -63,36 +62,25 @@ def analyze(arguments: Namespace) -> int:
 
 def report(arguments: Namespace) -> int:
     from faultcast.evidence.bundle import PDF, render
-<<<<<<< HEAD
     from faultcast.evidence.signing import read_signer, signed
-    from faultcast.report.branding import Branding
-    from faultcast.settings.configuration import Report, Signing
-=======
     from faultcast.report.branding import read_branding
     from faultcast.settings.base import checked
     from faultcast.settings.configuration import Report
->>>>>>> main
     from faultcast.store.files import write_report
 
     if arguments.out.is_file():
         raise InputError(f"--out: {arguments.out} is a file. Give a folder.")
-<<<<<<< HEAD
     if arguments.sign_key and not arguments.sign:
         raise InputError("--sign-key: the key's certificate is missing. Give it with --sign.")
-    signer = read_signer(Report(signing=arguments.sign and Signing(certificate=arguments.sign, key=arguments.sign_key)))
-=======
-    look = {"language": arguments.language, "standards": arguments.standard}
-    branding = read_branding(checked(Report, {key: value for key, value in look.items() if value}))
->>>>>>> main
+    signing = arguments.sign and {"certificate": arguments.sign, "key": arguments.sign_key}
+    given = {"language": arguments.language, "standards": arguments.standard, "signing": signing}
+    settings = checked(Report, {key: value for key, value in given.items() if value})
+    branding, signer = read_branding(settings), read_signer(settings)
     with working("Writing the report"):
         kind: Kind = "evaluation" if arguments.audit else "nightly"
         case = api.case_for(arguments.file, issued=arguments.issue_date, kind=kind, **options_of(arguments))
         result = evaluate(case)
-<<<<<<< HEAD
-        write_report(arguments.out, signed(render(case, result, Branding()), signer))
-=======
-        write_report(arguments.out, render(case, result, branding))
->>>>>>> main
+        write_report(arguments.out, signed(render(case, result, branding), signer))
     _warn_of(result)
     _show_answers(result)
     say(f"\nReport: {arguments.out / PDF}")
@@ -105,7 +93,7 @@ def backtest(arguments: Namespace) -> int:
         past = backtest_of(case, arguments.cuts)
     assert case.observation is not None
     data = case.observation.faults
-    warn(case.reading_warnings)
+    warn(cause.english for cause in case.reading_warnings)
     if arguments.json:
         print_json(past.to_dict())
         return DONE

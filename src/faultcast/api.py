@@ -64,7 +64,7 @@ def analyze(
 def backtest(path: Data, *, horizon: float | None = None, cuts: int = 12, **options: Any) -> Backtest:
     """What the forecast would have said on `cuts` past days, and what then happened."""
     case = case_for(path, horizon=horizon, **options)
-    _log(case.reading_warnings)
+    _log(cause.english for cause in case.reading_warnings)
     return backtest_of(case, of_type("cuts", cuts, int))
 
 
@@ -88,7 +88,7 @@ def case_for(
     lenders = [like] if isinstance(like, str | os.PathLike) or not isinstance(like, Iterable) else like
     for number, other in enumerate(lenders, 1):
         earlier = _observed(other, _product(other, shared | {"counting": product.counting}))
-        related[f"like[{number}]"] = Related(earlier.tally.source, earlier.faults, earlier.tally.warnings)
+        related[f"like[{number}]"] = Related(earlier.tally.source, earlier.faults, earlier.tally.warning_causes)
     occasion = Occasion(issued=of_type("issued", issued, date | None) or date.today(), kind=of_type("kind", kind, Kind))
     return count(pulled, product, occasion, related | referenced_files(product))
 

@@ -45,6 +45,7 @@ def assemble(
 ) -> Result:
     product, observation, occasion, alerts = case.product, case.observation, case.occasion, judged.alerts
     faults, ahead = (forecasts.faults, forecasts.ahead) if forecasts else (None, None)
+    warnings = tuple(_warnings(case, ahead, fitted.methods))
     return Result(
         product=Identity(name=product.name, version=product.version, size_kloc=case.size_kloc, lines=case.lines),
         run=Run(
@@ -65,7 +66,8 @@ def assemble(
         test_plan=ahead.test_plan if ahead else None,
         missing=ahead.missing if ahead else (),
         alerts=alerts,
-        warnings=tuple(cause.english for cause in _warnings(case, ahead, fitted.methods)),
+        warnings=tuple(cause.english for cause in warnings),
+        warning_causes=warnings,
         data=observation.tally if observation else None,
         timeline=_timeline(observation.faults, forecasts) if observation and forecasts else None,
         trend=trend,
@@ -94,7 +96,8 @@ def _report_id(case: Case) -> str:
 
 
 def _warnings(case: Case, ahead: Lookahead | None, methods: dict[str, Any]) -> Iterator[Cause]:
-    yield from (because("as-written", text=text) for text in (*case.reading_warnings, *case.warnings))
+    yield from case.reading_warnings
+    yield from (because("as-written", text=text) if isinstance(text, str) else text for text in case.warnings)
     yield from (*ahead.faults.warnings, *ship_warnings(case, ahead)) if ahead else ()
     yield from (
         because("method-left-out", method=key, why=because(f"{key}-absent")) for key in methods if methods[key] is None

@@ -45,7 +45,7 @@ def test_what_it_takes_to_read_the_file_is_kept(capsys):
     flags = ["--column=created=When", "--date-order=dmy", "--value=Shipped=fixed", "--since=2024-02-02", "--archived"]
     assert main(["init", "log.csv", *flags]) == 0
     data = result_of("faultcast.toml").data
-    assert (data.faults, data.open_faults, str(data.last.date())) == (5, 4, "2024-02-06")
+    assert (data.faults, data.open_faults, str(data.last)) == (5, 4, "2024-02-06")
     assert main(["inspect", "log.csv", "--json", *flags]) == 0
     assert json.loads("{" + capsys.readouterr().out.partition("{")[2]) == data.to_dict()
 

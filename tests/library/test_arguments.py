@@ -35,7 +35,7 @@ def test_a_wrong_type_in_any_place_is_an_input_error(function, sound):
     function(*sound)
     signature = inspect.signature(function)
     names = [name for name, each in signature.parameters.items() if each.kind is not each.VAR_KEYWORD]
-    for name in names + (["filter", "end", "sheet"] if "options" in signature.parameters else []):
+    for name in names + (["filter", "end", "columns"] if "options" in signature.parameters else []):
         for wrong in (object(), [object()], 1j, {1: object()}, b"x"):
             with pytest.raises(InputError):
                 function(**signature.bind(*sound).arguments | {name: wrong})

@@ -13,6 +13,7 @@ from typing import Literal, Self
 import pandas as pd
 
 from faultcast.case import Case, Occasion, Related
+from faultcast.causes import Cause
 from faultcast.code_size.lines import LineCount
 from faultcast.counting.observation import (
     Elsewhere,
@@ -103,7 +104,7 @@ class StoredObservation(Value):
 class StoredRelated(Value):
     label: str
     data: StoredData
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Cause, ...] = ()
 
 
 class Inputs(Value):

@@ -4,7 +4,7 @@ import os
 import re
 import unicodedata
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
@@ -24,10 +24,15 @@ from pydantic_core import CoreSchema, ErrorDetails
 from faultcast.data import HOURS
 from faultcast.errors import InputError, suggest
 
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
 ENVIRONMENT_NAME = re.compile(r"\$\{(\w+)\}")
 
 
-class _RefusingInWords(type(BaseModel)):  # type: ignore[misc]
+class _RefusingInWords(ModelMetaclass):
     """Here, and not in __init__, which pydantic would then call for nested blocks too, without their context."""
 
     def __call__(cls, **given: Any) -> Any:
