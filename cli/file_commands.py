@@ -1,49 +1,27 @@
 """The commands that take one file and need no configuration."""
 
 from argparse import Namespace
-from typing import Any
 
 from faultcast import api
 from faultcast.case import Kind
 from faultcast.cli.exit_status import DONE
+from faultcast.cli.options import options_of
 from faultcast.cli.terminal import print_json, say, table, text, warn, working
 from faultcast.errors import InputError
 from faultcast.figures import day, duration, number, span, when
 from faultcast.forecasting import backtest_of
 from faultcast.metric_catalogue import DENSITIES
 from faultcast.pipeline import evaluate
-from faultcast.report import shipping, tables, wording
+from faultcast.report import code_size, shipping, tables, wording
 from faultcast.report.blocks import ranged
 from faultcast.result import Result
 
-OPTIONS = (
-    *("sheet", "encoding", "date_order", "decimal", "timezone", "time_unit", "start", "end", "archived", "complete"),
-    *("name", "size_kloc", "limit", "like", "model", "horizon", "development"),
-    *("ship_date", "fix_pace", "planned_effort"),
-)
 MODELS_SHOWN = 5
-
-
-def _options(arguments: Namespace) -> dict[str, Any]:
-    options = {name: value for name in OPTIONS if (value := getattr(arguments, name, None)) is not None}
-    if arguments.only_version:
-        options["filter"] = {"versions": arguments.only_version}
-    if arguments.column:
-        options["columns"] = _pairs(arguments.column, "--column takes FIELD=HEADER, as in --column created=Logged.")
-    if arguments.value:
-        options["counting"] = {"values": _pairs(arguments.value, "--value takes WORD=MEANING, as in Shipped=fixed.")}
-    return options
-
-
-def _pairs(given: list[str], usage: str) -> dict[str, str]:
-    if not all("=" in pair for pair in given):
-        raise InputError(usage)
-    return dict(pair.split("=", 1) for pair in given)
 
 
 def inspect(arguments: Namespace) -> int:
     with working("Reading"):
-        tally = api.inspect(arguments.file, **_options(arguments))
+        tally = api.inspect(arguments.file, **options_of(arguments))
     warn(tally.warnings)
     if arguments.json:
         print_json(tally.to_dict())
@@ -72,7 +50,7 @@ def inspect(arguments: Namespace) -> int:
 
 def analyze(arguments: Namespace) -> int:
     with working("Analysing"):
-        result = api.analyze(arguments.file, **_options(arguments))
+        result = api.analyze(arguments.file, **options_of(arguments))
     _warn_of(result)
     if arguments.json:
         print_json(result.to_dict())
@@ -84,6 +62,7 @@ def analyze(arguments: Namespace) -> int:
 
 def report(arguments: Namespace) -> int:
     from faultcast.evidence.bundle import PDF, render
+    from faultcast.evidence.signing import read_signer, signed
     from faultcast.report.branding import read_branding
     from faultcast.settings.base import checked
     from faultcast.settings.configuration import Report
@@ -91,13 +70,17 @@ def report(arguments: Namespace) -> int:
 
     if arguments.out.is_file():
         raise InputError(f"--out: {arguments.out} is a file. Give a folder.")
-    look = {"language": arguments.language, "standards": arguments.standard}
-    branding = read_branding(checked(Report, {key: value for key, value in look.items() if value}))
+    if arguments.sign_key and not arguments.sign:
+        raise InputError("--sign-key: the key's certificate is missing. Give it with --sign.")
+    signing = arguments.sign and {"certificate": arguments.sign, "key": arguments.sign_key}
+    given = {"language": arguments.language, "standards": arguments.standard, "signing": signing}
+    settings = checked(Report, {key: value for key, value in given.items() if value})
+    branding, signer = read_branding(settings), read_signer(settings)
     with working("Writing the report"):
         kind: Kind = "evaluation" if arguments.audit else "nightly"
-        case = api.case_for(arguments.file, issued=arguments.issue_date, kind=kind, **_options(arguments))
+        case = api.case_for(arguments.file, issued=arguments.issue_date, kind=kind, **options_of(arguments))
         result = evaluate(case)
-        write_report(arguments.out, render(case, result, branding))
+        write_report(arguments.out, signed(render(case, result, branding), signer))
     _warn_of(result)
     _show_answers(result)
     say(f"\nReport: {arguments.out / PDF}")
@@ -106,11 +89,11 @@ def report(arguments: Namespace) -> int:
 
 def backtest(arguments: Namespace) -> int:
     with working("Replaying"):
-        case = api.case_for(arguments.file, **_options(arguments))
+        case = api.case_for(arguments.file, **options_of(arguments))
         past = backtest_of(case, arguments.cuts)
     assert case.observation is not None
     data = case.observation.faults
-    warn(case.observation.tally.warnings)
+    warn(cause.english for cause in case.reading_warnings)
     if arguments.json:
         print_json(past.to_dict())
         return DONE
@@ -161,6 +144,8 @@ def _show_evidence(result: Result) -> None:
             f"\nLaplace factor: {number(trend.laplace.statistic)}, or {number(trend.adjusted)} allowing for bursts. "
             f"A trend shows beyond ±{number(trend.critical)}."
         )
+    if lines := result.product.lines:
+        say(f"\nSize: {code_size.summary(lines)}")
     if result.product.size_kloc:
         densities = [result.metrics[name] for name in DENSITIES]
         doubt = "" if wording.is_supported(result) else "rests on assumptions"
@@ -171,7 +156,7 @@ def _show_evidence(result: Result) -> None:
         say()
         table(("Per KLOC", "Value", "90% range", ""), rows, (1, 2))
     else:
-        say("\nDensities: not measured. Give --size-kloc.")
+        say("\nDensities: not measured. Give --size-kloc or --size-of.")
     if wording.takes_new_code(result):
         return
     ranked = sorted((fit for fit in result.fits.values() if fit.rank), key=lambda fit: fit.rank or 0)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, TypeVar
 from faultcast.alarm import Alarm
 from faultcast.cli.exit_status import ALERTING, DONE, FAILED
 from faultcast.cli.terminal import complain, say, table, text, warn, working
+from faultcast.evidence.signing import read_signer
 from faultcast.folder_names import from_disk
 from faultcast.portfolio_cases import chosen_products
 from faultcast.report.branding import read_branding
@@ -55,6 +56,7 @@ def serve(arguments: Namespace) -> int:
 def _check_pages(portfolio: Portfolio) -> None:
     """Refuse what can be refused before Prefect takes its seconds to start."""
     read_branding(portfolio.report)
+    read_signer(portfolio.report)
     weasyprint()
 
 

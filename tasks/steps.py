@@ -11,6 +11,7 @@ from prefect.blocks.system import Secret
 from faultcast import casework, sources, stages
 from faultcast.assembly import Fitted
 from faultcast.case import Case, Occasion, Related
+from faultcast.code_size.lines import LineCount
 from faultcast.deadline import in_minutes
 from faultcast.errors import InputError
 from faultcast.evidence import bundle
@@ -39,14 +40,16 @@ def pull(source: Source | dict[str, Any], cache: Path | None = None, minutes: fl
 
 @task(**OPTIONS)
 def count(
-    pulled: Pulled,
+    pulled: Pulled | None,
     product: Product | dict[str, Any],
     occasion: Occasion | None = None,
     related: Mapping[str, Related] | None = None,
+    lines: LineCount | None = None,
 ) -> Case:
     """Count the failures and faults of a product, given by its keys. Every later task takes the case."""
-    product = product if isinstance(product, Product) else checked(Product, {"source": pulled.source} | product)
-    return casework.count(pulled, product, occasion, related)
+    if not isinstance(product, Product):
+        product = checked(Product, {"source": pulled and pulled.source} | product)
+    return casework.count(pulled, product, occasion, related, lines)
 
 
 @task(**OPTIONS)

@@ -45,8 +45,9 @@ def assemble(
 ) -> Result:
     product, observation, occasion, alerts = case.product, case.observation, case.occasion, judged.alerts
     faults, ahead = (forecasts.faults, forecasts.ahead) if forecasts else (None, None)
+    warnings = tuple(_warnings(case, ahead, fitted.methods))
     return Result(
-        product=Identity(name=product.name, version=product.version, size_kloc=product.size_kloc),
+        product=Identity(name=product.name, version=product.version, size_kloc=case.size_kloc, lines=case.lines),
         run=Run(
             **occasion.model_dump(exclude={"earlier_runs"}),
             report_id=product.evaluation.report_id or _report_id(case),
@@ -65,7 +66,8 @@ def assemble(
         test_plan=ahead.test_plan if ahead else None,
         missing=ahead.missing if ahead else (),
         alerts=alerts,
-        warnings=tuple(cause.english for cause in _warnings(case, ahead, fitted.methods)),
+        warnings=tuple(cause.english for cause in warnings),
+        warning_causes=warnings,
         data=observation.tally if observation else None,
         timeline=_timeline(observation.faults, forecasts) if observation and forecasts else None,
         trend=trend,
@@ -89,12 +91,13 @@ def _report_id(case: Case) -> str:
         marks = landmarks(data, 10_000)
         digest.update(np.array([marks, data.found_by(marks)], "<f8").tobytes())
     digest.update(case.observation.tally.model_dump_json().encode() if case.observation else b"")
+    digest.update(case.lines.model_dump_json().encode() if case.lines else b"")
     return f"FC-{case.occasion.issued:%Y%m%d}-{digest.hexdigest()[:8].upper()}"
 
 
 def _warnings(case: Case, ahead: Lookahead | None, methods: dict[str, Any]) -> Iterator[Cause]:
-    read = case.observation.tally.warnings if case.observation else ()
-    yield from (because("as-written", text=text) for text in (*read, *case.warnings))
+    yield from case.reading_warnings
+    yield from (because("as-written", text=text) if isinstance(text, str) else text for text in case.warnings)
     yield from (*ahead.faults.warnings, *ship_warnings(case, ahead)) if ahead else ()
     yield from (
         because("method-left-out", method=key, why=because(f"{key}-absent")) for key in methods if methods[key] is None

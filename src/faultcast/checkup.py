@@ -17,6 +17,7 @@ from faultcast.case import Occasion
 from faultcast.deadline import ended_by, in_minutes
 from faultcast.delivery import targets
 from faultcast.errors import FaultcastError, describe
+from faultcast.evidence.signing import read_signer
 from faultcast.figures import plural
 from faultcast.files import naming
 from faultcast.portfolio_cases import Cases
@@ -64,7 +65,11 @@ def check(portfolio: Portfolio) -> Iterator[Finding]:
 def _settings(portfolio: Portfolio) -> Iterator[Finding]:
     notify, receivers = portfolio.notify, [target for known in targets(portfolio.notify).values() for target in known]
     yield _tried("output", partial(_writable, portfolio), "The folder can be written.")
-    yield _tried("report", lambda: (read_branding(portfolio.report), weasyprint()), "PDFs can be made.")
+    yield _tried(
+        "report",
+        lambda: (read_branding(portfolio.report), read_signer(portfolio.report), weasyprint()),
+        "PDFs can be made.",
+    )
     for target in receivers:
         yield _tried(target.key, target.open, "The URL is well formed. `faultcast test-message` tries it.")
     if notify.heartbeat_url:

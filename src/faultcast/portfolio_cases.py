@@ -6,17 +6,20 @@ from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 from faultcast.case import Case, Occasion, Related
+from faultcast.causes import because
+from faultcast.code_size.lines import LineCount
 from faultcast.counting.observation import Observation
 from faultcast.errors import FaultcastError, InputError, suggest
 from faultcast.settings.configuration import Portfolio
 from faultcast.settings.product import Product
+from faultcast.settings.size import Size
 from faultcast.settings.source import Reference, Source
 from faultcast.sources import Pulled
 from faultcast.splitting import prefix_of
 
 # These say what to make of a source, not how to read it.
 NOT_READING = {"start", "end", "archived", "complete", "stale_after_days", "effort_unit", "planned_effort"}
-Count = Callable[[Pulled, Product, Occasion, Mapping[str, Related]], Case]
+Count = Callable[[Pulled | None, Product, Occasion, Mapping[str, Related], LineCount | None], Case]
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class Cases:
         self._products: dict[str, Product] = {}
         self._leant_on: set[str | None] = set()
         self._observations: dict[str, Observation] = {}
+        self._lines: dict[Size | None, LineCount | None] = {}
         self.add(portfolio.product)
 
     def add(self, products: Iterable[Product]) -> None:
@@ -85,8 +89,9 @@ class Cases:
                 if not reference.product:
                     raise
                 # That product raises its own alert, and must not hold back this one's report.
-                warnings.append(f"{key} was left out: the product '{reference.product}' could not be counted.")
-        case = self._count(pulled, product, occasion, related) if pulled else Case(product, occasion, None, related)
+                warnings.append(because("reference-uncounted", key=key, product=reference.product))
+        case = self._count(pulled, product, occasion, related, self._lines.get(product.size))
+        self._lines[product.size] = case.lines
         if case.observation and product.name in self._leant_on:
             self._observations[product.name] = case.observation
         return replace(case, warnings=(*case.warnings, *warnings))

@@ -72,9 +72,9 @@ class Nights:
         except FaultcastError as error:
             return error
 
-    def _count(self, pulled, product, occasion, related):
+    def _count(self, pulled, product, occasion, *rest):
         key = pulled, product.model_dump_json(exclude={"alert"})
-        case = _once(key, lambda: casework.count(pulled, product, occasion, related))
+        case = _once(key, lambda: casework.count(pulled, product, occasion, *rest))
         return replace(case, product=product, occasion=occasion)
 
 

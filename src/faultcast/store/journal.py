@@ -6,8 +6,9 @@ from zoneinfo import ZoneInfo
 
 from faultcast.alerts.rules import Alert
 from faultcast.case import Kind, Occasion
-from faultcast.errors import describe
+from faultcast.errors import FaultcastError, describe
 from faultcast.evidence.bundle import Files
+from faultcast.evidence.signing import read_signer, signed
 from faultcast.language import _, speaking
 from faultcast.report.branding import Branding
 from faultcast.report.messages import nightly_message
@@ -39,6 +40,7 @@ class Journal:
     ) -> None:
         self._portfolio, self._runs, self._history, self._on_entry = portfolio, runs, history, on_entry
         self._language = portfolio.report.language
+        self._signer = read_signer(portfolio.report)
         self._origins: dict[str, Origin] = {}
         self._kind: Kind | None = "evaluation" if audit else None
         self.as_of, self.may_rest = as_of, not (as_of or audit)
@@ -69,8 +71,8 @@ class Journal:
     def store(self, result: Result, files: Files) -> None:
         product = result.product.name
         try:
-            run = self._runs.publish(product, files, self.started, self.as_of)
-        except OSError as error:
+            run = self._runs.publish(product, signed(files, self._signer), self.started, self.as_of)
+        except (OSError, FaultcastError) as error:
             self.fail(product, describe(error))
             return
         with speaking(self._language):

@@ -15,6 +15,7 @@ import httpx
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
 
 from faultcast import size_limits
+from faultcast.causes import Cause
 from faultcast.deadline import within
 from faultcast.errors import InputError
 from faultcast.settings.base import expand
@@ -61,7 +62,7 @@ class Session:
         self, source: Source, token: str | None, auth: Auth = bearer_or_basic, attempts: int = ATTEMPTS
     ) -> None:
         self.source, self.token, self._attempts = source, token, attempts
-        self.warnings: list[str] = []
+        self.warnings: list[Cause] = []
         """What the pull had to do without."""
         self._not_before = 0.0
         if token and not re.fullmatch(r"[!-~]+", token):
