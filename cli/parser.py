@@ -98,8 +98,17 @@ def parser() -> ArgumentParser:
     for each in (report, run):
         each.add_argument("--audit", action="store_true", help="write the full evaluation report")
 
-    verify = command("verify", "verify_command", "check a stored run's hashes, and recompute its figures")
-    verify.add_argument("folder", type=Path, metavar="RUN_FOLDER")
+    verify = command("verify", "verify_command", "check a report's figures, pages and signature")
+    verify.add_argument("folder", type=Path, metavar="REPORT", help="a run folder, or its PDF alone")
+    verify.add_argument(
+        "--trust",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="CERTIFICATE",
+        help="demand a signature under this PEM or DER certificate; may be repeated",
+    )
+    verify.add_argument("--strict", action="store_true", help="exit with 1 also if only the figures are verified")
     schema = command("schema", "setup_commands", "print the JSON Schema of the configuration or of result.json")
     schema.add_argument("of", choices=("config", "result"))
     return top

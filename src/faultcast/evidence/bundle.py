@@ -18,6 +18,7 @@ from faultcast.version import __version__
 
 PDF, RESULT, MANIFEST = "report.pdf", "result.json", "manifest.json"
 INPUTS, RECORDS = "evidence/inputs.json", "evidence/records.csv"
+ATTACHED = {path.rpartition("/")[2]: path for path in (RESULT, INPUTS, RECORDS)}
 Files = Mapping[str, bytes]
 
 
@@ -32,7 +33,7 @@ def digest(content: bytes) -> str:
 
 
 def attachments(files: Files) -> dict[str, bytes]:
-    return {name.rpartition("/")[2]: files[name] for name in (RESULT, INPUTS, RECORDS) if name in files}
+    return {name: files[path] for name, path in ATTACHED.items() if path in files}
 
 
 def render(case: Case, result: Result, branding: Branding) -> Files:

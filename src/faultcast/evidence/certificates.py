@@ -28,7 +28,7 @@ SIGNING_USES = frozenset({"digital_signature", "non_repudiation"})
 
 
 def read_certificates(path: Path) -> list[Certificate]:
-    with naming(path):
+    with naming(f"{path} (trusted certificate)"):
         return _for_pyhanko(_certificates(read_bytes(path)))
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import platform
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from functools import cache
@@ -25,7 +26,7 @@ from faultcast.counting.observation import (
 )
 from faultcast.data import Clock, Counts, FailureData, Times
 from faultcast.report.branding import Branding
-from faultcast.report.pdf import weasyprint
+from faultcast.report.layout_versions import layout_versions
 from faultcast.settings.product import Product
 from faultcast.values import Value
 from faultcast.version import __version__
@@ -49,9 +50,7 @@ def _source_digest() -> str:
 
 @cache
 def versions() -> dict[str, str]:
-    pango = weasyprint().text.ffi.pango.pango_version()
-    layout = {"weasyprint": weasyprint().__version__, "pango": f"{pango // 10000}.{pango // 100 % 100}.{pango % 100}"}
-    return numeric_versions() | layout | {"python": platform.python_version()}
+    return numeric_versions() | layout_versions() | {"python": platform.python_version()}
 
 
 class StoredData(Value):
@@ -130,6 +129,13 @@ class Inputs(Value):
             related={key: StoredRelated(label=r.label, data=StoredData.of(r.data)) for key, r in case.related.items()},
             lines=case.lines,
         )
+
+    def other_versions(self, installed: Mapping[str, str]) -> str:
+        """Those that differ from the installed ones, as a list in words."""
+        shown = {name: "".join(filter(str.isprintable, made))[:30] for name, made in self.versions.items()}
+        moved = [name for name, now in installed.items() if self.versions.get(name) != now]
+        named = [name for name in moved if name in shown] or moved  # An earlier release recorded fewer.
+        return ", ".join(f"{name} {shown.get(name, 'unknown')} (now {installed[name]})" for name in named)
 
     def case(self, ledger: pd.DataFrame | None) -> Case:
         related = {key: Related(stored.label, stored.data.data()) for key, stored in self.related.items()}

@@ -1,13 +1,15 @@
-"""Sign a run with the user's own certificate. pyHanko is an extra, so it is imported only when it is needed."""
+"""Sign a run, and tell who signed one. pyHanko is an extra, so it is imported only when it is needed."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, NoReturn
 
 from faultcast.errors import FaultcastError, InputError
 from faultcast.evidence.bundle import PDF, Files, with_manifest
-from faultcast.evidence.findings import ChangedError
+from faultcast.evidence.findings import ChangedError, Signature
 from faultcast.files import naming
 from faultcast.settings.configuration import Report
 
@@ -22,7 +24,7 @@ class Signer:
         raise TypeError("A signer holds a private key, so it stays in the process that read it.")
 
 
-def need_extra(purpose: str) -> None:
+def _need_extra(purpose: str) -> None:
     if find_spec("pyhanko") is None:
         raise InputError(f"{purpose} needs pyHanko, which is not installed. Install faultcast with its extra `sign`.")
     # pyHanko imports every algorithm, and so warns of one that faultcast never signs with.
@@ -33,7 +35,7 @@ def read_signer(settings: Report) -> Signer | None:
     """Call it before any work, so that a certificate that cannot sign leaves nothing half done."""
     if settings.signing is None:
         return None
-    need_extra("Signing")
+    _need_extra("Signing")
     from faultcast.evidence.certificates import read_identity
 
     key, chain = read_identity(settings.signing)
@@ -54,3 +56,21 @@ def signed(files: Files, signer: Signer | None) -> Files:
     except ChangedError as error:
         raise FaultcastError(f"The signed PDF would not verify: {error} Install pyHanko 0.38, and report it.") from None
     return with_manifest({**files, PDF: pdf})
+
+
+def read_trusted(paths: Sequence[Path]) -> list[Any]:
+    if not paths:
+        return []
+    _need_extra("Checking a signature")
+    from faultcast.evidence.certificates import read_certificates
+
+    return [certificate for path in paths for certificate in read_certificates(path)]
+
+
+def signature_of(pdf: bytes, rendered: bytes, roots: Sequence[Any]) -> Signature | None:
+    if pdf == rendered:
+        return None
+    _need_extra("This report is signed, and checking that")
+    from faultcast.evidence import signature
+
+    return signature.check(pdf, rendered, roots)

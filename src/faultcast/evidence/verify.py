@@ -1,77 +1,73 @@
-"""Check a run folder's hashes, and recompute its figures from its own evidence."""
+"""Check a run folder, or its PDF alone: the hashes, the signature, the figures and the pages."""
 
-import io
 import json
-import logging
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
-
-from pypdf import PdfReader
+from typing import Any
 
 from faultcast.errors import FaultcastError, InputError
 from faultcast.evidence import records
-from faultcast.evidence.bundle import INPUTS, MANIFEST, PDF, RECORDS, RESULT, Files, Manifest, attachments, digest
-from faultcast.evidence.inputs import Inputs, numeric_versions, versions
+from faultcast.evidence.bundle import ATTACHED, INPUTS, MANIFEST, PDF, RECORDS, RESULT, Files, Manifest, digest
+from faultcast.evidence.differences import differences
+from faultcast.evidence.findings import ChangedError, Signature, Verification
+from faultcast.evidence.inputs import Inputs, numeric_versions
+from faultcast.evidence.pages import compare_pages
+from faultcast.evidence.pdf_parts import as_rendered, attached_evidence
+from faultcast.evidence.signing import read_trusted, signature_of
+from faultcast.files import naming, read_bytes
 from faultcast.pipeline import evaluate
-from faultcast.report.html import report_html
-from faultcast.report.pdf import to_pdf
 from faultcast.result import Result
 
-# Another processor rounds otherwise, so a search stops elsewhere: a chance has been seen to move by 1.6 in 10,000.
-RELATIVE, ABSOLUTE = 1e-3, 1e-9
 MOST_LISTED = 8
-# Another release may word these otherwise. A report's id is a digest of how its release spelt the settings.
-WORDING = {"reason", "cause", "plan", "plan_cause", "title", "warnings", "formula", "report_id"}
 
 
-@dataclass(frozen=True)
-class Verification:
-    outcome: Literal["verified", "changed", "other version"]
-    findings: tuple[str, ...]
-
-
-def verify(folder: Path) -> Verification:
-    if not any((folder / name).is_file() for name in (MANIFEST, RESULT, PDF)):
-        raise InputError(f"{folder}: this is no run folder. Give the folder that holds {PDF} and {MANIFEST}.")
-    files = {
-        name: (folder / name).read_bytes()
-        for name in (MANIFEST, RESULT, PDF, INPUTS, RECORDS)
-        if (folder / name).is_file()
-    }
-    for check in (_hash_faults, _attachment_faults):
-        if faults := tuple(check(files)):
-            return Verification("changed", faults)
+def verify(folder: Path, *, trust: Sequence[Path] = ()) -> Verification:
+    """`folder` may also be a PDF. With `trust`, it must be signed under a certificate in one of those files."""
+    roots = read_trusted(trust)
+    is_alone = folder.is_file()
     try:
-        stored = json.loads(files[RESULT])
-        if (found := json.loads(files[INPUTS])["format_version"]) > Inputs.model_fields["format_version"].default:
-            raise FaultcastError(f"{INPUTS}: its format {found} is newer than this faultcast. Upgrade faultcast.")
-        inputs = Inputs.model_validate_json(files[INPUTS])
-        result = evaluate(inputs.case(records.from_csv(files[RECORDS]) if RECORDS in files else None))
-    except Exception as error:
-        if type(error) is FaultcastError:  # It was made by a later release.
-            raise
-        return Verification("changed", (f"{INPUTS}: the evidence cannot be recomputed ({type(error).__name__}).",))
+        files = _files_in_pdf(folder) if is_alone else _files_in_folder(folder)
+        if faults := tuple(_missing(files) if is_alone else _hash_faults(files)) or tuple(_attachment_faults(files)):
+            return Verification("changed", faults)
+        rendered = as_rendered(files[PDF])
+        signature = signature_of(files[PDF], rendered, roots)
+        found = _recompute({**files, PDF: rendered})
+    except ChangedError as error:
+        return Verification("changed", (f"{folder.name if is_alone else PDF}: {error}",))
+    if found.outcome == "changed":
+        return found
+    anchor = f"PDF: SHA-256 {digest(files[PDF])}."
+    if not is_alone:
+        anchor = f"The hashes match. Manifest: SHA-256 {digest(files[MANIFEST])}. {anchor}"
+    if trust and not (signature and signature.trusted):
+        return Verification("untrusted", (*_signer(signature), *found.findings, anchor), found.pages, signature)
+    return replace(found, findings=(*found.findings, *_signer(signature), anchor), signature=signature)
 
-    made_with = inputs.versions
-    moved = [
-        f"{name} {made_with.get(name)} (now {now})"
-        for name, now in numeric_versions().items()
-        if made_with.get(name) != now
-    ]
-    fresh = result.to_dict()
-    fresh["run"]["faultcast_version"] = made_with.get("faultcast")
-    differences = [f"{RESULT}: {difference}" for difference in _differences(stored, fresh, "", same_release=not moved)]
-    if len(differences) > MOST_LISTED:
-        differences[MOST_LISTED:] = [f"{RESULT}: and {len(differences) - MOST_LISTED:,} more."]
-    if differences and moved:
-        cause = f"The files match their hashes and each other, but were made with {', '.join(moved)}."
-        return Verification("other version", (f"{cause} Install those versions to confirm the figures.", *differences))
-    if differences:
-        return Verification("changed", tuple(differences))
-    return _compare_pages(files, inputs, result)
+
+def _files_in_folder(folder: Path) -> Files:
+    if not any((folder / name).is_file() for name in (MANIFEST, RESULT, PDF)):
+        cause = "this is no run folder" if folder.exists() else "there is no such file or folder"
+        raise InputError(f"{folder}: {cause}. Give a report's PDF, or the folder that holds {PDF} and {MANIFEST}.")
+    names = (MANIFEST, PDF, *ATTACHED.values())
+    return {name: (folder / name).read_bytes() for name in names if (folder / name).is_file()}
+
+
+def _files_in_pdf(path: Path) -> Files:
+    with naming(path):
+        pdf = read_bytes(path)
+        if b"%PDF-" not in pdf[:1024]:
+            raise InputError("this is no PDF. Give a report's PDF, or its run folder.")
+        if not (evidence := attached_evidence(pdf)):
+            raise InputError(
+                "it carries no evidence, so it cannot be verified. It is no faultcast report, or its attachments "
+                "were dropped, as printing to PDF does. Ask for the original file, or its run folder."
+            )
+    return evidence | {PDF: pdf}
+
+
+def _missing(files: Files) -> Iterator[str]:
+    return (f"{name}: it is no longer attached." for name in (RESULT, INPUTS) if name not in files)
 
 
 def _hash_faults(files: Files) -> Iterator[str]:
@@ -91,50 +87,55 @@ def _hash_faults(files: Files) -> Iterator[str]:
 
 
 def _attachment_faults(files: Files) -> Iterator[str]:
-    logging.getLogger("pypdf").setLevel(logging.CRITICAL)
-    try:
-        attached = {name: contents[0] for name, contents in PdfReader(io.BytesIO(files[PDF])).attachments.items()}
-    except Exception:
-        yield f"{PDF}: it is damaged."
-        return
-    for path in (RESULT, INPUTS, RECORDS):
-        if files.get(path) != attached.get(path.rpartition("/")[2]):
+    attached = attached_evidence(files[PDF])
+    for path in ATTACHED.values():
+        if files.get(path) != attached.get(path):
             yield f"{path}: it differs from the copy attached to {PDF}, so one of the two has changed."
 
 
-def _differences(stored: Any, fresh: Any, place: str, *, same_release: bool) -> Iterator[str]:
-    """Of another release only figures and states are compared, and only those that it had."""
-    if isinstance(stored, dict) and isinstance(fresh, dict):
-        for key in stored | fresh if same_release else [key for key in stored if key not in WORDING]:
-            old, new = stored.get(key, "absent"), fresh.get(key, "absent")
-            yield from _differences(old, new, f"{place}.{key}".lstrip("."), same_release=same_release)
-    elif isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
-        for index, (old, new) in enumerate(zip(stored, fresh, strict=True)):
-            yield from _differences(old, new, f"{place}[{index}]", same_release=same_release)
-    elif stored != fresh:
-        fractions = isinstance(stored, int | float) and isinstance(fresh, float) and (stored % 1 or fresh % 1)
-        if not (fractions and math.isclose(stored, fresh, rel_tol=RELATIVE, abs_tol=ABSOLUTE)):
-            yield f"{place} is {str(stored)[:80]}, but the evidence gives {str(fresh)[:80]}."
-
-
-def _compare_pages(files: Files, inputs: Inputs, result: Result) -> Verification:
-    done = f"The hashes match, and every figure follows from the evidence. Manifest: SHA-256 {digest(files[MANIFEST])}."
+def _recompute(files: Files) -> Verification:
     try:
-        comparable = versions() | {"python": ""} == inputs.versions | {"python": ""}
-    except FaultcastError:
-        comparable = False
-    if not comparable:
-        return Verification(
-            "verified", (done, "The PDF's pages were not rendered again: that needs the same versions.")
+        stored = json.loads(files[RESULT])
+        if (found := json.loads(files[INPUTS])["format_version"]) > Inputs.model_fields["format_version"].default:
+            raise FaultcastError(f"{INPUTS}: its format {found} is newer than this faultcast. Upgrade faultcast.")
+        inputs = Inputs.model_validate_json(files[INPUTS])
+        result = evaluate(inputs.case(records.from_csv(files[RECORDS]) if RECORDS in files else None))
+    except Exception as error:
+        if type(error) is FaultcastError:  # It was made by a later release.
+            raise
+        return Verification("changed", (f"{INPUTS}: the evidence cannot be recomputed ({type(error).__name__}).",))
+    moved = inputs.other_versions(numeric_versions())
+    if faults := _figure_faults(stored, result, inputs, same_release=not moved):
+        if not moved:
+            return Verification("changed", faults)
+        cause = (
+            f"The pages were not compared. The files agree with each other, but say that they were made with {moved}."
         )
-    again = to_pdf(report_html(result, inputs.branding), attachments(files), result.run.issued)
-    if again != files[PDF] and _text(again) != _text(files[PDF]):
-        return Verification("changed", (f"{PDF}: its pages differ from those that the evidence gives.",))
-    return Verification("verified", (done,))
+        return Verification("other version", (f"{cause} Install those versions to confirm the figures.", *faults))
+    is_worded_alike = not _figure_faults(stored, result, inputs, same_release=True)
+    return compare_pages(files, inputs, result, is_worded_alike=is_worded_alike)
 
 
-def _text(pdf: bytes) -> list[str] | None:
-    try:
-        return ["".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(pdf)).pages]
-    except Exception:
-        return None
+def _figure_faults(stored: Any, result: Result, inputs: Inputs, *, same_release: bool) -> tuple[str, ...]:
+    fresh = result.to_dict()
+    fresh["run"]["faultcast_version"] = inputs.versions.get("faultcast")
+    faults = [f"{RESULT}: {difference}" for difference in differences(stored, fresh, "", same_release=same_release)]
+    if len(faults) > MOST_LISTED:
+        faults[MOST_LISTED:] = [f"{RESULT}: and {len(faults) - MOST_LISTED:,} more."]
+    return tuple(faults)
+
+
+def _signer(signature: Signature | None) -> Iterator[str]:
+    if signature is None:
+        yield "It is not signed, so nothing shows who made it."
+        return
+    yield {
+        True: f"Signed by “{signature.signer}”, checked against a trusted certificate. Revocation was not checked.",
+        False: f"Signed as “{signature.signer}”, but no trusted certificate vouches for that on the day of signing.",
+        None: f"Signed as “{signature.signer}”, not checked against a trusted certificate. Give one with --trust.",
+    }[signature.trusted]
+    yield (
+        f"Signed on {signature.time:%Y-%m-%d %H:%M} UTC, by the signer's own clock."
+        f"{' The certificate has since expired.' * signature.expired} "
+        f"Issuer: “{signature.issuer}”. Certificate: SHA-256 {signature.fingerprint}."
+    )

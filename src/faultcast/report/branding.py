@@ -2,6 +2,7 @@
 
 import base64
 from pathlib import Path
+from typing import Literal
 
 from faultcast.errors import InputError
 from faultcast.files import naming, read_bytes
@@ -16,7 +17,8 @@ IMAGE_TYPES = {b"\x89PNG": "image/png", b"\xff\xd8\xff": "image/jpeg"}
 
 class Branding(Value):
     organisation: str | None = None
-    paper: str = "A4"
+    paper: Literal["A4", "Letter", "Legal"] = "A4"
+    """It goes into a style sheet, so stored evidence must not hold just any text here."""
     logo: str | None = None
     """A data URL."""
     templates: dict[str, str] = {}

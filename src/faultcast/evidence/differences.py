@@ -1,0 +1,25 @@
+"""Compare a stored result with the one that its evidence gives."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+# Another processor rounds otherwise, so a search stops elsewhere: a chance has been seen to move by 1.6 in 10,000.
+RELATIVE, ABSOLUTE = 1e-3, 1e-9
+# Another release may word these otherwise. A report's id is a digest of how its release spelt the settings.
+WORDING = {"reason", "cause", "plan", "plan_cause", "title", "warnings", "formula", "report_id"}
+
+
+def differences(stored: Any, fresh: Any, place: str, *, same_release: bool) -> Iterator[str]:
+    """Of another release only figures and states are compared, and only those that it had."""
+    if isinstance(stored, dict) and isinstance(fresh, dict):
+        for key in stored | fresh if same_release else [key for key in stored if key not in WORDING]:
+            old, new = stored.get(key, "absent"), fresh.get(key, "absent")
+            yield from differences(old, new, f"{place}.{key}".lstrip("."), same_release=same_release)
+    elif isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
+        for index, (old, new) in enumerate(zip(stored, fresh, strict=True)):
+            yield from differences(old, new, f"{place}[{index}]", same_release=same_release)
+    elif stored != fresh:
+        fractions = isinstance(stored, int | float) and isinstance(fresh, float) and (stored % 1 or fresh % 1)
+        if not (fractions and math.isclose(stored, fresh, rel_tol=RELATIVE, abs_tol=ABSOLUTE)):
+            yield f"{place} is {str(stored)[:80]}, but the evidence gives {str(fresh)[:80]}."
