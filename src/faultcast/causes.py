@@ -63,5 +63,11 @@ class Explained(Value):
             return given | {"reason": given["cause"].english}
         return given
 
+    def why(self, *, with_mend: bool = True) -> str:
+        """The reason, in the current language."""
+        if self.cause is None:
+            return self.reason
+        return self.cause.worded if with_mend else self.cause.fact
+
     def changed(self, **changes: Any) -> Self:
         return type(self)(**dict(self) | changes)

@@ -56,6 +56,11 @@ class Definition:
         return value(self._tree)
 
 
+def spoken(name: str) -> str:
+    """An input's name as a report prints it."""
+    return name.replace("_", " ").replace("kloc", "in KLOC")
+
+
 DENSITIES = ("latent-fault-density", "latent-failure-density", "fault-density", "failure-density")
 OF_RESIDUAL = ("residual-faults", "residual-plus-open-faults", "latent-fault-density")
 FORECAST = (*OF_RESIDUAL, "open-faults", "expected-faults", "failure-intensity")

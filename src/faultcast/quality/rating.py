@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
 
 from faultcast.causes import Cause, Explained, because
+from faultcast.metric_catalogue import spoken
 from faultcast.quality.metrics import Metric
 from faultcast.settings.quality import Requirement
 from faultcast.values import Value
@@ -64,7 +65,7 @@ def _rated(
         return Rating(**dict(wanted) | named, verdict=verdict, cause=cause)
 
     if metric.value is None:
-        return rating("inconclusive", because("not-measured", needs=", ".join(metric.needs).replace("_", " ")))
+        return rating("inconclusive", because("not-measured", needs=", ".join(map(spoken, metric.needs))))
     if doubt := next((doubts[name] for name in metric.inputs if name in doubts), None):
         return rating("inconclusive", doubt)
     ends = [metric.value] * 2

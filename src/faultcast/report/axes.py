@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from faultcast.data import Clock
-from faultcast.figures import number
+from faultcast.figures import day, number, units
+from faultcast.language import _
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def category_axis(names: Sequence[str], title: str = "") -> Axis:
 def time_axis(clock: Clock, low: float, high: float, most: int) -> Axis:
     first, last = clock.date(low), clock.date(high)
     if first is None or last is None or last - first < timedelta(days=2):
-        return number_axis(low, high, most, f"{clock.unit}s" if clock.unit else "time")
+        return number_axis(low, high, most, units(clock.unit) if clock.unit else _("time"))
     ticks = [(clock.time(moment) or 0.0, text) for moment, text in _date_ticks(first, last, most)]
     return Axis(low, high, [(time, text) for time, text in ticks if low <= time <= high])
 
@@ -55,8 +56,8 @@ def _date_ticks(first: datetime, last: datetime, most: int) -> list[tuple[dateti
     days = (last - first).days
     if step := next((size for size in (1, 2, 7, 14) if size * (most - 1) >= days), None):
         moments = [datetime(first.year, first.month, first.day) + timedelta(days=i) for i in range(0, days + 2, step)]
-        return [(moment, f"{moment.day} {moment:%b %Y}") for moment in moments]
+        return [(moment, day(moment)) for moment in moments]
     step = next((size for size in (1, 2, 3, 6, 12, 24, 60, 120, 240) if size * 30.5 * most >= days), 600)
     months = range(first.year * 12, last.year * 12 + last.month)
     moments = [datetime(month // 12, month % 12 + 1, 1) for month in months if month % step == 0]
-    return [(moment, f"{moment:%Y}" if step >= 12 else f"{moment:%b %Y}") for moment in moments]
+    return [(moment, day(moment, "y" if step >= 12 else "yMMM")) for moment in moments]

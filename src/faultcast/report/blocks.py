@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from faultcast.figures import rough, span
+from faultcast.language import _
 from faultcast.values import Range
 
 Tone = Literal["good", "bad", "unsure", "plain"]
@@ -26,16 +27,24 @@ class Table:
 
 
 def ranged(figure: Range, unit: str = "") -> str:
-    return f"{rough(figure.median)} {unit}".strip() + f" (90% range {span(figure.lower, figure.upper)})"
+    return with_range(f"{rough(figure.median)} {unit}".strip(), figure.lower, figure.upper)
+
+
+def with_range(middle: str, lower: float | None, upper: float | None) -> str:
+    return _("{figure} (90% range {span})", figure=middle, span=span(lower, upper))
 
 
 def cell(figure: Range) -> str:
-    return (
-        "too few to tell" if figure.median is None else f"{rough(figure.median)} ({span(figure.lower, figure.upper)})"
-    )
+    if figure.median is None:
+        return _("too few to tell")
+    return f"{rough(figure.median)} ({span(figure.lower, figure.upper)})"
+
+
+def faults(figure: Range) -> str:
+    """Korean and Japanese put a counting word after a number of faults."""
+    return with_range(_("{faults}", faults=rough(figure.median)), figure.lower, figure.upper)
 
 
 def about(figure: Range) -> str:
-    if figure.median == 0:
-        return f"Probably none (90% range {span(figure.lower, figure.upper)})"
-    return f"About {ranged(figure)}"
+    middle = _("Probably none") if figure.median == 0 else _("About {faults}", faults=rough(figure.median))
+    return with_range(middle, figure.lower, figure.upper)

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from datetime import datetime, time
 
 from faultcast.data import Clock
-from faultcast.figures import when
+from faultcast.figures import unit_of, units, when
 from faultcast.forecast.backtest import Replay
 from faultcast.forecast.estimate import DECISIVE, Ahead
+from faultcast.language import _, term
 from faultcast.report.axes import Axis, number_axis, time_axis
 from faultcast.report.plot import BAND, BLUE, FULL, GREY, HALF, PALE_RED, RED, Chart, Mark, lanes, line, plot
 from faultcast.report.wording import is_supported, takes_new_code
@@ -35,18 +36,21 @@ def data_charts(result: Result) -> dict[str, Chart | None]:
 
 def _fan(result: Result, timeline: Timeline) -> Chart:
     found, fan = timeline.cumulative.values[-1], result.estimate.fan if result.estimate else ()
-    past, title = timeline.cumulative, "Faults found"
+    past, title = timeline.cumulative, _("Faults found, and to come") if fan else _("Faults found")
     if takes_new_code(result):
         # Years of history would flatten the forecast, so the count starts a few horizons back.
         first = bisect_left(past.times, timeline.end - RECENT_HORIZONS * (fan[-1].time - timeline.end))
         first = min(first, len(past.times) - 2)
         past = Series.of(past.times[first:], (value - past.values[first] for value in past.values[first:]))
-        found, title = past.values[-1], f"Faults found since {when(result.clock, past.times[0])}"
-    marks = [line(past, "Found")]
+        found, since = past.values[-1], when(result.clock, past.times[0])
+        title = _("Faults found since {since}, and to come", since=since)
+    marks = [line(past, _("Found"))]
     if fan:
-        label = "Forecast" if is_supported(result) or takes_new_code(result) else "Forecast, resting on assumptions"
+        label = (
+            _("Forecast") if is_supported(result) or takes_new_code(result) else _("Forecast, resting on assumptions")
+        )
         marks += _fanned(timeline.end, found, fan, label, base=found)
-    return plot(title + (", and to come" if fan else ""), marks, result.clock, height=270, top=5 * found)
+    return plot(title, marks, result.clock, height=270, top=5 * found)
 
 
 def _fanned(
@@ -58,7 +62,7 @@ def _fanned(
         [value, *(base + getattr(a.faults, end) for a in fan)] for end in ("lower", "median", "upper")
     )
     band = Mark(
-        "band", times, lower, "90% range" if colour == BLUE else "", BAND if colour == BLUE else PALE_RED, to=upper
+        "band", times, lower, _("90% range") if colour == BLUE else "", BAND if colour == BLUE else PALE_RED, to=upper
     )
     return [band, Mark("line", times, median, label, colour, 1)]
 
@@ -67,16 +71,16 @@ def _glide(result: Result) -> Chart | None:
     if (glide := result.glide) is None:
         return None
     now = glide.all.past.times[-1]
-    marks = [*_fanned(now, glide.all.past.values[-1], glide.all.ahead, "Forecast"), line(glide.all.past, "Open")]
+    marks = [*_fanned(now, glide.all.past.values[-1], glide.all.ahead, _("Forecast")), line(glide.all.past, _("Open"))]
     if (severe := glide.severe) and any(severe.past.values):
         marks += [
             *_fanned(now, severe.past.values[-1], severe.ahead, "", colour=RED),
-            line(severe.past, "Severe", RED, 3),
+            line(severe.past, _("Severe"), RED, 3),
         ]
     if ship := result.ship:
         top = max(*marks[0].to, *glide.all.past.values)
-        marks.append(Mark("line", (ship.time, ship.time), (0, top), "Ship date", GREY, 2))
-    return plot("Open faults, and the path ahead", marks, result.clock, height=190)
+        marks.append(Mark("line", (ship.time, ship.time), (0, top), _("Ship date"), GREY, 2))
+    return plot(_("Open faults, and the path ahead"), marks, result.clock, height=190)
 
 
 def _plan(result: Result, timeline: Timeline) -> Chart | None:
@@ -84,35 +88,39 @@ def _plan(result: Result, timeline: Timeline) -> Chart | None:
         return None
     found, left = timeline.cumulative.values[-1], number_axis(0, plan.planned, FULL // 80)
     ticks = [(plan.planned - value, text) for value, text in reversed(left.ticks)]
-    across = Axis(0, plan.planned, ticks, f"{timeline.unit}s remaining in the plan")
-    marks = [line(timeline.cumulative, "Found"), *_fanned(plan.spent, found, plan.fan, "Forecast", base=found)]
-    return plot("Faults found, against the testing that remains", marks, across, height=230, top=5 * found)
+    across = Axis(0, plan.planned, ticks, _("{units} remaining in the plan", units=units(unit_of(result.clock))))
+    marks = [line(timeline.cumulative, _("Found")), *_fanned(plan.spent, found, plan.fan, _("Forecast"), base=found)]
+    return plot(_("Faults found, against the testing that remains"), marks, across, height=230, top=5 * found)
 
 
 def _lanes(result: Result, timeline: Timeline) -> Chart | None:
-    rates = [(lane.version or "other or none", lane.rate) for lane in timeline.lanes]
-    return lanes("Reports a week, by release", rates, result.clock) if rates and len(rates[0][1].times) > 1 else None
+    rates = [(lane.version or _("other or none"), lane.rate) for lane in timeline.lanes]
+    return lanes(_("Reports a week, by release"), rates, result.clock) if rates and len(rates[0][1].times) > 1 else None
 
 
 def _rate(result: Result, timeline: Timeline) -> Chart:
     rate = timeline.rate
     bars = Mark("bars", (0, *rate.times[:-1]), rate.values, colour=BLUE, to=rate.times)
-    return plot(f"Faults found per {timeline.unit or 'time unit'}", [bars], result.clock, width=HALF, height=150)
+    title = _("Faults found per {unit}", unit=unit_of(result.clock))
+    return plot(title, [bars], result.clock, width=HALF, height=150)
 
 
 def _trend(result: Result) -> Chart | None:
     if result.trend is None or len((running := result.trend.running).times) < 2:
         return None
     ends = running.times[0], running.times[-1]
-    marks = Mark("band", ends, (-2, -2), "No trend (±2)", BAND, to=(2, 2)), Mark("line", running.times, running.laplace)
-    return plot("Laplace factor so far: below the band is growth", marks, result.clock, width=HALF, height=150)
+    marks = (
+        Mark("band", ends, (-2, -2), _("No trend (±2)"), BAND, to=(2, 2)),
+        Mark("line", running.times, running.laplace),
+    )
+    return plot(_("Laplace factor so far: below the band is growth"), marks, result.clock, width=HALF, height=150)
 
 
 def _fit(result: Result, timeline: Timeline) -> Chart | None:
     if result.outlook is None:
         return None
-    marks = line(timeline.cumulative, "Found", GREY), line(result.outlook.mean, result.outlook.title, BLUE, 1)
-    return plot("The fitted curve", marks, result.clock, width=HALF, height=150)
+    marks = line(timeline.cumulative, _("Found"), GREY), line(result.outlook.mean, term(result.outlook.title), BLUE, 1)
+    return plot(_("The fitted curve"), marks, result.clock, width=HALF, height=150)
 
 
 def _backtest(result: Result) -> Chart | None:
@@ -124,23 +132,23 @@ def _backtest(result: Result) -> Chart | None:
     ranges = [*(replay.residual for replay in replays), result.estimate.calibrated_residual]
     lower, median, upper = ([getattr(r, end) for r in ranges] for end in ("lower", "median", "upper"))
     marks = (
-        Mark("band", times, lower, "90% range", BAND, to=upper),
-        Mark("line", times, median, "Estimate", BLUE),
-        Mark("dots", times[:-1], [replay.found_since for replay in replays], "Found since"),
+        Mark("band", times, lower, _("90% range"), BAND, to=upper),
+        Mark("line", times, median, _("Estimate"), BLUE),
+        Mark("dots", times[:-1], [replay.found_since for replay in replays], _("Found since")),
     )
     top = 3 * max(*median, replays[0].found_since)
-    return plot("Residual faults, as estimated on past days", marks, result.clock, width=HALF, height=150, top=top)
+    return plot(_("Residual faults, as estimated on past days"), marks, result.clock, width=HALF, height=150, top=top)
 
 
 def _past_forecasts(result: Result, replays: Sequence[Replay]) -> Chart:
     times = [replay.time for replay in replays]
     lower, upper = ([getattr(replay.forecast, end) for replay in replays] for end in ("lower", "upper"))
     marks = (
-        Mark("whiskers", times, lower, "90% range", BAND, to=upper),
-        Mark("dots", times, [replay.actual for replay in replays], "Then found"),
+        Mark("whiskers", times, lower, _("90% range"), BAND, to=upper),
+        Mark("dots", times, [replay.actual for replay in replays], _("Then found")),
     )
     across = time_axis(result.clock, times[0] - replays[0].window, times[-1] + replays[0].window, HALF // 80)
-    return plot("Faults forecast on past days", marks, across, width=HALF, height=150)
+    return plot(_("Faults forecast on past days"), marks, across, width=HALF, height=150)
 
 
 def _history(result: Result) -> Chart | None:
@@ -151,6 +159,6 @@ def _history(result: Result) -> Chart | None:
     days = sorted(by_day)
     clock, times = Clock("day", datetime.combine(days[0], time())), [(day - days[0]).days for day in days]
     lower, median, upper = ([getattr(by_day[day], end) for day in days] for end in ("lower", "median", "upper"))
-    marks = Mark("band", times, lower, "90% range", BAND, to=upper), Mark("line", times, median, "Estimate", BLUE)
+    marks = Mark("band", times, lower, _("90% range"), BAND, to=upper), Mark("line", times, median, _("Estimate"), BLUE)
     across = time_axis(clock, 0, max(times[-1], 2), FULL // 80)
-    return plot("Residual faults, as each run reported them", marks, across, height=110)
+    return plot(_("Residual faults, as each run reported them"), marks, across, height=110)

@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 
 from faultcast.data import Clock
+from faultcast.figures import number, unit_of
+from faultcast.language import _, term
 from faultcast.planning.borrowed_rate import BorrowedRate
 from faultcast.planning.cost import ReleaseCost
+from faultcast.report import terms
 from faultcast.report.axes import category_axis, number_axis
 from faultcast.report.plot import BAND, BLUE, GREY, HALF, INK, RED, Chart, Mark, line, plot
 from faultcast.result import Result
@@ -19,18 +22,23 @@ def method_charts(result: Result) -> Iterator[tuple[str, Chart]]:
     if model := methods.phases:
         seen = [phase.observed for phase in model.phases if phase.observed is not None]
         marks = [
-            _columns([p.expected for p in model.phases], "Model"),
-            Mark("dots", range(len(seen)), seen, "Observed"),
+            _columns([p.expected for p in model.phases], _("Model")),
+            Mark("dots", range(len(seen)), seen, _("Observed")),
         ]
         yield (
             "phases",
-            plot("Faults found in each phase", marks, category_axis([p.name for p in model.phases]), height=130),
+            plot(
+                _("Faults found in each phase"),
+                marks,
+                category_axis([terms.phase(p.name) for p in model.phases]),
+                height=130,
+            ),
         )
     if riac := methods.riac_217plus:
         rates, quarters = riac.failures_per_million_hours, riac.faults_by_quarter
         for name, title, values, unit in (
-            ("riac_faults", "Faults found in each quarter", quarters, "quarters after release"),
-            ("riac_rate", "Failures per million hours", rates, "months after release"),
+            ("riac_faults", _("Faults found in each quarter"), quarters, _("quarters after release")),
+            ("riac_rate", _("Failures per million hours"), rates, _("months after release")),
         ):
             bars = Mark("bars", range(len(values)), values, colour=BLUE, to=range(1, len(values) + 1))
             yield (
@@ -39,9 +47,9 @@ def method_charts(result: Result) -> Iterator[tuple[str, Chart]]:
             )
     if field := methods.field:
         predicted = enumerate(field.predictions.values())
-        marks = [line(p.cumulative, p.title, COLOURS[i % 2 * 2], i + 1) for i, p in predicted]
-        marks.append(line(field.cumulative, "Seen in the field"))
-        yield "field", plot("Faults since release", marks, Clock(field.time_unit), height=150)
+        marks = [line(p.cumulative, term(p.title), COLOURS[i % 2 * 2], i + 1) for i, p in predicted]
+        marks.append(line(field.cumulative, _("Seen in the field")))
+        yield "field", plot(_("Faults since release"), marks, Clock(field.time_unit), height=150)
     if methods.cost and result.timeline and any(option.curve.times for option in methods.cost):
         yield "cost", _cost(methods.cost, result.timeline.end, clock)
     if rate := methods.failure_rate:
@@ -51,13 +59,24 @@ def method_charts(result: Result) -> Iterator[tuple[str, Chart]]:
             for x, y in zip(density.times, density.values, strict=True)
             if (ends.lower or 0) <= x <= (ends.upper or 0)
         ]
-        label = f"{100 * rate.level:g}% interval"
+        label = _interval(rate.level)
         marks = [Mark("band", [x for x, _ in inside], [0] * len(inside), label, BAND, to=[y for _, y in inside])]
-        across = number_axis(0, max(density.times, default=1), 7, f"failures per {clock.unit or 'time unit'}")
-        yield "failure_rate", plot("What the rate may be", [*marks, line(density, "Density", BLUE)], across, height=130)
+        across = number_axis(0, max(density.times, default=1), 7, _("failures per {unit}", unit=unit_of(clock)))
+        yield (
+            "failure_rate",
+            plot(_("What the rate may be"), [*marks, line(density, _("Density"), BLUE)], across, height=130),
+        )
     if fixes := methods.fixes:
-        marks = [line(fixes.found, "Found"), line(fixes.fixed, "Fixed", BLUE, 1), line(fixes.open, "Open", RED, 2)]
-        yield "fixes", plot("Faults found and fixed", marks, clock, height=140)
+        marks = [
+            line(fixes.found, _("Found")),
+            line(fixes.fixed, _("Fixed"), BLUE, 1),
+            line(fixes.open, _("Open"), RED, 2),
+        ]
+        yield "fixes", plot(_("Faults found and fixed"), marks, clock, height=140)
+
+
+def _interval(level: float) -> str:
+    return _("{level}% interval", level=number(100 * level, 6))
 
 
 def _columns(values: list[float], label: str) -> Mark:
@@ -68,15 +87,18 @@ def _columns(values: list[float], label: str) -> Mark:
 def _borrowed(borrowed: BorrowedRate, result: Result) -> Iterator[tuple[str, Chart]]:
     assert result.timeline is not None
     lower, upper = borrowed.lower_by_time, borrowed.upper_by_time
-    band = Mark("band", lower.times, lower.values, f"{100 * borrowed.level:g}% interval", BAND, to=upper.values)
+    band = Mark("band", lower.times, lower.values, _interval(borrowed.level), BAND, to=upper.values)
     charts = {
-        "total": ("The total, as estimated at each time", [band, line(borrowed.total_by_time, "Total", BLUE)]),
-        "ahead": ("Faults expected to remain", [line(borrowed.remaining_ahead, "Remaining", BLUE)]),
+        "total": (_("The total, as estimated at each time"), [band, line(borrowed.total_by_time, _("Total"), BLUE)]),
+        "ahead": (_("Faults expected to remain"), [line(borrowed.remaining_ahead, _("Remaining"), BLUE)]),
         "fit": (
-            "Faults found",
-            [line(result.timeline.cumulative, "Found", GREY), line(borrowed.mean, "Model", BLUE, 1)],
+            _("Faults found"),
+            [line(result.timeline.cumulative, _("Found"), GREY), line(borrowed.mean, _("Model"), BLUE, 1)],
         ),
-        "rate": ("Intensity", [line(result.timeline.rate, "Found", GREY), line(borrowed.intensity, "Model", BLUE, 1)]),
+        "rate": (
+            _("Intensity"),
+            [line(result.timeline.rate, _("Found"), GREY), line(borrowed.intensity, _("Model"), BLUE, 1)],
+        ),
     }
     for name, (title, marks) in charts.items():
         top = 3 * borrowed.total if name == "total" else None
@@ -84,9 +106,9 @@ def _borrowed(borrowed: BorrowedRate, result: Result) -> Iterator[tuple[str, Cha
 
 
 def _cost(options: tuple[ReleaseCost, ...], now: float, clock: Clock) -> Chart:
-    marks = [line(option.curve, option.title, COLOURS[i % 3], i) for i, option in enumerate(options)]
+    marks = [line(option.curve, terms.title(option.title), COLOURS[i % 3], i) for i, option in enumerate(options)]
     best = [(o.best_time, o.best_cost) for o in options if o.best_time is not None and o.best_cost is not None]
     costs = [cost for option in options for cost in option.curve.values]
-    marks.append(Mark("dots", [time for time, _ in best], [cost for _, cost in best], "Lowest cost", RED))
-    marks.append(Mark("line", (now, now), (min(costs), max(costs)), "Now", GREY, 4))
-    return plot("The cost of releasing at each time", marks, clock, height=170, floor=min(costs))
+    marks.append(Mark("dots", [time for time, _ in best], [cost for _, cost in best], _("Lowest cost"), RED))
+    marks.append(Mark("line", (now, now), (min(costs), max(costs)), _("Now"), GREY, 4))
+    return plot(_("The cost of releasing at each time"), marks, clock, height=170, floor=min(costs))

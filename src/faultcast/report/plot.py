@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
+from unicodedata import east_asian_width
 
 from markupsafe import Markup, escape
 
 from faultcast.data import Clock
 from faultcast.report.axes import Axis, number_axis, time_axis
+from faultcast.report.typesetting import families
 from faultcast.values import Series
 
 INK, BLUE, BAND, GREY, RED, GRID = "#1b2733", "#1f5f8b", "#cfe0ec", "#8a949e", "#b3261e", "#e3e7eb"
@@ -59,7 +61,7 @@ def plot(
     x = across if isinstance(across, Axis) else time_axis(across, min(xs), max(xs), width // 80)
     low = min(0, *ys) if floor is None else floor
     y = number_axis(low, max(min(max(ys), top or max(ys)), low), max(height // 36, 4), widen=True)
-    left = 8 + LETTER_WIDTH * max(len(text) for _, text in y.ticks)
+    left = 8 + LETTER_WIDTH * max(_letters(text) for _, text in y.ticks)
     frame = _Frame(x, y, left, width - 6, 7, height - (32 if x.title else 19))
     legend = [(_swatch(mark), mark.label) for mark in marks if mark.label]
     return Chart(title, _svg(width, height, [*frame.axes(width), *map(frame.draw, marks)]), legend)
@@ -70,7 +72,7 @@ def lanes(title: str, rates: Sequence[tuple[str, Series]], clock: Clock) -> Char
     times, peak = rates[0][1].times, max(value for _, rate in rates for value in rate.values)
     labels = [name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…" for name, _ in rates]
     y = Axis(-0.6, len(rates) - 0.4, list(enumerate(reversed(labels))))
-    height, left = LANE * len(rates) + 26, 8 + LETTER_WIDTH * max(map(len, labels))
+    height, left = LANE * len(rates) + 26, 8 + LETTER_WIDTH * max(map(_letters, labels))
     frame = _Frame(time_axis(clock, times[0], times[-1], FULL // 80), y, left, FULL - 6, 7, height - 19)
     bands = []
     for place, (_, rate) in enumerate(reversed(rates)):
@@ -87,10 +89,15 @@ def sparkline(series: Series) -> Markup:
     return _svg(140, 36, [frame.draw(mark) for mark in marks])
 
 
+def _letters(text: str) -> float:
+    """Its width, in Latin letters."""
+    return sum(1.8 if east_asian_width(letter) in "WF" else 1 for letter in text)
+
+
 def _svg(width: int, height: int, parts: Sequence[str]) -> Markup:
     return Markup(
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" height="{height}" '
-        f'font-family="Report, Hangul, sans-serif" font-size="10.5" fill="#55616d">{"".join(parts)}</svg>'
+        f'font-family="{families()}, sans-serif" font-size="10.5" fill="#55616d">{"".join(parts)}</svg>'
     )
 
 
@@ -129,7 +136,7 @@ class _Frame:
             yield _text(self.left - 5, self.up(value) + 3.5, text, "end")
         taken = 0.0
         for value, text in self.x.ticks:
-            half = LETTER_WIDTH * 0.47 * len(text)
+            half = LETTER_WIDTH * 0.47 * _letters(text)
             # A label that would leave the picture, or run into the one before, is left out.
             if taken <= (middle := self.across(value)) - half and middle + half <= width:
                 taken = middle + half + 3

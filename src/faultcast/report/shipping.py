@@ -1,8 +1,10 @@
 """Open faults, the ship date and the test plan, in plain sentences."""
 
-from faultcast.alerts.ship_day import Pace, ShipDay
+from faultcast.alerts.ship_day import LimitThen, Pace, ShipDay
 from faultcast.figures import coming, day, duration, number, percent, rough
-from faultcast.report.blocks import Answer, Tone, about, ranged
+from faultcast.language import _, marked, prose
+from faultcast.report import terms
+from faultcast.report.blocks import Answer, Tone, about, faults
 from faultcast.report.wording import is_supported
 from faultcast.result import Result
 
@@ -16,76 +18,103 @@ def plan_answers(result: Result) -> list[Answer]:
 def backlog_sentence(result: Result) -> str:
     if not (result.glide and result.estimate and result.data):
         return ""
-    then = f"At the end of {coming(result.clock, result.estimate.horizon)}, expect {ranged(result.backlog)}."
-    text = f"Open now: {number(result.data.open_faults)}. {then}"
+    ahead = coming(result.clock, result.estimate.horizon)
+    parts = [
+        _("Open now: {count}.", count=number(result.data.open_faults)),
+        _("At the end of {coming}, expect {faults}.", coming=ahead, faults=faults(result.backlog)),
+    ]
     if severe := result.segments.severe:
-        text += f" Severe and open now: {number(severe.open)}. By then: {ranged(severe.backlog)}."
-        text += f" New severe faults in that time: {ranged(severe.forecast)}."
-    return text
+        parts += [
+            _(
+                "Severe and open now: {count}. By then: {faults}.",
+                count=number(severe.open),
+                faults=faults(severe.backlog),
+            ),
+            _("New severe faults in that time: {faults}.", faults=faults(severe.forecast)),
+        ]
+    return prose(*parts)
 
 
 def _on_the_day(result: Result, ship: ShipDay) -> Answer:
-    unfound = "No figure is given for the faults still unfound."
+    unfound = _("No figure is given for the faults still unfound.")
     if ship.unfound.median is not None:
-        unfound = f"Still unfound: {ranged(ship.unfound)}."
-    question = f"How many faults will be open on {day(ship.day)}?"
+        unfound = _("Still unfound: {faults}.", faults=faults(ship.unfound))
+    question = _("How many faults will be open on {day}?", day=day(ship.day))
     if ship.open.median is None:
         why = (
-            "The source gives no closing dates." if result.forecast.median is not None else "There are too few faults."
+            _("There are too few faults.")
+            if result.forecast.median is None
+            else _("The source gives no closing dates.")
         )
-        return Answer(question, "Not known", f"{why} {unfound}", "unsure")
-    parts = [f"Severe among them: {ranged(ship.severe_open)}."] if ship.severe_open.median is not None else []
+        return Answer(question, _("Not known"), prose(why, unfound), "unsure")
+    severe = ship.severe_open
+    parts = [] if severe.median is None else [_("Severe among them: {faults}.", faults=faults(severe))]
     parts += [unfound, *(_pace(pace) for pace in ship.paces if pace.needed or not pace.severe)]
-    return Answer(question, about(ship.open), " ".join(parts))
+    return Answer(question, about(ship.open), prose(*parts))
 
 
 def _pace(pace: Pace) -> str:
-    goal = f"leave at most {number(pace.limit)}" if pace.limit else "leave none"
-    which = "severe open" if pace.severe else "open"
-    return f"To {goal} {which}, close {rough(pace.needed)} a week; lately it was {rough(pace.present)}."
+    if pace.limit:
+        goal = marked("leave at most {limit} severe open") if pace.severe else marked("leave at most {limit} open")
+    else:
+        goal = marked("leave none severe open") if pace.severe else marked("leave none open")
+    return _(
+        "To {goal}, close {needed} a week; lately it was {present}.",
+        goal=_(goal, limit=number(pace.limit)),
+        needed=rough(pace.needed),
+        present=rough(pace.present),
+    )
+
+
+def _limit_then(limit: LimitThen) -> str:
+    figures = {"title": terms.title(limit.title), "limit": number(limit.limit, 6)}
+    if limit.chance_met is None:
+        return _("{title}, at most {limit}: cannot be judged.", **figures)
+    return _("{title}, at most {limit}: a chance of {chance}.", **figures, chance=percent(limit.chance_met))
 
 
 def _limits_then(ship: ShipDay) -> Answer:
-    question = "Will the limits be met on that day?"
+    question = _("Will the limits be met on that day?")
     if not ship.limits:
-        return Answer(question, "No limit is set", _what_if(ship) or "The figures are not judged against any.")
-    parts = [
-        f"{limit.title}, at most {number(limit.limit, 6)}: "
-        + ("cannot be judged." if limit.chance_met is None else f"a chance of {percent(limit.chance_met)}.")
-        for limit in ship.limits
-    ]
+        return Answer(question, _("No limit is set"), _what_if(ship) or _("The figures are not judged against any."))
+    parts = [_limit_then(limit) for limit in ship.limits]
     verdicts: dict[bool | None, tuple[str, Tone]] = {
-        False: ("Probably not", "bad"),
-        None: ("Undetermined", "unsure"),
-        True: ("Probably, yes", "good"),
+        False: (_("Probably not"), "bad"),
+        None: (_("Undetermined"), "unsure"),
+        True: (_("Probably, yes"), "good"),
     }
     headline, tone = next(words for met, words in verdicts.items() if any(limit.met is met for limit in ship.limits))
     if ship.all_met_on:
-        parts.append(f"The first likely day on which all hold is {day(ship.all_met_on)}.")
+        parts.append(_("The first likely day on which all hold is {day}.", day=day(ship.all_met_on)))
     elif all(limit.met is not None for limit in ship.limits):
-        parts.append("Within the reach of the data, there is no likely day on which all hold.")
-    return Answer(question, headline, " ".join([*parts, _what_if(ship)]).strip(), tone)
+        parts.append(_("Within the reach of the data, there is no likely day on which all hold."))
+    return Answer(question, headline, prose(*parts, _what_if(ship)), tone)
 
 
 def _what_if(ship: ShipDay) -> str:
     if (what_if := ship.what_if) is None:
         return ""
-    return (
-        f"Closing {number(what_if.pace)} a week would leave {ranged(what_if.open)} open, "
-        f"and at most {number(ship.paces[0].limit)} with a chance of {percent(what_if.chance_met)}."
+    return _(
+        "Closing {pace} a week would leave {faults} open, and at most {limit} with a chance of {chance}.",
+        pace=number(what_if.pace),
+        faults=faults(what_if.open),
+        limit=number(ship.paces[0].limit),
+        chance=percent(what_if.chance_met),
     )
 
 
 def _rest_of_plan(result: Result) -> list[Answer]:
     if (plan := result.test_plan) is None:
         return []
-    within, after = "How many faults will the rest of the plan find?", "How many will be left after it?"
-    spent = f"{number(plan.spent)} of the planned {duration(result.clock, plan.planned)} are spent."
+    within, after = _("How many faults will the rest of the plan find?"), _("How many will be left after it?")
+    planned = duration(result.clock, plan.planned)
+    spent = _("{spent} of the planned {planned} are spent.", spent=number(plan.spent), planned=planned)
     if plan.spent >= plan.planned:
-        return [Answer(within, "The plan is used up", f"{spent} Raise the planned total to see what more would find.")]
+        return [Answer(within, _("The plan is used up"), spent)]
     if plan.within.median is None:
-        return [Answer(within, "No estimate", spent, "unsure")]
-    left = Answer(after, about(plan.after), "More testing of the same kind would find these.")
+        return [Answer(within, _("No estimate"), spent, "unsure")]
+    left = Answer(after, about(plan.after), _("More testing of the same kind would find these."))
     if not is_supported(result):
-        left = Answer(after, "No reliable estimate", f"If reports die down, {ranged(plan.after)}.", "unsure")
+        assumed = _("If reports die down, {faults}.", faults=faults(plan.after))
+        left = Answer(after, _("No reliable estimate"), assumed, "unsure")
     return [Answer(within, about(plan.within), spent), left]

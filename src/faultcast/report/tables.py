@@ -2,7 +2,8 @@
 
 from faultcast.counting.observation import Tally
 from faultcast.counting.readings import Reading
-from faultcast.figures import coming, day, number, percent, plural
+from faultcast.figures import coming, counted, day, number, percent
+from faultcast.language import _, prose, term
 from faultcast.report.blocks import Table, cell
 from faultcast.result import Result
 
@@ -20,13 +21,18 @@ def release_table(result: Result) -> Table | None:
         for r in result.releases
         if r is result.releases[0] or r in most
     ]
-    note = "A release is live if it had a report in the last 26 weeks. A report counts in each release that it names."
-    if hidden := len(result.releases) - len(rows):
-        note += f" Not shown: {plural(hidden, 'quieter live release')}."
-    note += " The product's own figures also cover older releases"
-    note += f", and the {percent(result.estimate.unnamed_share)} of the last year's reports that name none."
-    ahead = f"In {coming(result.clock, result.estimate.horizon)}"
-    return Table(("Live release", "Found", "Open", "Not yet found (90% range)", ahead), rows, note)
+    hidden = len(result.releases) - len(rows)
+    note = prose(
+        _("A release is live if it had a report in the last 26 weeks. A report counts in each release that it names."),
+        counted("Not shown: {n} quieter live release.", "Not shown: {n} quieter live releases.", hidden) * bool(hidden),
+        _(
+            "The product's own figures also cover older releases, "
+            "and the {share} of the last year's reports that name none.",
+            share=percent(result.estimate.unnamed_share),
+        ),
+    )
+    ahead = _("In {coming}", coming=coming(result.clock, result.estimate.horizon))
+    return Table((_("Live release"), _("Found"), _("Open"), _("Not yet found (90% range)"), ahead), rows, note)
 
 
 def component_table(result: Result) -> Table | None:
@@ -36,10 +42,11 @@ def component_table(result: Result) -> Table | None:
         return None
     parts.sort(key=lambda named: -(named[1].forecast.median or 0))
     shown = parts[:COMPONENTS_SHOWN] + [named for named in parts[COMPONENTS_SHOWN:] if named[1].rising][:RISING_SHOWN]
-    header = ["Component", "Found", "Open", f"In {coming(result.clock, result.estimate.horizon)}", "Open by then"]
+    ahead = _("In {coming}", coming=coming(result.clock, result.estimate.horizon))
+    header = [_("Component"), _("Found"), _("Open"), ahead, _("Open by then")]
     rows = [
         [
-            name + " (rising)" * part.rising,
+            _("{component} (rising)", component=name) if part.rising else name,
             number(part.found),
             number(part.open),
             cell(part.forecast),
@@ -48,7 +55,7 @@ def component_table(result: Result) -> Table | None:
         for name, part in shown
     ]
     width = 5 if result.glide else 4
-    note = "Brackets hold 90% ranges. A report counts in each component that it names."
+    note = _("Brackets hold 90% ranges. A report counts in each component that it names.")
     return Table(header[:width], [row[:width] for row in rows], note)
 
 
@@ -56,15 +63,17 @@ def oldest_severe(result: Result) -> str:
     severe = result.segments.severe
     if not (severe and severe.oldest_open):
         return ""
-    listed = ", ".join(f"{fault.id[:40] or '(no id)'} ({day(fault.created)})" for fault in severe.oldest_open)
-    return f"The oldest open severe faults: {listed}."
+    listed = ", ".join(f"{fault.id[:40] or _('(no id)')} ({day(fault.created)})" for fault in severe.oldest_open)
+    return _("The oldest open severe faults: {listed}.", listed=listed)
 
 
 def word_table(tally: Tally) -> Table | None:
     def read_as(reading: Reading) -> str:
         if reading.known:
-            return reading.read_as
-        return f"not known; read as {reading.read_as}" if reading.decides else "not known; it decides no count"
+            return term(reading.read_as)
+        if reading.decides:
+            return _("not known; read as {meaning}", meaning=term(reading.read_as))
+        return _("not known; it decides no count")
 
-    rows = [(r.field.replace("_", " "), r.word, number(r.records), read_as(r)) for r in tally.readings]
-    return Table(("Field", "Word", "Records", "Read as"), rows) if rows else None
+    rows = [(term(r.field.replace("_", " ")), r.word, number(r.records), read_as(r)) for r in tally.readings]
+    return Table((_("Field"), _("Word"), _("Records"), _("Read as")), rows) if rows else None

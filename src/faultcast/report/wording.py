@@ -3,10 +3,24 @@
 from collections.abc import Iterator
 
 from faultcast.alerts.rules import HELD_BY_HYSTERESIS, Alert
+from faultcast.counting.observation import Tally
 from faultcast.data import Clock
-from faultcast.figures import coming, day, duration, number, percent, plural, rough, span, when
-from faultcast.forecast.estimate import DECISIVE
-from faultcast.report.blocks import Answer, Tone, about, ranged
+from faultcast.figures import (
+    coming,
+    counted,
+    day,
+    duration,
+    number,
+    percent,
+    rough,
+    span,
+    when,
+    whole,
+)
+from faultcast.forecast.estimate import DECISIVE, Estimate
+from faultcast.language import _, marked, prose, term
+from faultcast.report import terms
+from faultcast.report.blocks import Answer, Tone, about, faults, ranged
 from faultcast.result import Result
 
 TONES: dict[str, Tone] = {
@@ -15,7 +29,17 @@ TONES: dict[str, Tone] = {
     **dict.fromkeys(("undetermined", "inconclusive", "none"), "unsure"),
     "no limit": "plain",
 }
-TREND_WORDS = {"growth": "falling", "decay": "rising", "none": "neither clearly falling nor rising"}
+OVERALL = {
+    "growth": marked("Over the whole period, reports are falling."),
+    "decay": marked("Over the whole period, reports are rising."),
+    "none": marked("Over the whole period, reports are neither clearly falling nor rising."),
+}
+LATELY = {
+    "growth": marked("Since {since}, they are falling."),
+    "decay": marked("Since {since}, they are rising."),
+    "none": marked("Since {since}, they are neither clearly falling nor rising."),
+    "silence": marked("Since {since}, there have been none."),
+}
 
 
 def answers(result: Result) -> tuple[Answer, ...]:
@@ -37,10 +61,11 @@ def is_supported(result: Result) -> bool:
 
 def residual_in_brief(result: Result) -> str:
     if is_supported(result):
-        return ranged(result.residual)
+        return faults(result.residual)
     if result.estimate and takes_new_code(result):
-        return f"not defined; {ranged(result.forecast)} in {coming(result.clock, result.estimate.horizon)}"
-    return "no reliable estimate"
+        ahead = coming(result.clock, result.estimate.horizon)
+        return _("not defined; {faults} in {coming}", faults=faults(result.forecast), coming=ahead)
+    return _("no reliable estimate")
 
 
 def _rests_on(result: Result, cause: str) -> bool:
@@ -49,170 +74,202 @@ def _rests_on(result: Result, cause: str) -> bool:
 
 def trend_in_brief(result: Result) -> str:
     if _rests_on(result, "fell-with-testing"):
-        return "no growth"
+        return _("no growth")
     if _rests_on(result, "died-down"):
-        return "reports have died down"
+        return _("reports have died down")
     if result.trend is None or result.trend.adjusted is None:
-        return "too little data"
-    return {"growth": "reports falling", "decay": "reports rising", "none": "no growth"}[result.trend.prevailing]
+        return _("too little data")
+    words = {"growth": _("reports falling"), "decay": _("reports rising"), "none": _("no growth")}
+    return words[result.trend.prevailing]
 
 
 def status_line(result: Result) -> str:
     firing = [alert for alert in result.alerts if alert.state == "firing"]
     if any(not alert.about_source for alert in firing):
-        return "Alert: a limit is broken"
+        return _("Alert: a limit is broken")
     if firing:
-        return "Alert: the data cannot be trusted"
-    lines = {"ok": "Every limit is probably met", "undetermined": "Undetermined: a limit cannot be judged"}
+        return _("Alert: the data cannot be trusted")
+    lines = {"ok": _("Every limit is probably met"), "undetermined": _("Undetermined: a limit cannot be judged")}
     if result.estimate and result.estimate.model:
-        lines["ok"] = "Every limit is met, if the named model holds"
-    return lines.get(result.status, "No limit is set")
+        lines["ok"] = _("Every limit is met, if the named model holds")
+    return lines.get(result.status, _("No limit is set"))
 
 
-def alert_sentence(alert: Alert, clock: Clock) -> str:
+def alert_sentence(alert: Alert, clock: Clock, *, with_mend: bool = True) -> str:
+    title, why, unit = terms.title(alert.title), alert.why(with_mend=with_mend), terms.unit(alert.unit)
     if alert.limit is None:
-        return f"{alert.title}: {alert.reason}"
-    limit = f"{number(alert.limit, 6)} {alert.unit}".strip()
+        return _("{title}: {text}", title=title, text=why)
+    limit = f"{number(alert.limit, 6)} {unit}".strip()
     if alert.state == "undetermined":
-        return f"{alert.title}: the limit of {limit} cannot be judged. {alert.reason}"
-    figure = number(alert.figure.median) if alert.figure.lower is None else ranged(alert.figure, alert.unit)
-    parts = [f"{alert.title}: {figure}, against a limit of {limit}."]
-    parts.append(alert.reason if alert.chance is None else f"The chance of exceeding it is {percent(alert.chance)}.")
-    if alert.chance is not None and alert.cause == HELD_BY_HYSTERESIS:
-        parts.append(alert.reason)
+        return prose(_("{title}: the limit of {limit} cannot be judged.", title=title, limit=limit), why)
+    figure = number(alert.figure.median) if alert.figure.lower is None else ranged(alert.figure, unit)
+    parts = [_("{title}: {figure}, against a limit of {limit}.", title=title, figure=figure, limit=limit)]
+    if alert.chance is not None:
+        parts.append(_("The chance of exceeding it is {chance}.", chance=percent(alert.chance)))
+    if alert.chance is None or alert.cause == HELD_BY_HYSTERESIS:
+        parts.append(why)
     if alert.met_at is not None:
         moment = clock.date(alert.met_at)
-        by = f"the end of {moment:%B %Y}" if moment else when(clock, float(f"{alert.met_at:.3g}"))
-        parts.append(f"It will probably be met by {by}.")
-    return " ".join(parts)
+        by = (
+            _("the end of {month}", month=day(moment, "yMMMM")) if moment else when(clock, float(f"{alert.met_at:.3g}"))
+        )
+        parts.append(_("It will probably be met by {when}.", when=by))
+    return prose(*parts)
+
+
+def broken_despite_pass(result: Result) -> list[str]:
+    """Alert limits are set apart from requirements, so a pass must not hide that one is broken."""
+    broken = [alert for alert in result.alerts if alert.state == "firing" and not alert.about_source]
+    if not broken or result.assessment.verdict != "pass":
+        return []
+    sentences = (alert_sentence(alert, result.clock, with_mend=False) for alert in broken)
+    return [_("The requirements pass, but an alert limit is broken. The verdict does not cover it."), *sentences]
 
 
 def _growth(result: Result) -> Answer:
-    question, trend = "Is reliability growing?", result.trend
+    question, trend = _("Is reliability growing?"), result.trend
     if trend is None:
-        return Answer(question, "Not known yet", "The product has no failure data.", "unsure")
+        return Answer(question, _("Not known yet"), _("The product has no failure data."), "unsure")
     if result.estimate and _rests_on(result, "fell-with-testing"):
-        return Answer(question, "No growth is shown", result.estimate.reason, "unsure")
+        return Answer(question, _("No growth is shown"), result.estimate.why(), "unsure")
     if result.estimate and _rests_on(result, "died-down"):
-        return Answer(question, "Yes, reports have died down", result.estimate.reason, "good")
+        return Answer(question, _("Yes, reports have died down"), result.estimate.why(), "good")
     if trend.adjusted is None:
-        return Answer(question, "Too little data to tell", f"{plural(trend.failures, 'fault')} so far.", "unsure")
-    detail = f"Over the whole period, reports are {TREND_WORDS[trend.verdict]}."
-    if trend.recent:
-        since = when(result.clock, trend.recent.start)
-        lately = f"they are {TREND_WORDS[trend.recent.verdict]}" if trend.recent.failures else "there have been none"
-        detail += f" Since {since}, {lately}."
+        so_far = counted("{n} fault so far.", "{n} faults so far.", trend.failures)
+        return Answer(question, _("Too little data to tell"), so_far, "unsure")
+    detail = _(OVERALL[trend.verdict])
+    if recent := trend.recent:
+        lately = LATELY[recent.verdict if recent.failures else "silence"]
+        detail = prose(detail, _(lately, since=when(result.clock, recent.start)))
     verdict = trend.prevailing
-    headline = {"growth": "Yes", "decay": "No, reports are rising", "none": "No growth is shown"}[verdict]
+    headline = {"growth": _("Yes"), "decay": _("No, reports are rising"), "none": _("No growth is shown")}[verdict]
     if verdict != trend.verdict:
-        headline = "Lately, yes" if verdict == "growth" else "No, reports are rising lately"
+        headline = _("Lately, yes") if verdict == "growth" else _("No, reports are rising lately")
     return Answer(question, headline, detail, TONES[verdict])
 
 
 def _to_expect(result: Result) -> Answer:
     assert result.estimate is not None
-    last = f"The last {duration(result.clock, result.estimate.horizon)} brought {number(result.estimate.last_horizon)}."
-    detail = f"These include faults in code yet to be written. {last}"
-    question = f"How many faults will {coming(result.clock, result.estimate.horizon)} bring?"
+    horizon, last = result.estimate.horizon, number(result.estimate.last_horizon)
+    detail = prose(
+        _("These include faults in code yet to be written."),
+        _("The last {duration} brought {count}.", duration=duration(result.clock, horizon), count=last),
+    )
+    question = _("How many faults will {coming} bring?", coming=coming(result.clock, horizon))
     return Answer(question, about(result.forecast), detail)
 
 
-def _remaining(result: Result) -> Answer:
-    question, estimate, residual = "How many faults remain?", result.estimate, result.residual
-    if estimate is None or result.data is None:
-        return Answer(question, "No estimate from data", _prediction(result), "unsure")
-    found = f"{plural(result.data.faults, 'fault')} found so far"
-    if result.data.open_faults is not None:
-        found += f", {result.data.open_faults:,} still open"
+def _found(tally: Tally, estimate: Estimate) -> str:
+    found = counted("{n} fault found so far", "{n} faults found so far", tally.faults)
+    if tally.open_faults is not None:
+        found = _("{found}, {count} still open", found=found, count=whole(tally.open_faults))
     if dismissed := estimate.to_be_dismissed.median:
-        found += f", of which about {rough(dismissed)} will be rejected or prove duplicates"
+        return _(
+            "{found}, of which about {count} will be rejected or prove duplicates.", found=found, count=rough(dismissed)
+        )
+    return _("{found}.", found=found)
+
+
+def _remaining(result: Result) -> Answer:
+    question, estimate, residual = _("How many faults remain?"), result.estimate, result.residual
+    if estimate is None or result.data is None:
+        return Answer(question, _("No estimate from data"), _prediction(result), "unsure")
+    found, why = _found(result.data, estimate), estimate.why()
+    model = term(result.fits[estimate.model].title) if estimate.model else None
     if estimate.basis == "none":
-        return Answer(
-            question,
-            "No residual is defined" if takes_new_code(result) else "No estimate",
-            f"{estimate.reason} {found}.",
-            "unsure",
-        )
+        headline = _("No residual is defined") if takes_new_code(result) else _("No estimate")
+        return Answer(question, headline, prose(why, found), "unsure")
     if estimate.basis == "assumptions":
-        assumed = f"On that assumption, the 90% range is {span(residual.lower, residual.upper)}."
-        if estimate.model:
-            assumed = f"{result.fits[estimate.model].title} alone gives {ranged(residual)}."
-        return Answer(question, "No reliable estimate", f"{estimate.reason} {assumed} {found}.", "unsure")
-    detail = f"These are not yet found; {found}."
-    if estimate.model:
-        detail += (
-            f" The figure is that of {result.fits[estimate.model].title} alone."
-            f" The calibrated forecast gives {ranged(estimate.calibrated_residual)}."
-        )
+        assumed = _("On that assumption, the 90% range is {span}.", span=span(residual.lower, residual.upper))
+        if model:
+            assumed = _("{model} alone gives {faults}.", model=model, faults=faults(residual))
+        return Answer(question, _("No reliable estimate"), prose(why, assumed, found), "unsure")
+    parts = [_("These are not yet found; {found}", found=found)]
+    if model:
+        parts.append(_("The figure is that of {model} alone.", model=model))
+        parts.append(_("The calibrated forecast gives {faults}.", faults=faults(estimate.calibrated_residual)))
     elif estimate.development == "releases":
-        question = "How many faults remain in today's releases?"
+        question = _("How many faults remain in today's releases?")
     elif estimate.basis == "borrowed" and estimate.development != "release":
-        detail += f" {estimate.reason}"
+        parts.append(why)
     elif result.forecast.median is not None:
-        detail += f" Expect {ranged(result.forecast)} in {coming(result.clock, estimate.horizon)}."
-    return Answer(question, about(residual), detail)
+        ahead = coming(result.clock, estimate.horizon)
+        parts.append(_("Expect {faults} in {coming}.", faults=faults(result.forecast), coming=ahead))
+    return Answer(question, about(residual), prose(*parts))
 
 
 def _prediction(result: Result) -> str:
     if riac := result.methods.riac_217plus:
-        return f"From size and process alone, 217Plus predicts {rough(riac.initial_faults)} faults at release."
+        count = rough(riac.initial_faults)
+        return _("From size and process alone, 217Plus predicts {count} faults at release.", count=count)
     if phases := result.methods.phases:
-        return f"The phase-based model leaves {rough(phases.remaining)} faults after phase {phases.through}."
-    return "A failure rate, as given below, does not say how many faults remain."
+        count = rough(phases.remaining)
+        return _("The phase-based model leaves {count} faults after phase {phase}.", count=count, phase=phases.through)
+    return _("A failure rate, as given below, does not say how many faults remain.")
 
 
 def _limit(result: Result) -> Answer:
-    question = "Is the limit met?"
+    question = _("Is the limit met?")
     rules = [alert for alert in result.alerts if not alert.about_source]
     if not rules:
-        return Answer(question, "No limit is set", "The figures are not judged against any.")
+        return Answer(question, _("No limit is set"), _("The figures are not judged against any."))
     state = next(state for state in ("firing", "undetermined", "ok") if any(rule.state == state for rule in rules))
     deciding = [rule for rule in rules if rule.state == state]
-    detail = alert_sentence(max(deciding, key=lambda rule: rule.chance or 0), result.clock)
+    detail = alert_sentence(max(deciding, key=lambda rule: rule.chance or 0), result.clock, with_mend=False)
     if len(rules) > 1:
-        detail += f" Of {len(rules)} rules, {len(deciding)} {'is' if len(deciding) == 1 else 'are'} {state}."
-    headline = {"firing": "No", "undetermined": "Undetermined", "ok": "Probably, yes"}[state]
+        of_all = {"rules": len(rules), "state": term(state)}
+        share = counted(
+            "Of {rules} rules, {n} is {state}.", "Of {rules} rules, {n} are {state}.", len(deciding), **of_all
+        )
+        detail = prose(detail, share)
+    headline = {"firing": _("No"), "undetermined": _("Undetermined"), "ok": _("Probably, yes")}[state]
     if state == "ok" and result.estimate and result.estimate.model:
-        return Answer(question, "Yes, if the named model holds", detail)
+        return Answer(question, _("Yes, if the named model holds"), detail)
     return Answer(question, headline, detail, TONES[state])
 
 
 def _change(result: Result) -> Answer:
-    question, now = "What changed since the last run?", result.snapshot
+    question, now = _("What changed since the last run?"), result.snapshot
     if now is None:
-        return Answer(question, "Nothing to compare", "The product has no failure data.")
+        return Answer(question, _("Nothing to compare"), _("The product has no failure data."))
     if not result.earlier_runs:
-        if result.run.as_of:
-            return Answer(question, "This is a replay", f"It uses what was known on {day(result.run.as_of)}.")
+        if as_of := result.run.as_of:
+            return Answer(question, _("This is a replay"), _("It uses what was known on {day}.", day=day(as_of)))
         if result.run.tracked:
-            return Answer(question, "This is the first run", "The next report will compare with this one.")
-        return Answer(question, "No earlier run", "This report was made from one file, with no history.")
+            return Answer(question, _("This is the first run"), _("The next report will compare with this one."))
+        return Answer(question, _("No earlier run"), _("This report was made from one file, with no history."))
     last = result.earlier_runs[-1]
     if last.counted_as != now.counted_as:
-        detail = f"The source, filter or counting rules differ from those of {day(last.issued)}."
-        return Answer(question, "The settings changed", f"{detail} Faults went from {last.faults:,} to {now.faults:,}.")
-    added = now.faults - last.faults
-    headline = (
-        plural(added, "new fault") if added > 0 else f"{plural(-added, 'fault')} fewer" if added else "No new fault"
-    )
-    return Answer(question, headline, " ".join(_changes(result)))
+        detail = prose(
+            _("The source, filter or counting rules differ from those of {day}.", day=day(last.issued)),
+            _("Faults went from {before} to {after}.", before=whole(last.faults), after=whole(now.faults)),
+        )
+        return Answer(question, _("The settings changed"), detail)
+    headline = _("No new fault")
+    if (added := now.faults - last.faults) > 0:
+        headline = counted("{n} new fault", "{n} new faults", added)
+    elif added:
+        headline = counted("{n} fault fewer", "{n} faults fewer", -added)
+    return Answer(question, headline, prose(*_changes(result)))
 
 
 def _changes(result: Result) -> Iterator[str]:
     now, last = result.snapshot, result.earlier_runs[-1]
     assert now is not None
-    yield f"The last run was on {day(last.issued)}."
+    yield _("The last run was on {day}.", day=day(last.issued))
     if now.observed_until and now.observed_until == last.observed_until:
-        yield "The data reaches no further than it did then."
+        yield _("The data reaches no further than it did then.")
     before, after = (
-        rough(run.residual.median) if run.basis in DECISIVE else "no reliable figure" for run in (last, now)
+        rough(run.residual.median) if run.basis in DECISIVE else _("no reliable figure") for run in (last, now)
     )
     if before != after:
-        yield f"The residual estimate went from {before} to {after}."
+        yield _("The residual estimate went from {before} to {after}.", before=before, after=after)
     elif is_supported(result):
-        yield f"The residual estimate stays at {after}."
-    if None not in (now.open_faults, last.open_faults) and now.open_faults != last.open_faults:
-        yield f"Open faults went from {last.open_faults:,} to {now.open_faults:,}."
+        yield _("The residual estimate stays at {figure}.", figure=after)
+    if now.open_faults is not None and last.open_faults not in (None, now.open_faults):
+        before, after = number(last.open_faults), number(now.open_faults)
+        yield _("Open faults went from {before} to {after}.", before=before, after=after)
     for alert in result.alerts:
-        if last.states.get(alert.key, alert.state) != alert.state:
-            yield f"{alert.title} went from {last.states[alert.key]} to {alert.state}."
+        if (was := last.states.get(alert.key, alert.state)) != alert.state:
+            title = terms.title(alert.title)
+            yield _("{title} went from {before} to {after}.", title=title, before=term(was), after=term(alert.state))

@@ -1,0 +1,50 @@
+"""What Korean and Japanese ask of a page, and WeasyPrint does not do by itself."""
+
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from faultcast.language import FULL_WIDTH_STOPS, current
+
+WORD_JOINER = "\u2060"
+MOST_NAMED = 8
+_AFTER_STOP = re.compile(rf"([{''.join(FULL_WIDTH_STOPS)}](?:</b>)?) *\n\s*")
+_TEXT = re.compile(r"<(svg|style|title)\b.*?</\1>|<[^>]*>|(?P<text>[^<]+)", re.DOTALL)
+_IN_KOREAN_WORD = re.compile(r"(?<=[가-힣])(?=[가-힣0-9A-Za-z(])|(?<=[0-9A-Za-z%)])(?=[가-힣])")
+
+
+def families() -> str:
+    """Korean and Japanese share characters but draw them differently, so the language's own font comes first."""
+    return "Report, Japanese, Hangul" if current() == "ja" else "Report, Hangul, Japanese"
+
+
+def with_line_breaks(html: str) -> str:
+    """CSS would do this, but WeasyPrint lacks `word-break: keep-all`, and sets a template's line end as a space."""
+    if current() != "ko":
+        return _AFTER_STOP.sub(r"\1", html)
+    return _TEXT.sub(lambda found: _IN_KOREAN_WORD.sub(WORD_JOINER, found[0]) if found["text"] else found[0], html)
+
+
+@contextmanager
+def telling_of_missing_glyphs() -> Iterator[None]:
+    """One warning with the mend, in place of WeasyPrint's one for each character drawn."""
+    missing: dict[str, None] = {}
+
+    def note(record: logging.LogRecord) -> bool:
+        found = re.match(r'\.notdef glyph .*?: (".*)', record.getMessage(), re.DOTALL)
+        missing.update({found[1]: None} if found else {})
+        return not found
+
+    library = logging.getLogger("weasyprint")
+    library.addFilter(note)
+    try:
+        yield
+    finally:
+        library.removeFilter(note)
+    if missing:
+        logging.getLogger("faultcast").warning(
+            "No font has %s, so the PDF shows empty boxes there. Install a font that does, such as Debian's "
+            "fonts-noto-core, fonts-noto-cjk or fonts-symbola, and write the report again.",
+            ", ".join(list(missing)[:MOST_NAMED]) + " and more" * (len(missing) > MOST_NAMED),
+        )
