@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal, Self
 
+from faultcast.causes import Cause, because
 from faultcast.code_size.lines import LineCount
 from faultcast.counting.observation import Observation
 from faultcast.data import FailureData
@@ -48,11 +49,14 @@ class Occasion(Value):
 class Related:
     label: str
     data: FailureData
+    warnings: tuple[Cause, ...] = ()
+    """Of its reader."""
 
     @classmethod
     def of(cls, key: str, label: str, observation: Observation) -> Self:
         """A failure rate counts every failure. Everything else counts faults."""
-        return cls(label, observation.failures if key == "failure_rate.prior" else observation.faults)
+        data = observation.failures if key == "failure_rate.prior" else observation.faults
+        return cls(label, data, observation.tally.warning_causes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +72,16 @@ class Case:
     """The version of the forecast method."""
     lines: LineCount | None = None
     """For a product whose size is counted."""
+
+    @property
+    def reading_warnings(self) -> tuple[Cause, ...]:
+        """Of every source that was read for this product. Another product tells of its own."""
+        products = {key for key, reference in self.product.references.items() if reference.product}
+        others = (other for key, other in self.related.items() if key not in products)
+        theirs = (because("in-source", source=other.label, warning=each) for other in others for each in other.warnings)
+        tally = self.observation and self.observation.tally
+        own = tally.warning_causes or [because("as-written", text=text) for text in tally.warnings] if tally else ()
+        return (*own, *theirs)
 
     @property
     def size_kloc(self) -> float | None:
