@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The editable install links each file, so a new file needs it again. A folder's time changes when it gains one.
 FOLDERS := $(shell find src/faultcast cli flows tasks templates config -type d -not -name __pycache__)
 
-.PHONY: setup demo test lint benchmarks
+.PHONY: setup demo test lint catalogues benchmarks
 
 setup: .venv/linked
 
@@ -29,6 +29,9 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+catalogues: setup
+	$(BIN)/python scripts/catalogues.py $(NEW)
 
 benchmarks: setup
 	for benchmark in calibration tune_releases score_backlog fits analyze reading report flow; do $(BIN)/python benchmarks/$$benchmark.py || exit; done

@@ -6,20 +6,24 @@ from datetime import date, datetime
 from functools import cache
 
 from faultcast.data import Clock
-from faultcast.language import ENGLISH, _, current, term
-from faultcast.language import plural as in_number
+from faultcast.language import ENGLISH, _, current, in_number, term
 
 NOTHING = "–"
 ENGLISH_DATES = {"yMMMd": "{0.day} {0:%b %Y}", "yMMM": "{0:%b %Y}", "yMMMM": "{0:%B %Y}", "y": "{0:%Y}"}
 """By CLDR skeleton. English does without Babel, whose tables take time to load."""
-LENGTHS: dict[str, Callable[[float], str]] = {
-    "second": lambda length: counted("{n} second", "{n} seconds", length),
-    "minute": lambda length: counted("{n} minute", "{n} minutes", length),
-    "hour": lambda length: counted("{n} hour", "{n} hours", length),
-    "day": lambda length: counted("{n} day", "{n} days", length),
-    "week": lambda length: counted("{n} week", "{n} weeks", length),
-    "month": lambda length: counted("{n} month", "{n} months", length),
-    "year": lambda length: counted("{n} year", "{n} years", length),
+NOUNS: dict[str, Callable[[float], str]] = {
+    "second": lambda count: counted("{n} second", "{n} seconds", count),
+    "minute": lambda count: counted("{n} minute", "{n} minutes", count),
+    "hour": lambda count: counted("{n} hour", "{n} hours", count),
+    "day": lambda count: counted("{n} day", "{n} days", count),
+    "week": lambda count: counted("{n} week", "{n} weeks", count),
+    "month": lambda count: counted("{n} month", "{n} months", count),
+    "year": lambda count: counted("{n} year", "{n} years", count),
+    "record": lambda count: counted("{n} record", "{n} records", count),
+    "failure": lambda count: counted("{n} failure", "{n} failures", count),
+    "fault": lambda count: counted("{n} fault", "{n} faults", count),
+    "requirement": lambda count: counted("{n} requirement", "{n} requirements", count),
+    "time": lambda count: counted("{n} time", "{n} times", count),
 }
 
 
@@ -86,14 +90,16 @@ def p_value(value: float | None) -> str:
 
 
 def plural(count: float, noun: str) -> str:
-    """In English only. A report uses `counted`."""
-    return f"{number(count)} {noun}{'' if number(count) == '1' else 's'}"
+    """A noun of the user's own, such as a unit of effort, stays as it is."""
+    return NOUNS[noun](count) if noun in NOUNS else counted("{n} {unit}", "{n} {unit}s", count, unit=term(noun))
 
 
 def counted(one: str, many: str, count: float, /, **figures: object) -> str:
     """A message with a count, rounded for reading, as {n}."""
     shown = number(count)
-    return in_number(one, many, 1 if shown == "1" else math.floor(count) + 2 * bool(count % 1), n=shown, **figures)
+    # gettext chooses a form by a whole number, and a fraction takes a plural.
+    form = 1 if shown == "1" else 2 if count % 1 else int(count)
+    return in_number(one, many, form).format(n=shown, **figures)
 
 
 def day(moment: date | str | None, skeleton: str = "yMMMd") -> str:
@@ -116,9 +122,7 @@ def units(unit: str) -> str:
 
 
 def duration(clock: Clock, length: float) -> str:
-    if clock.unit in LENGTHS:
-        return LENGTHS[clock.unit](length)
-    return counted("{n} {unit}", "{n} {unit}s", length, unit=unit_of(clock))
+    return plural(length, clock.unit or "time unit")
 
 
 def coming(clock: Clock, length: float) -> str:

@@ -52,7 +52,11 @@ def _(message: str, /, **figures: object) -> str:
 
 
 def plural(one: str, many: str, count: int, /, **figures: object) -> str:
-    return catalogue(current()).ngettext(one, many, count).format(count=count, **figures)
+    return in_number(one, many, count).format(count=count, **figures)
+
+
+def in_number(one: str, many: str, count: int) -> str:
+    return catalogue(current()).ngettext(one, many, count)
 
 
 def marked(message: str) -> str:

@@ -2,28 +2,21 @@
 
 import traceback
 from collections.abc import Mapping
-from dataclasses import asdict
-from functools import lru_cache, partial
+from functools import lru_cache
 from importlib.resources import files
 from typing import Any
 
 from jinja2 import ChoiceLoader, DictLoader, FunctionLoader, StrictUndefined, TemplateError, TemplateSyntaxError
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from faultcast import figures
-from faultcast.alerts.rules import SOURCE_METRICS
 from faultcast.errors import InputError
-from faultcast.metric_catalogue import DENSITIES
-from faultcast.report import code_size, shipping, tables, wording
+from faultcast.language import in_number, speaking, term
 from faultcast.report.branding import Branding
-from faultcast.report.charts import data_charts
-from faultcast.report.method_charts import method_charts
+from faultcast.report.context import FILTERS, GLOBALS, context_of
+from faultcast.report.typesetting import with_line_breaks
 from faultcast.result import Result
 
 OWN = "faultcast/"
-LEADING = ("plan", "lanes", "fan")
-"""Page one has the first of these charts, or with a ship date the glide path."""
-FILTERS = {name: getattr(figures, name) for name in ("number", "rough", "percent", "p_value", "plural", "day")}
 
 
 def _bundled(name: str) -> str | None:
@@ -40,9 +33,12 @@ def _environment(overrides: tuple[tuple[str, str], ...]) -> ImmutableSandboxedEn
         loader=ChoiceLoader([DictLoader(dict(overrides)), FunctionLoader(_bundled)]),
         autoescape=True,
         undefined=StrictUndefined,
+        extensions=["jinja2.ext.i18n"],
     )
-    environment.filters.update(FILTERS, tone=wording.TONES.get)
-    environment.globals.update(span=figures.span, source_metrics=SOURCE_METRICS, densities=DENSITIES)
+    environment.policies["ext.i18n.trimmed"] = True
+    environment.install_gettext_callables(term, in_number, newstyle=True)  # type: ignore[attr-defined]
+    environment.filters.update(FILTERS)
+    environment.globals.update(GLOBALS)
     return environment
 
 
@@ -69,31 +65,5 @@ def _cause(error: Exception) -> str:
 
 
 def report_html(result: Result, branding: Branding) -> str:
-    charts = data_charts(result) | dict(method_charts(result))
-    plain = result.to_dict()
-    context = {
-        "result": plain,
-        "branding": branding.model_dump(exclude={"templates"}),
-        "status_line": wording.status_line(result),
-        "supported": wording.is_supported(result),
-        "answers": [asdict(answer) for answer in (*wording.answers(result), *shipping.plan_answers(result))],
-        "new_code": wording.takes_new_code(result),
-        "release_table": (releases := tables.release_table(result)) and asdict(releases),
-        "component_table": (components := tables.component_table(result)) and asdict(components),
-        "word_table": result.data and (words := tables.word_table(result.data)) and asdict(words),
-        "code_size": result.product.lines and code_size.section(result.product.lines),
-        "oldest_severe": tables.oldest_severe(result),
-        "backlog_sentence": shipping.backlog_sentence(result),
-        "missing": [cause.english for cause in result.missing],
-        "lead_chart": next((name for name in ("glide",) * bool(result.ship) + LEADING if charts.get(name)), None),
-        "alert_sentences": {alert.key: wording.alert_sentence(alert, result.clock) for alert in result.alerts},
-        "models": sorted(
-            plain["fits"].values(), key=lambda row: (row["rank"] is None, row["rank"], row["status"] != "ok")
-        ),
-        "charts": {name: asdict(chart) for name, chart in charts.items() if chart},
-        "unit": result.clock.unit or "time unit",
-        "when": partial(figures.when, result.clock),
-        "next": partial(figures.coming, result.clock),
-        "duration": partial(figures.duration, result.clock),
-    }
-    return fill(f"{result.run.kind}.html", context, branding.templates)
+    with speaking(branding.language):
+        return with_line_breaks(fill(f"{result.run.kind}.html", context_of(result, branding), branding.templates))

@@ -14,6 +14,7 @@ from typing import Any
 
 from faultcast.errors import FaultcastError, InputError
 from faultcast.report.pdf_a import uncompress_metadata, with_clear_stream_ends
+from faultcast.report.typesetting import telling_of_missing_glyphs
 
 NO_PANGO = """PDF reports need the Pango library, which was not found. Install it:
   Debian, Ubuntu:  sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
@@ -26,6 +27,7 @@ FONTS = {
     "font:regular": ("Report", "font_source_sans_pro", "files/SourceSansPro-Regular.ttf"),
     "font:bold": ("Report; font-weight: 600", "font_source_sans_pro", "files/SourceSansPro-Semibold.ttf"),
     "font:hangul": ("Hangul", "pylopdf_fonts_ko", "NotoSansKR-Regular.otf"),
+    "font:japanese": ("Japanese", "pylopdf_fonts_jp", "NotoSansJP-Regular.otf"),
 }
 FIRST_CJK_LETTER = "\u2e80"
 
@@ -63,9 +65,9 @@ def _fetcher() -> Any:
 
 
 @cache
-def _fonts(with_hangul: bool) -> Any:
+def _fonts(with_cjk: bool) -> Any:
     configuration = weasyprint().text.fonts.FontConfiguration()
-    wanted = {url: face for url, (face, *_) in FONTS.items() if with_hangul or face != "Hangul"}
+    wanted = {url: face for url, (face, *_) in FONTS.items() if with_cjk or face.startswith("Report")}
     rules = "".join(f"@font-face {{ font-family: {face}; src: url({url}) }}" for url, face in wanted.items())
     weasyprint().CSS(string=rules, font_config=configuration, url_fetcher=_fetcher())
     return configuration
@@ -91,7 +93,7 @@ def to_pdf(html: str, attachments: Mapping[str, bytes], issued: date) -> bytes:
         )
         for name, content in attachments.items()
     ]
-    with _rendering, _fixed_font_dates():
+    with _rendering, _fixed_font_dates(), telling_of_missing_glyphs():
         try:
             document = library.HTML(string=html, url_fetcher=_fetcher(), base_url="report:/")
             fonts = _fonts(max(html) >= FIRST_CJK_LETTER or any("\u1100" <= letter <= "\u11ff" for letter in set(html)))

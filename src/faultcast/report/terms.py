@@ -7,16 +7,16 @@ from faultcast.metric_catalogue import spoken
 WORDS = (
     *(marked("ok"), marked("firing"), marked("undetermined"), marked("failed"), marked("no limit")),
     *(marked("pass"), marked("fail"), marked("inconclusive"), marked("unacceptable")),
-    *(marked("growth"), marked("decay"), marked("release now"), marked("no optimum")),
+    *(marked("growth"), marked("decay")),
     *(marked("Decaying trend"), marked("Data source"), marked("Record count"), marked("Report")),
     *(marked("time unit"), marked("test hour"), marked("test"), marked("a forecast")),
     *(marked("failure data"), marked("failure times"), marked("counts per period"), marked("table")),
     *(marked("row"), marked("record"), marked("period"), marked("the top level")),
-    *(marked("type"), marked("status"), marked("resolution"), marked("reason"), marked("category")),
+    *(marked("type"), marked("status"), marked("resolution"), marked("reason"), marked("status category")),
     *(marked("severity"), marked("labels"), marked("label"), marked("version"), marked("component")),
     *(marked("resolved"), marked("updated"), marked("repeated row"), marked("pull request")),
     *(marked("other version"), marked("other component"), marked("other label"), marked("other severity")),
-    *(marked("the configuration"), marked("Goel-Okumoto with the borrowed rate")),
+    marked("Goel-Okumoto with the borrowed rate"),
 )
 
 
@@ -44,6 +44,11 @@ def quantity(name: str) -> str:
     if name.endswith(" above 0"):
         return _("{quantity} above 0", quantity=quantity(name.removesuffix(" above 0")))
     return term(spoken(name))
+
+
+def lender(origin: str) -> str:
+    """Any other origin is the user's name for a product or a file."""
+    return _("the configuration") if origin == "the configuration" else origin
 
 
 def phase(name: str) -> str:
