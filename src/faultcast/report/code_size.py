@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from faultcast.code_size.lines import LineCount
 from faultcast.figures import number, percent
-from faultcast.language import _
+from faultcast.language import _, prose
 from faultcast.report.blocks import Table
 
 LANGUAGES_SHOWN, NAMES_SHOWN, LONGEST_NAME = 12, 8, 60
@@ -26,7 +26,7 @@ def summary(lines: LineCount) -> str:
         sentences.append(_("Submodules left out: {paths}.", paths=_listed(lines.submodules)))
     if others := [f"{each.language} ({number(each.lines)})" for each in lines.other_languages]:
         sentences.append(_("Lines not counted as code: {languages}.", languages=_listed(others)))
-    return " ".join(sentences)
+    return prose(*sentences)
 
 
 def _origin(lines: LineCount) -> str:
