@@ -96,9 +96,8 @@ def _report_id(case: Case) -> str:
 
 
 def _warnings(case: Case, ahead: Lookahead | None, methods: dict[str, Any]) -> Iterator[Cause]:
-    read = case.observation.tally.warning_causes or case.observation.tally.warnings if case.observation else ()
-    for warning in (*read, *case.warnings):
-        yield because("as-written", text=warning) if isinstance(warning, str) else warning
+    yield from case.reading_warnings
+    yield from (because("as-written", text=text) if isinstance(text, str) else text for text in case.warnings)
     yield from (*ahead.faults.warnings, *ship_warnings(case, ahead)) if ahead else ()
     yield from (
         because("method-left-out", method=key, why=because(f"{key}-absent")) for key in methods if methods[key] is None

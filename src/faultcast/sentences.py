@@ -113,6 +113,7 @@ SENTENCES = {
     "range-meets": "The whole range meets the limit.",
     # Reading and counting
     "cell": "{row:term} {number}, column '{column}'",
+    "in-source": "In {source}: {warning}",
     "and-more": "{listed} and more",
     "none": "none",
     "in-file": "{file}: {warning}",

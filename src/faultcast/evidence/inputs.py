@@ -14,6 +14,7 @@ from typing import Literal, Self
 import pandas as pd
 
 from faultcast.case import Case, Occasion, Related
+from faultcast.causes import Cause
 from faultcast.code_size.lines import LineCount
 from faultcast.counting.observation import (
     Elsewhere,
@@ -102,6 +103,7 @@ class StoredObservation(Value):
 class StoredRelated(Value):
     label: str
     data: StoredData
+    warnings: tuple[Cause, ...] = ()
 
 
 class Inputs(Value):
@@ -126,7 +128,10 @@ class Inputs(Value):
             warnings=case.warnings,
             branding=branding,
             observation=StoredObservation.of(case.observation) if case.observation else None,
-            related={key: StoredRelated(label=r.label, data=StoredData.of(r.data)) for key, r in case.related.items()},
+            related={
+                key: StoredRelated(label=r.label, data=StoredData.of(r.data), warnings=r.warnings)
+                for key, r in case.related.items()
+            },
             lines=case.lines,
         )
 
@@ -138,6 +143,8 @@ class Inputs(Value):
         return ", ".join(f"{name} {shown.get(name, 'unknown')} (now {installed[name]})" for name in named)
 
     def case(self, ledger: pd.DataFrame | None) -> Case:
-        related = {key: Related(stored.label, stored.data.data()) for key, stored in self.related.items()}
+        related = {
+            key: Related(stored.label, stored.data.data(), stored.warnings) for key, stored in self.related.items()
+        }
         observation = self.observation.observation(ledger) if self.observation else None
         return Case(self.product, self.occasion, observation, related, self.warnings, self.method, lines=self.lines)
