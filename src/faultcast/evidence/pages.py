@@ -6,10 +6,11 @@ from faultcast.errors import FaultcastError
 from faultcast.evidence.bundle import PDF, RESULT, Files, attachments
 from faultcast.evidence.findings import ChangedError, Verification
 from faultcast.evidence.inputs import Inputs, numeric_versions
-from faultcast.evidence.pdf_parts import font_names, foreign_parts
+from faultcast.evidence.machine_fonts import needs_the_machines_fonts
+from faultcast.evidence.pdf_parts import foreign_parts
 from faultcast.report.html import report_html
 from faultcast.report.layout_versions import layout_versions
-from faultcast.report.pdf import FONTS, to_pdf
+from faultcast.report.pdf import to_pdf
 from faultcast.result import Result
 
 FIGURES_FOLLOW = "Every figure in the attached result.json follows from the evidence."
@@ -27,7 +28,7 @@ def compare_pages(files: Files, inputs: Inputs, result: Result, *, is_worded_ali
             return _same(inputs, result)
     if moved:
         return _not_compared(files, inputs, f"the report says that it was made with {moved}")
-    if again and _needs_the_machines_fonts(again):
+    if again and needs_the_machines_fonts(report_html(result, inputs.branding), again):
         return _not_compared(
             files, inputs, "they need a font that faultcast does not carry, and machines differ in those"
         )
@@ -64,8 +65,3 @@ def _not_compared(files: Files, inputs: Inputs, cause: str) -> Verification:
         f"Verify it where it was made, or read the figures in {RESULT}."
     )
     return Verification("verified", (limit, FIGURES_FOLLOW), "not compared")
-
-
-def _needs_the_machines_fonts(pdf: bytes) -> bool:
-    bundled = tuple(face.partition(";")[0] for face, *_ in FONTS.values())
-    return not all(name.startswith(bundled) for name in font_names(pdf))

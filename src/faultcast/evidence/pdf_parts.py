@@ -68,9 +68,3 @@ def _foreign_parts(reader: Any) -> Iterator[str]:
         yield "a layer over a page"
     if any(name not in ATTACHED or len(copies) > 1 for name, copies in reader.attachments.items()):
         yield "another attachment"
-
-
-def font_names(pdf: bytes) -> set[str]:
-    pages: Any = PdfReader(io.BytesIO(pdf)).pages
-    fonts = (font.get_object() for page in pages for font in page["/Resources"]["/Font"].values())
-    return {font.get("/BaseFont", "").partition("+")[2] for font in fonts}

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from faultcast.errors import FaultcastError, InputError
-from faultcast.report.pdf_a import uncompress_metadata, with_clear_stream_ends
+from faultcast.report.pdf_a import finish, with_clear_stream_ends
 from faultcast.report.typesetting import telling_of_missing_glyphs
 
 NO_PANGO = """PDF reports need the Pango library, which was not found. Install it:
@@ -98,7 +98,7 @@ def to_pdf(html: str, attachments: Mapping[str, bytes], issued: date) -> bytes:
             document = library.HTML(string=html, url_fetcher=_fetcher(), base_url="report:/")
             fonts = _fonts(max(html) >= FIRST_CJK_LETTER or any("\u1100" <= letter <= "\u11ff" for letter in set(html)))
             pdf: bytes = document.write_pdf(
-                font_config=fonts, pdf_variant="pdf/a-3b", attachments=attached, finisher=uncompress_metadata
+                font_config=fonts, pdf_variant="pdf/a-3b", attachments=attached, finisher=finish
             )
         except library.urls.FatalURLFetchingError as error:
             raise InputError(

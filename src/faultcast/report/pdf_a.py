@@ -1,4 +1,4 @@
-"""Two things that PDF/A-3 allows, written otherwise because the validator page-validation misreads them."""
+"""What WeasyPrint's PDF/A-3b needs to pass every rule of the validator page-validation."""
 
 import re
 from typing import Any
@@ -6,8 +6,10 @@ from typing import Any
 STREAM_START = re.compile(rb"/Length (\d+)>>\nstream\n")
 
 
-def uncompress_metadata(document: Any, pdf: Any) -> None:
-    """A WeasyPrint finisher."""
+def finish(document: Any, pdf: Any) -> None:
+    """PDF/A forbids smoothed images. It allows compressed metadata, but the validator misreads that."""
+    for part in pdf.objects:
+        getattr(part, "extra", {}).pop("Interpolate", None)
     pdf.objects[int(pdf.catalog["Metadata"].split()[0])].compress = False
 
 

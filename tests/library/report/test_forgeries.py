@@ -19,6 +19,7 @@ from faultcast.evidence import certificates, inputs, pages
 from faultcast.evidence.bundle import INPUTS, PDF, RESULT, attachments, render
 from faultcast.evidence.signing import signed
 from faultcast.evidence.verify import verify
+from faultcast.language import languages
 from faultcast.pipeline import evaluate
 from faultcast.report.branding import Branding
 from faultcast.report.html import report_html
@@ -166,6 +167,20 @@ def test_pages_from_a_processor_that_rounds_otherwise_are_verified(tmp_path, res
     theirs = result.model_copy(update={"fits": fits})
     assert report_html(theirs, Branding()) != report_html(result, Branding())
     assert verify(stored(tmp_path, render(CASE, theirs, Branding()))).pages == "same"
+
+
+@pytest.mark.parametrize("language", languages())
+def test_other_pages_fail_in_every_language(tmp_path, result, language):
+    files = render(CASE, result, Branding(language=language))
+    assert verify(stored(tmp_path, files, rewritten(files[PDF], forgeries.replaced_page))).outcome == "changed"
+
+
+def test_a_letter_that_another_machine_draws_otherwise_is_not_called_a_change(tmp_path, result):
+    look = Branding(organisation="Շ")
+    files = render(CASE, result, look)
+    theirs = to_pdf(report_html(result, look).replace("Շ", "?"), attachments(files), result.run.issued)
+    found = verify(stored(tmp_path, files, theirs))
+    assert (found.outcome, found.pages) == ("verified", "not compared") and "a font" in found.findings[0]
 
 
 def test_a_cover_in_the_recorded_templates_is_not_a_clean_verified(tmp_path, result, capsys):

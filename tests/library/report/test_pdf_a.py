@@ -2,6 +2,7 @@
 
 import base64
 import io
+import subprocess
 import zlib
 from datetime import date
 from itertools import count
@@ -11,7 +12,7 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 from support.certificates import authority, identity
-from support.files import PAPERS, write
+from support.files import PAPERS, tool, write
 from support.forgeries import annotation, appended
 
 from faultcast.api import case_for
@@ -57,6 +58,12 @@ def test_a_report_with_a_logo_passes_every_rule(kind, mode):
     logo = f"data:image/{kind};base64,{base64.b64encode(image.getvalue()).decode()}"
     case = case_for(PAPERS / "iso9126.csv", issued=DAY)
     assert broken_rules(render(case, evaluate(case), Branding(organisation="예시", logo=logo))[PDF]) == []
+
+
+def test_poppler_accepts_the_signature(signer, tmp_path):
+    path = write(tmp_path / "a.pdf", signature.sign(to_pdf("<title>A</title>A", {}, DAY), signer.key, signer.chain))
+    shown = subprocess.run([tool("pdfsig"), "-nocert", path], capture_output=True, text=True).stdout
+    assert "Signature is Valid" in shown and "Total document signed" in shown
 
 
 def test_the_validator_can_fail():
