@@ -1,6 +1,7 @@
-"""Reading and counting a large synthetic Jira CSV, against pandas.read_csv."""
+"""Reading and counting a large synthetic Jira CSV, against pandas.read_csv, in CPU time."""
 
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
@@ -37,7 +38,7 @@ def export(path: Path, rows: int) -> Path:
 with tempfile.TemporaryDirectory() as folder:
     tenth, whole = export(Path(folder, "tenth.csv"), 100_000), export(Path(folder, "whole.csv"), 1_000_000)
     readings = (partial(read, path) for read in (faultcast.inspect, pd.read_csv) for path in (tenth, whole))
-    small, ours, their_small, theirs = best_of(4, *readings)
+    small, ours, their_small, theirs = best_of(4, *readings, clock=time.process_time)
     show("A million rows over pandas.read_csv", ours / theirs, "<=2", f"{ours:.1f} s against {theirs:.1f} s")
     # Even pandas takes more than ten times as long, once the data outgrows the processor's caches.
     growth, their_growth = ours / small, theirs / their_small

@@ -26,13 +26,13 @@ SHARED_MODELS = {
 }
 
 
-def best_of(rounds: int, *works: Callable[[], object]) -> list[float]:
+def best_of(rounds: int, *works: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> list[float]:
     """The least seconds of each. They take turns, so that a slow spell hits them all."""
 
     def seconds(work: Callable[[], object]) -> float:
-        start = time.perf_counter()
+        start = clock()
         work()
-        return time.perf_counter() - start
+        return clock() - start
 
     return [min(times) for times in zip(*([seconds(work) for work in works] for _ in range(rounds)), strict=True)]
 

@@ -89,6 +89,19 @@ def test_a_hand_kept_log_is_no_tracker_and_its_mend_works(tmp_path):
     assert faultcast.inspect(path, columns={"created": "Start date"}).faults == 2
 
 
+def test_a_start_date_is_offered_and_not_assumed(tmp_path):
+    path = log(tmp_path, "#,Start date,Closed", "2024-05-01", "", "2024-05-02")
+    with pytest.raises(faultcast.InputError, match="hold dates: 'Start date'"):
+        faultcast.inspect(path)
+    assert counts(faultcast.inspect(path, columns={"created": "Start date"}))[:3] == (3, 3, 1)
+
+
+def test_a_hand_kept_log_with_no_dates_gets_the_general_mend(tmp_path):
+    with pytest.raises(faultcast.InputError, match=r"source\.columns\.created") as refusal:
+        faultcast.inspect(write(tmp_path / "log.csv", "Bug ID,Summary,Component\n7,a,ui\n9,b,api\n"))
+    assert "Bugzilla" not in str(refusal.value)
+
+
 def test_unknown_words_give_one_warning_whose_setting_can_be_pasted(tmp_path):
     path = log(tmp_path, "id,Created,Type,Status,Owner", "Bug,Zonked,x", "Bug,Zonked,x", "Glitch,Open,x", "Bug,Done,x")
     tally = faultcast.inspect(path)

@@ -11,7 +11,7 @@ from faultcast.vocabulary import fold
 
 CASRE, HANDBOOK_GAPS = "CASRE", "handbook, times between failures"
 PREAMBLE_LINES = 100
-NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 COLUMN_LINE = re.compile(r"(?im)^\W*col(?:umn)?\.?\s*(\d{1,2})\s*[:=-]\s*(\S.*?)\s*$")
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from faultcast.errors import InputError
 from faultcast.exports.date_layout import Layout, find_layout, find_month_layout
+from faultcast.exports.table import HALF_WIDTH
 from faultcast.settings.source import DateOrder
 
 Moments = NDArray[np.datetime64]
@@ -63,11 +64,13 @@ class _Spelling:
 
 class DateColumn:
     def __init__(self, cells: NDArray[Any], *, numbers_are_dates: bool = True, months_are_dates: bool = False) -> None:
+        codes = _code_points(cells)
+        if codes.itemsize > 1 and np.isin(codes, list(HALF_WIDTH)).any():
+            codes = _code_points(cells := np.array([cell.translate(HALF_WIDTH) for cell in cells], object))
         self.cells = cells
         self.spellings: list[_Spelling] = []
         self._numbers: list[tuple[NDArray[np.intp], Moments, bool]] = []
         self.has_clock, self._months_are_dates = False, months_are_dates
-        codes = _code_points(cells)
         digit = (codes >= 48) & (codes <= 57)
         shapes = np.zeros(len(cells), np.uint64)
         for column in np.where(digit, 48, codes).T:

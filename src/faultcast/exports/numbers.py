@@ -6,7 +6,7 @@ import numpy as np
 
 from faultcast.data import Floats
 from faultcast.errors import InputError
-from faultcast.exports.table import Cells, Table
+from faultcast.exports.table import HALF_WIDTH, Cells, Table
 
 GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 OTHER_MARK = {".": ",", ",": "."}
@@ -15,9 +15,13 @@ SPACES = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))|^'")
 
 def parse_numbers(table: Table, column: int, cells: Cells, decimal: str | None, *, whole: bool = False) -> Floats:
     """NaN where a cell is empty or no number."""
-    texts = [SPACES.sub("", cell.strip()).replace("−", "-") for cell in cells]
+    texts = [_bare(cell) for cell in cells]
     mark = decimal or _decimal_mark(table, column, texts, whole)
     return np.array([_number(text, mark) for text in texts], float)
+
+
+def _bare(cell: str) -> str:
+    return SPACES.sub("", cell.strip().translate(HALF_WIDTH)).replace("−", "-")
 
 
 def _number(text: str, mark: str) -> float:
@@ -56,6 +60,6 @@ def _decimal_mark(table: Table, column: int, texts: list[str], whole: bool) -> s
 
 def rough_numbers(cells: Cells) -> Floats:
     """Good enough to judge a column's shape: each cell decides its own decimal mark."""
-    texts = [SPACES.sub("", cell.strip()).replace("−", "-") for cell in cells]
+    texts = [_bare(cell) for cell in cells]
     marks = ["," if re.search(r",\d*$", text) and not GROUPED[","].fullmatch(text) else "." for text in texts]
     return np.array([_number(text, mark) for text, mark in zip(texts, marks, strict=True)], float)

@@ -131,9 +131,14 @@ def _failure_times(period: Column, beside: Sequence[Column], is_named: bool, war
         )
     if period.is_dates or not is_time or (period.is_text and period.is_called(BARE_DATE) and beside):
         return None
-    if period.numbers_the_rows and not is_named:
+    if len(period.numbers) > 4 and not np.ptp(period.numbers) and not is_named:
+        raise InputError(
+            f"every row has the same '{period.name}', as periods of one length do, but no column holds their faults. "
+            f"Add one or, if these are failure times, name the column in {SET_TIME}."
+        )
+    if not is_named and (period.numbers_the_rows or (period.is_even and len(period.numbers) > 4)):
         doubt = because("only-row-numbers", column=period.name)
-        if beside:
+        if beside and period.numbers_the_rows:
             raise InputError(doubt.english)
         warnings.append(doubt)
     if doubtful := [column for column in numeric if column.meaning != "label"]:

@@ -28,7 +28,11 @@ class Column:
     """The sampled cells that are filled."""
 
     def is_called(self, names: tuple[str, ...]) -> bool:
-        return fold(self.name) in names or fold(split_unit(self.name[:200])[0]) in names
+        return not self._spellings.isdisjoint(names)
+
+    @cached_property
+    def _spellings(self) -> set[str]:
+        return {fold(self.name), fold(split_unit(self.name[:200])[0])}
 
     @cached_property
     def meaning(self) -> str:
@@ -60,6 +64,8 @@ class Column:
     @cached_property
     def days(self) -> Floats:
         """Empty unless most cells are dates."""
+        if not any(len(cell) > 4 for cell in self.cells):  # Parsing is slow, and a sheet may be thousands wide.
+            return np.empty(0)
         dates = dates_in(self.name, self.cells)
         orders = [dates.moments(order, "UTC") for order in ("dmy", "mdy", "ymd")]
         readings = [found[~np.isnat(found)].astype(float) / 86400 for found in orders]

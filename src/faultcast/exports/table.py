@@ -19,6 +19,8 @@ Cells = NDArray[Any]
 JOINT = "\x1f"
 NO_HEADER = "no header"
 TITLE_ROWS, SAMPLE_ROWS = 30, 200
+# Japanese and Chinese keyboards type digits and their punctuation at full width.
+HALF_WIDTH = str.maketrans("０１２３４５６７８９，．／：－＋", "0123456789,./:-+")
 FIGURE = re.compile(r"\s*[-+]?\.?\d[-+\d.,/:eET\s年月日년월일]*")
 
 

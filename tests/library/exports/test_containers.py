@@ -231,6 +231,29 @@ def test_a_hidden_sheet_is_read_only_by_name(tally):
     assert (tally(book), tally(book, sheet="Old")[0]) == (RIGHT, 1)
 
 
+def test_a_hidden_sheet_does_not_hide_why_the_visible_one_is_refused(tally):
+    undated = [["id", "Work Item Type", "State", "Title"], [1, "Bug", "New", "a"], [2, "Bug", "New", "b"]]
+    with pytest.raises(InputError, match="Created Date") as refusal:
+        tally(workbook({"Lookup": ROWS, "Bugs": undated}, hidden=["Lookup"]))
+    assert "source.sheet" not in str(refusal.value)
+
+
+def test_a_templates_hint_row_in_a_workbook(inspect, tally):
+    book = workbook({"Bugs": [ROWS[0], ["Unique number", "Bug or Task", "Pick one", "When it was found"], *ROWS[1:]]})
+    assert tally(book) == RIGHT
+    assert "row 2" in inspect(book)["warnings"][0]
+
+
+def test_a_template_beside_the_records_is_no_record(tally):
+    assert tally({"blank": {"id": 0, "type": "Bug", "created": "YYYY-MM-DD"}, "items": ISSUES}) == RIGHT
+
+
+def test_a_lone_nul_is_text_and_a_run_of_them_is_not(tally):
+    assert tally(CSV.replace(b"Bug", b"Bug\0")) == RIGHT
+    with pytest.raises(InputError, match="not a text file"):
+        tally(CSV + bytes(512))
+
+
 def test_instructions_and_lookup_lists_force_no_question(tally):
     guide = [["Column", "Meaning"], ["Created", "The day, as 2025-01-31"], ["Status", "Pick one"]]
     lists = [["Status", "Type", "Priority"], ["Open", "Bug", 1], ["Closed", "Task", 2]]

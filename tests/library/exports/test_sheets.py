@@ -1,5 +1,7 @@
 import random
 import string
+import time
+from collections import Counter
 from datetime import date, timedelta
 
 import openpyxl
@@ -121,6 +123,10 @@ def test_casre_times_between_failures(read):
     assert (data.times.tolist(), data.clock.unit) == ([3, 15, 23], "second")
 
 
+def test_casre_rows_that_could_be_dates_are_none(read):
+    assert read("Minutes\n1 5 1\n2 12 1\n3 2 1\n4 10 1\n").times.tolist() == [5, 17, 19, 29]
+
+
 def test_the_handbook_names_its_columns_in_a_preamble(read):
     counts = "Data Format: Failure-count data\nColumn1: Time Interval\nColumn2: Number of Failures\n---\n\n"
     assert read(counts + sheet("", WEEKS, FOUND, separator="\t")).counts.tolist() == FOUND
@@ -166,6 +172,27 @@ def test_a_doubt_is_refused_with_a_mend_that_loses_no_row(inspect, text, said, m
     assert inspect(text, **mend).faults == found
 
 
+def test_periods_whose_counts_are_missing_are_not_taken_for_failures_in_silence(inspect):
+    assert "source.columns.time" in inspect(sheet("time", range(7, 43, 7))).warnings[0]
+    lengths = sheet("time,fault,indicator", [2] * 6, [""] * 6, [0] * 6)
+    with pytest.raises(InputError, match="no column holds their faults"):
+        inspect(lengths)
+    assert inspect(lengths, time="time").faults == 6
+
+
+def test_digits_typed_at_full_width(read):
+    assert read("interval\n３．５\n１２\n4\n").times.tolist() == [3.5, 15.5, 19.5]
+    data = read("日付,不具合検出数\n２０２４／５／１３,６\n2024/5/14,9\n２０２４年５月１５日,４\n")
+    assert (data.counts.tolist(), data.clock.origin.date()) == ([6, 9, 4], date(2024, 5, 13))
+
+
+def test_a_long_run_of_digits_is_refused_at_once(read):
+    started = time.process_time()
+    with pytest.raises(InputError, match="row 3"):
+        read("date,count\n2024-01-15,4\n" + "2024" * 10_000 + "-01-22,2\n")
+    assert time.process_time() - started < 5  # A pattern that backtracks takes over ten.
+
+
 def test_a_running_total_is_read_once_it_is_renamed(read):
     with pytest.raises(InputError, match="rename it 'cumulative'"):
         read(sheet("week,bugs", WEEKS, SO_FAR))
@@ -176,9 +203,12 @@ def test_unknown_words_never_change_the_counts_silently(inspect):
     chance = random.Random(14)
     beside = {"Bugs fixed": FIXED, "Open": OPEN, "Tests run": TESTS, "Cumulative": SO_FAR, "Tester": "abcdef"}
     beside["Status"] = ["on track"] * 6
-    for _ in range(150):
+    faults = [("Bugs found", FOUND), ("count", FOUND), ("발견 결함", FOUND), ("Cumulative bugs", SO_FAR)]
+    outcomes = Counter()
+    for _ in range(300):
         period = chance.choice([("Date", DAYS), ("Report date", DAYS), ("Week", WEEKS), ("time", WEEKS)])
-        columns = [("Bugs found", FOUND), *chance.sample(sorted(beside.items()), chance.randint(0, 4))]
+        columns = [chance.choice(faults), *chance.sample(sorted(beside.items()), chance.randint(0, 4))]
+        columns = [columns[0], *(other for other in columns[1:] if other[1] != columns[0][1])]
         chance.shuffle(columns)
         names, values = zip(period, *columns, strict=True)
         usual = inspect(sheet(",".join(names), *values))
@@ -187,5 +217,8 @@ def test_unknown_words_never_change_the_counts_silently(inspect):
         try:
             tally = inspect(sheet(",".join(renamed), *values))
         except InputError:
+            outcomes["refused"] += 1
             continue
+        outcomes["count renamed" if tally.columns.get("count") not in (*names, None) else "read"] += 1
         assert tally.faults == 24 or any("source.columns.count" in warning for warning in tally.warnings), renamed
+    assert len(outcomes) == 3
