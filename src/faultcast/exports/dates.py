@@ -1,5 +1,6 @@
 """Columns of dates in any spelling, read at array speed, with day and month order decided from all rows."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -71,10 +72,7 @@ class DateColumn:
         self.spellings: list[_Spelling] = []
         self._numbers: list[tuple[NDArray[np.intp], Moments, bool]] = []
         self.has_clock, self._months_are_dates = False, months_are_dates
-        digit = (codes >= 48) & (codes <= 57)
-        shapes = np.zeros(len(cells), np.uint64)
-        for column in np.where(digit, 48, codes).T:
-            shapes = shapes * np.uint64(0x9E3779B97F4A7C15) + column
+        shapes = _shapes(codes)
         groups = pd.Series(shapes).groupby(shapes, sort=False).indices
         for rows in list(groups.values())[:MOST_SPELLINGS]:
             self._add(np.asarray(rows), codes, numbers_are_dates)
@@ -122,11 +120,21 @@ def from_utc(moments: Moments, zone: str) -> Moments:
 
 
 def _code_points(cells: NDArray[Any]) -> NDArray[Any]:
-    width = min(max(map(len, cells), default=0), LONGEST) or 1
+    width = 8 * math.ceil(min(max(map(len, cells), default=0), LONGEST) / 8) or 8
     try:
         return cells.astype(f"S{width}").view(np.uint8).reshape(len(cells), width)
     except UnicodeEncodeError:
         return cells.astype(f"U{width}").view(np.uint32).reshape(len(cells), width)
+
+
+def _shapes(codes: NDArray[Any]) -> NDArray[np.uint64]:
+    """A hash of each row with its digits as zeros, taken eight bytes at a time."""
+    values = codes - 48  # What lies below "0" wraps round.
+    shapes = np.zeros(len(codes), np.uint64)
+    for word in (values * (values > 9)).view(np.uint64).T:
+        shapes = (shapes ^ word) * np.uint64(0x9E3779B97F4A7C15)
+        shapes ^= shapes >> np.uint64(32)
+    return shapes
 
 
 def decide_order(columns: Mapping[str, DateColumn]) -> DateOrder:
