@@ -63,7 +63,8 @@ def oldest_severe(result: Result) -> str:
     severe = result.segments.severe
     if not (severe and severe.oldest_open):
         return ""
-    listed = ", ".join(f"{fault.id[:40] or _('(no id)')} ({day(fault.created)})" for fault in severe.oldest_open)
+    unnamed = _("(no id)")
+    listed = ", ".join(f"{fault.id[:40] or unnamed} ({day(fault.created)})" for fault in severe.oldest_open)
     return _("The oldest open severe faults: {listed}.", listed=listed)
 
 
