@@ -32,7 +32,7 @@ def read_delimited(content: bytes, extra: Sequence[str]) -> Table:
     head = content[:HEAD_BYTES].decode(errors="ignore")
     if "\0" in head:
         # A lone one ends a text pasted from a program. A run of them is no text, or a part of it that was lost.
-        if re.search(r"\0\0|[\x01-\x08]", head):
+        if re.search(r"^\s*\0|\0\0|[\x01-\x08]", head):
             raise InputError("this is not a text file. Export as CSV, JSON, XML or xlsx.")
         return read_delimited(content.replace(b"\0", b""), extra)
     if classic := read_classic(content, head):

@@ -250,8 +250,9 @@ def test_a_template_beside_the_records_is_no_record(tally):
 
 def test_a_lone_nul_is_text_and_a_run_of_them_is_not(tally):
     assert tally(CSV.replace(b"Bug", b"Bug\0")) == RIGHT
-    with pytest.raises(InputError, match="not a text file"):
-        tally(CSV + bytes(512))
+    for content in (CSV + bytes(512), bytes(1)):
+        with pytest.raises(InputError, match="not a text file"):
+            tally(content)
 
 
 def test_instructions_and_lookup_lists_force_no_question(tally):
