@@ -26,7 +26,9 @@ class Signer:
 
 def _need_extra(purpose: str) -> None:
     if find_spec("pyhanko") is None:
-        raise InputError(f"{purpose} needs pyHanko, which is not installed. Install faultcast with its extra `sign`.")
+        raise InputError(
+            f'{purpose} needs pyHanko. Install the extra `sign`: pip install ".[sign]" in the faultcast folder.'
+        )
     # pyHanko imports every algorithm, and so warns of one that faultcast never signs with.
     warnings.filterwarnings("ignore", "DSA is deprecated", module="pyhanko")
 

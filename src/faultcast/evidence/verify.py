@@ -130,12 +130,12 @@ def _signer(signature: Signature | None) -> Iterator[str]:
         yield "It is not signed, so nothing shows who made it."
         return
     yield {
-        True: f"Signed by “{signature.signer}”, checked against a trusted certificate. Revocation was not checked.",
+        True: f"Signed by “{signature.signer}”, checked against a trusted certificate, and unchanged since.",
         False: f"Signed as “{signature.signer}”, but no trusted certificate vouches for that on the day of signing.",
         None: f"Signed as “{signature.signer}”, not checked against a trusted certificate. Give one with --trust.",
     }[signature.trusted]
     yield (
-        f"Signed on {signature.time:%Y-%m-%d %H:%M} UTC, by the signer's own clock."
+        f"Signed on {signature.time:%Y-%m-%d %H:%M} UTC, by the signer's own clock. Revocation was not checked."
         f"{' The certificate has since expired.' * signature.expired} "
         f"Issuer: “{signature.issuer}”. Certificate: SHA-256 {signature.fingerprint}."
     )
