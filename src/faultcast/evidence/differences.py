@@ -6,6 +6,8 @@ from typing import Any
 
 # Another processor rounds otherwise, so a search stops elsewhere: a chance has been seen to move by 1.6 in 10,000.
 RELATIVE, ABSOLUTE = 1e-3, 1e-9
+# Diagnostics refit a model to part of the data, where the likelihood is flat: one has moved by 26 in 10,000.
+RELATIVE_IN_DIAGNOSTICS = 1e-2
 # Another release may word these otherwise. A report's id is a digest of how its release spelt the settings.
 WORDING = {"reason", "cause", "plan", "plan_cause", "title", "warnings", "formula", "report_id"}
 
@@ -21,5 +23,6 @@ def differences(stored: Any, fresh: Any, place: str, *, same_release: bool) -> I
             yield from differences(old, new, f"{place}[{index}]", same_release=same_release)
     elif stored != fresh:
         fractions = isinstance(stored, int | float) and isinstance(fresh, float) and (stored % 1 or fresh % 1)
-        if not (fractions and math.isclose(stored, fresh, rel_tol=RELATIVE, abs_tol=ABSOLUTE)):
+        relative = RELATIVE_IN_DIAGNOSTICS if place.split(".")[:3:2] == ["fits", "diagnostics"] else RELATIVE
+        if not (fractions and math.isclose(stored, fresh, rel_tol=relative, abs_tol=ABSOLUTE)):
             yield f"{place} is {str(stored)[:80]}, but the evidence gives {str(fresh)[:80]}."

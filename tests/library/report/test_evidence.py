@@ -10,6 +10,7 @@ from faultcast.api import case_for
 from faultcast.errors import FaultcastError
 from faultcast.evidence import inputs
 from faultcast.evidence.bundle import INPUTS, MANIFEST, PDF, RECORDS, RESULT, digest, render
+from faultcast.evidence.differences import differences
 from faultcast.evidence.verify import verify
 from faultcast.pipeline import evaluate
 from faultcast.report.branding import Branding
@@ -97,3 +98,12 @@ def test_of_an_earlier_release_only_figures_and_states_are_compared(tmp_path, re
 def test_a_method_from_a_later_release_asks_for_an_upgrade(tmp_path, result):
     with pytest.raises(FaultcastError, match="method 99 is newer"):
         verified(tmp_path, render(replace(CASE, method=99), result, Branding()))
+
+
+@pytest.mark.parametrize(
+    ("part", "fresh", "differs"),
+    [("diagnostics", 17.517, False), ("diagnostics", 17.8, True), ("parameters", 17.517, True)],
+)
+def test_only_diagnostics_may_move_as_far_as_two_processors_have_moved_one(part, fresh, differs):
+    stored, again = ({"fits": {"log-normal": {part: {"figure": value}}}} for value in (17.472, fresh))
+    assert any(differences(stored, again, "", same_release=True)) is differs
