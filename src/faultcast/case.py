@@ -90,7 +90,7 @@ class Case:
     """None for a product that has not started testing."""
     related: Mapping[str, Related] = field(default_factory=dict)
     """By the keys of `Product.references`."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Cause | str, ...] = ()
     method: int = LATEST_METHOD
     """The version of the forecast method."""
     lines: LineCount | None = None

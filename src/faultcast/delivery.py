@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from apprise import Apprise, AppriseAsset, AppriseAttachment, NotifyFormat, NotifyType, OverflowMode
 from apprise.attachment.memory import AttachMemory
@@ -38,9 +39,9 @@ class Target:
 
     def open(self) -> Apprise:
         # Without image URLs, a chat client fetches no logo from a host that the user never named.
-        # Apprise's own threads would keep the process alive for a receiver that never finishes its answer.
-        asset = AppriseAsset(app_id="faultcast", app_url="", image_url_mask="", image_url_logo="", async_mode=False)
-        service = Apprise(asset=asset)
+        look: dict[str, Any] = {"app_id": "faultcast", "app_url": "", "image_url_mask": "", "image_url_logo": ""}
+        # Apprise's own deadline uses threads that keep the process alive for a receiver that never ends its answer.
+        service = Apprise(asset=AppriseAsset(**look, async_mode=False, service_timeout=0))
         if not service.add(expand(self.url, self.key)):
             raise InputError(f"{self.key} is not a URL that Apprise knows. docs/operations.md has examples.")
         return service

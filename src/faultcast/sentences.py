@@ -58,6 +58,7 @@ SENTENCES = {
     "ship-date-behind": "The ship date, {day:day}, has passed. Its figures are a forecast from older data.",
     "ship-date-far": ("The ship date, {day:day}, lies further ahead than the data speaks. Take its figures as rough."),
     # The papers' methods
+    "reference-uncounted": "{key} was left out: the product '{product}' could not be counted.",
     "method-left-out": "The method '{method}' was left out: {why}.",
     "borrow-absent": "it needs a rate to borrow and at least one fault",
     "field-absent": "there is no field data yet",

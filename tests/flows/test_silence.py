@@ -49,7 +49,7 @@ def test_deadlines_hold_against_a_tracker_and_a_receiver_that_drip(start, web, d
         urls = f'["json://{slow.address}", "{web.hook}"]'
         notify = f'notify = {{ urls = {urls}, timeout_seconds = 3, heartbeat_url = "{web.url}/beat?x=1" }}'
         with start(f"{notify}\nrunner.{deadline} = 0.05\n{sick('sick', slow)}") as run:
-            _, errors = run.communicate(timeout=120)
+            _, errors = run.communicate(timeout=90)
     assert run.returncode == 1 and "notify.urls[1] did not answer within 3 seconds" in errors
     alert, beat = web.accepted
     assert said in alert.body["message"] and (beat.path, beat.query) == ("/beat/fail", {"x": "1"})

@@ -112,7 +112,7 @@ class Inputs(Value):
     method: int = 1
     product: Product
     occasion: Occasion
-    warnings: tuple[str, ...]
+    warnings: tuple[Cause | str, ...]
     branding: Branding
     observation: StoredObservation | None
     related: dict[str, StoredRelated]

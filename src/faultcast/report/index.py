@@ -7,7 +7,7 @@ from typing import Any
 from urllib.parse import quote
 
 from faultcast.folder_names import folder_name
-from faultcast.language import _, current
+from faultcast.language import current
 from faultcast.report.branding import Branding
 from faultcast.report.html import fill
 from faultcast.report.plot import sparkline
@@ -26,7 +26,6 @@ def page_context(made: datetime, branding: Branding) -> dict[str, Any]:
         "made": made.isoformat(timespec="seconds"),
         "made_at": f"{made:%H:%M %Z}",
         "language": current(),
-        "_": _,
         "branding": branding.model_dump(exclude={"templates"}),
     }
 

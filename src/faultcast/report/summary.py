@@ -68,7 +68,7 @@ class Summary(Origin):
             residual=wording.residual_in_brief(result),
             trend=wording.trend_in_brief(result),
             rate=result.timeline.rate if result.timeline else Series(),
-            warnings=result.warnings,
+            warnings=tuple(cause.worded for cause in result.warning_causes) or result.warnings,
             answers=wording.answers(result),
             pressure=max(map(_pressure, result.alerts), default=0),
             quiet=result.status in CALM and silence > QUIET_AFTER,
