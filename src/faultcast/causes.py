@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from faultcast.language import ENGLISH, prose, speaking
+from faultcast.language import ENGLISH, prose, series, speaking
 from faultcast.sentences import MENDS, SENTENCES, sentence
 from faultcast.values import Value
 
@@ -32,7 +32,7 @@ class Cause(Value):
     def _said(self, *, with_mend: bool) -> str:
         def text(figure: object) -> object:
             if isinstance(figure, tuple):
-                return "; ".join(part._said(with_mend=with_mend) for part in figure)
+                return series(part._said(with_mend=with_mend) for part in figure)
             return figure._said(with_mend=with_mend) if isinstance(figure, Cause) else figure
 
         figures = {key: text(figure) for key, figure in self.figures.items()}

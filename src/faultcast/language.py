@@ -1,6 +1,6 @@
 """The language that reports and messages are written in. JSON, logs and the command line stay English."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -67,6 +67,11 @@ def marked(message: str) -> str:
 def term(english: str) -> str:
     """A marked word or title that a result holds in English. Any other text, such as a user's, comes back as it is."""
     return english and catalogue(current()).gettext(english)
+
+
+def series(parts: Iterable[str]) -> str:
+    """Items that may hold commas themselves."""
+    return _("; ").join(parts)
 
 
 def prose(*sentences: str) -> str:

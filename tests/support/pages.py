@@ -2,11 +2,22 @@
 
 import re
 import subprocess
+from datetime import date
 from itertools import combinations
 from xml.etree import ElementTree
 
 from support.files import tool
 
+EVERY_METHOD = {
+    "size_kloc": 120,
+    "borrow": {"b": 0.03},
+    "phases": {"faults": [9, 12, 17, 5, 4, 2]},
+    "riac_217plus": {"cmm_level": 3},
+    "field": {"release_date": date(2025, 9, 1)},
+    "cost": {"per_time": 5, "fix_in_test": 1, "fix_in_field": 20, "service_time": 100},
+    "failure_rate": {"from_components": True, "target": 1},
+    "fixes": True,
+}
 MARGIN = 45
 HEADINGS = {"Trend", "Limits", "Track record", "Growth models", "The data", "Warnings", "Contents", "Identification"}
 

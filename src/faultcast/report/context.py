@@ -8,7 +8,7 @@ from typing import Any
 from faultcast import figures
 from faultcast.alerts.rules import SOURCE_METRICS
 from faultcast.causes import Cause, Explained
-from faultcast.language import _, prose, term
+from faultcast.language import _, prose, series, term
 from faultcast.metric_catalogue import DENSITIES
 from faultcast.report import audit, code_size, fit_text, shipping, tables, terms, wording
 from faultcast.report.blocks import with_range
@@ -106,7 +106,7 @@ def _warnings(result: Result) -> list[str]:
 
 def _left_out(result: Result) -> str:
     excluded = result.data.excluded if result.data else {}
-    return "; ".join(_("{why}, {count}", why=term(why), count=figures.whole(count)) for why, count in excluded.items())
+    return series(_("{why}, {count}", why=term(why), count=figures.whole(count)) for why, count in excluded.items())
 
 
 def _lenders(result: Result) -> str:

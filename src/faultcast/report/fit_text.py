@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from faultcast.figures import NOTHING, between, number, p_value
-from faultcast.language import _, prose, term
+from faultcast.language import _, prose, series, term
 from faultcast.models.comparison import ModelRow
 from faultcast.report.blocks import Table
 from faultcast.result import Result
@@ -36,7 +36,8 @@ def _total(row: ModelRow) -> str:
 
 
 def best_models(result: Result) -> str:
-    return "; ".join(f"{term(row.title)}, {_total(row)}" for row in _ranked(result)[:BEST_NAMED])
+    best = _ranked(result)[:BEST_NAMED]
+    return series(_("{model}, {total}", model=term(row.title), total=_total(row)) for row in best)
 
 
 def model_table(result: Result) -> Table:

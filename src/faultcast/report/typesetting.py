@@ -11,7 +11,11 @@ WORD_JOINER = "\u2060"
 MOST_NAMED = 8
 _AFTER_STOP = re.compile(rf"([{''.join(FULL_WIDTH_STOPS)}](?:</b>)?) *\n\s*")
 _TEXT = re.compile(r"<(svg|style|title)\b.*?</\1>|<[^>]*>|(?P<text>[^<]+)", re.DOTALL)
-_IN_KOREAN_WORD = re.compile(r"(?<=[가-힣])(?=[가-힣0-9A-Za-z(])|(?<=[0-9A-Za-z%)])(?=[가-힣])")
+# Where Pango would break a line and must not: within a Korean word, and between a number and its Japanese counter.
+_UNBROKEN = {
+    "ko": re.compile(r"(?<=[가-힣])(?=[가-힣0-9A-Za-z(])|(?<=[0-9A-Za-z%)])(?=[가-힣])"),
+    "ja": re.compile(r"(?<=[0-9])(?=[年月日週件回～])|(?<=～)"),
+}
 
 
 def families() -> str:
@@ -21,9 +25,10 @@ def families() -> str:
 
 def with_line_breaks(html: str) -> str:
     """CSS would do this, but WeasyPrint lacks `word-break: keep-all`, and sets a template's line end as a space."""
-    if current() != "ko":
-        return _AFTER_STOP.sub(r"\1", html)
-    return _TEXT.sub(lambda found: _IN_KOREAN_WORD.sub(WORD_JOINER, found[0]) if found["text"] else found[0], html)
+    if (unbroken := _UNBROKEN.get(current())) is None:
+        return html
+    html = _AFTER_STOP.sub(r"\1", html)
+    return _TEXT.sub(lambda found: unbroken.sub(WORD_JOINER, found[0]) if found["text"] else found[0], html)
 
 
 @contextmanager

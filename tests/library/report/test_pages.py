@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 from pypdf import PdfReader
 from support.files import PAPERS, goel_okumoto_times, jira_csv, write
-from support.pages import layout_faults, text_of
+from support.pages import EVERY_METHOD, layout_faults, text_of
 
 from faultcast import InputError, Times
 from faultcast.api import case_for
@@ -16,16 +16,6 @@ from faultcast.report.html import report_html
 from faultcast.settings.configuration import Report
 
 ACE64 = PAPERS / "ace64.csv"
-EVERY_METHOD = {
-    "size_kloc": 120,
-    "borrow": {"b": 0.03},
-    "phases": {"faults": [9, 12, 17, 5, 4, 2]},
-    "riac_217plus": {"cmm_level": 3},
-    "field": {"release_date": date(2025, 9, 1)},
-    "cost": {"per_time": 5, "fix_in_test": 1, "fix_in_field": 20, "service_time": 100},
-    "failure_rate": {"from_components": True, "target": 1},
-    "fixes": True,
-}
 CASES = {
     "three failures": (Times([1, 5, 20]), {}),
     "100,000 failures": (goel_okumoto_times(1, 105_000, 0.1, 30), {"size_kloc": 12_345.678}),
@@ -47,9 +37,9 @@ def files_of(data, branding=None, **options):
 @pytest.mark.parametrize("name", CASES)
 def test_no_page_is_spoilt(name, kind, caplog):
     data, options = CASES[name]
-    with caplog.at_level(logging.WARNING, "weasyprint"):
+    with caplog.at_level(logging.WARNING):
         pdf = files_of(data, kind=kind, limit=10, **options)[PDF]
-    assert caplog.messages == []  # WeasyPrint logs each missing glyph.
+    assert caplog.messages == []  # A missing glyph is logged.
     assert list(layout_faults(pdf)) == []
     if kind == "nightly" and name != "every method":
         assert 2 <= len(PdfReader(io.BytesIO(pdf)).pages) <= 4
