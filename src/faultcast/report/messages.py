@@ -72,7 +72,7 @@ def _paragraph(items: Sequence[News], *, named: bool) -> str:
     first, word = items[0], term(WORDS[items[0].change][0])
     if len(items) > 1:
         names = ", ".join(sorted(item.product for item in items))
-        return f"{word}: {first.sentence}\n" + _("This concerns: {products}.", products=names)
+        return "\n".join([f"{word}: {first.sentence}", _("This concerns: {products}.", products=names)])
     return " ".join(filter(None, (f"{word}:", f"{first.product}:" * named, first.sentence, first.before)))
 
 
@@ -90,9 +90,10 @@ def _whose(items: Sequence[News]) -> str:
 def _links(paths: Iterable[str], base_url: str | None, *, with_index: bool) -> Iterator[str]:
     root = base_url and base_url.rstrip("/").removesuffix("/index.html")
     for path in paths:
-        yield _("Report: {link}", link=f"{root}/{quote(path)}" if root else path)
+        link = f"{root}/{quote(path)}" if root else path
+        yield _("Report: {link}", link=link)
     if root and with_index:
-        yield _("All products: {link}", link=f"{root}/index.html")
+        yield _("All products: {link}", link=root + "/index.html")
 
 
 def nightly_message(summaries: Sequence[Summary], issued: date, base_url: str | None) -> Message:
@@ -122,7 +123,7 @@ def nightly_message(summaries: Sequence[Summary], issued: date, base_url: str | 
 
 
 def breakdown_message(cause: str) -> Message:
-    body = f"{cause}\n\n" + _("Until this is mended, no limit is being checked.")
+    body = "\n\n".join([cause, _("Until this is mended, no limit is being checked.")])
     return Message(title=_title("firing", _("the run failed")), body=body, tone="failure")
 
 

@@ -8,7 +8,8 @@ from faultcast.alerts.rules import Alert
 from faultcast.case import Acceptance, State
 from faultcast.data import Clock
 from faultcast.figures import day, number, rough
-from faultcast.language import _, marked, prose, term
+from faultcast.language import _, prose, term
+from faultcast.report import terms
 from faultcast.report.blocks import ranged
 from faultcast.report.summary import Summary
 from faultcast.report.wording import alert_sentence
@@ -17,7 +18,6 @@ from faultcast.values import Value
 Change = Literal["firing", "still firing", "undetermined", "still undetermined", "ended", "ok"]
 """Worst first."""
 STILL: dict[State, Change] = {"firing": "still firing", "undetermined": "still undetermined"}
-STATES = {"firing": marked("firing"), "undetermined": marked("undetermined"), "ok": marked("ok")}
 ACCEPT = 'faultcast accept-drop PRODUCT --reason "..."'
 # Runs do not start on the second, and a daily reminder must not slip to every other day.
 REMINDER_SLACK = timedelta(hours=1)
@@ -92,8 +92,8 @@ def changed(
 
 def ended(product: str, family: str, key: str, then: Judged | None, told: Told, why: str) -> News:
     """For a rule that is no longer judged."""
-    title = term(then.alert.title) if then else key
-    last = _("{rule} was {state} when it was last judged.", rule=title, state=term(STATES[told.state]))
+    title = terms.title(then.alert.title) if then else key
+    last = _("{rule} was {state} when it was last judged.", rule=title, state=term(told.state))
     return News(
         product=product,
         family=family,
@@ -117,7 +117,7 @@ def _why_no_recovery(now: Judged, then: Judged | None, accepted: Acceptance | No
 
 
 def _subject(alert: Alert) -> str:
-    title = term(alert.title).lower()
+    title = terms.title(alert.title).lower()
     if alert.limit is None:
         return title
     if alert.state == "undetermined":
@@ -132,5 +132,5 @@ def _before(then: Judged | None) -> str:
     alert, known = then.alert, {"day": day(then.day), "limit": number(then.alert.limit, 6)}
     if alert.state == "undetermined":
         return _("On {day} the limit of {limit} could not be judged.", **known)
-    figure = number(alert.figure.median) if alert.figure.lower is None else ranged(alert.figure, alert.unit)
+    figure = number(alert.figure.median) if alert.figure.lower is None else ranged(alert.figure, terms.unit(alert.unit))
     return _("On {day} it was {figure}, against a limit of {limit}.", figure=figure, **known)

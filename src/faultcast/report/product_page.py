@@ -18,7 +18,6 @@ from faultcast.report.blocks import cell
 from faultcast.report.branding import Branding
 from faultcast.report.html import fill
 from faultcast.report.index import page_context
-from faultcast.report.news import STATES
 from faultcast.report.plot import BAND, BLUE, FULL, Chart, Mark, plot
 from faultcast.report.summary import Summary
 from faultcast.values import Range
@@ -78,7 +77,7 @@ def _row(run: str, past: Past | None) -> dict[str, Any]:
         "faults": past and past.faults,
         "residual": cell(figure) if figure else NOTHING,
         "state": state or "no limit",
-        "alerts": term(STATES[state]) if state else _("none") if states else NOTHING,
+        "alerts": term(state) if state else _("none") if states else NOTHING,
     }
 
 

@@ -124,3 +124,19 @@ class TestDormancy:
         assert "1.0" in reported() and "1.0" not in reported()
         nights.export(*VERSIONS[::2], VERSIONS[1][:12])
         assert "1.0" in reported()
+
+
+@pytest.mark.parametrize(("language", "word"), [("ko", "경보"), ("ja", "警報")])
+def test_alerts_and_pages_speak_the_reports_language_and_the_terminal_does_not(nights, told, language, word):
+    nights.notify += f'\nreport.language = "{language}"'
+    nights.export(*VERSIONS)
+    nights.run(SPLIT)
+    assert nights.run(SPLIT.replace("10", "12"))["app 3.0"].headline == "Alert: a limit is broken"
+    messages = told()
+    assert [subject[:2] for subject, _ in messages] == [word] * 2
+    pages = [(nights.output / name).read_text() for name in ("index.html", "products/app 3.0.html")]
+    texts = [re.sub(r"(?s)<(style|script)>.*?</\1>|<[^>]*>", " ", page) for page in pages]
+    english = re.findall(
+        r"[A-Za-z]{2,} [a-z]{2,}", " ".join([*texts, *(part for message in messages for part in message)])
+    )
+    assert english == []
