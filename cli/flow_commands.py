@@ -44,13 +44,17 @@ def run(arguments: Namespace) -> int:
 
 def serve(arguments: Namespace) -> int:
     portfolio = load(arguments.config)
-    os.environ.setdefault("PREFECT_LOGGING_LOGGERS_PREFECT_TASK_RUNS_LEVEL", "WARNING")  # Not a line for every task.
+    _no_line_for_every_task()
     with Alarm.of(portfolio).watching():
         _check_pages(portfolio)
         from faultcast.flows import schedule
 
         schedule.serve(arguments.config, portfolio, say)
     return DONE
+
+
+def _no_line_for_every_task() -> None:
+    os.environ.setdefault("PREFECT_LOGGING_LOGGERS_PREFECT_TASK_RUNS_LEVEL", "WARNING")
 
 
 def _check_pages(portfolio: Portfolio) -> None:
@@ -65,6 +69,7 @@ def _run(config: Path, products: list[str], as_of: date | None, audit: bool, out
     chosen_products(portfolio, products, as_of)
     # The summary says it all. Prefect still stores its own log of the run.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    _no_line_for_every_task()
     with Alarm.of(portfolio, output, replay=bool(as_of)).watching():
         _check_pages(portfolio)
         with working("Starting Prefect", in_logs=True):

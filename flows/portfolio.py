@@ -16,12 +16,11 @@ from prefect.client.schemas import FlowRun, State
 from prefect.context import FlowRunContext
 from prefect.logging import get_run_logger
 
-from faultcast.agenda import Agenda
 from faultcast.alarm import Alarm
 from faultcast.alerts.rules import Alert
 from faultcast.deadline import within
 from faultcast.errors import FaultcastError
-from faultcast.flows.work import count_in_time, work_through
+from faultcast.flows.work import agenda_for, work_through
 from faultcast.portfolio_cases import Choice, chosen_products
 from faultcast.report.branding import read_branding
 from faultcast.report.summary import Summary
@@ -114,7 +113,7 @@ def _run(portfolio: Portfolio, choices: Sequence[Choice], runs: Runs, as_of: dat
             get_run_logger().info("Skipped: a later run has already covered this scheduled time.")
             return outcome
         journal = Journal(portfolio, runs, history, as_of, audit, entered)
-        agenda = Agenda(portfolio, choices, journal, partial(count_in_time, runner.product_minutes))
+        agenda = agenda_for(portfolio, choices, journal)
         progress.info("Reading %d source%s", agenda.sources, "s" * (agenda.sources != 1))
         work_through(agenda, journal, runner, branding, runs.cache, end, outcome.task_runs)
         outcome.undelivered = journal.close([choice.product for choice in choices if not choice.only], branding)

@@ -44,11 +44,9 @@ class _Job(Generic[Key]):
 class Workers(Generic[Key]):
     """Runs one task many times. The runner starts with the first job, when `expected` knows how many will follow."""
 
-    def __init__(
-        self, task: Task[..., Any], settings: Runner, expected: Callable[[], int], submitted: list[UUID]
-    ) -> None:
-        """`submitted` collects the ids of the task runs."""
-        self._task, self._settings, self._expected, self._submitted = task, settings, expected, submitted
+    def __init__(self, task: Task[..., Any], settings: Runner, expected: Callable[[], int], ended: list[UUID]) -> None:
+        """`ended` collects the ids of the task runs that came to an end."""
+        self._task, self._settings, self._expected, self._ended = task, settings, expected, ended
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self._size = settings.workers or (DASK_WORKERS if settings.address else min(cores, MOST_WORKERS))
         self._stack, self._stop = ExitStack(), threading.Event()
@@ -89,6 +87,7 @@ class Workers(Generic[Key]):
                 break
             except Exception as error:
                 outcome = FaultcastError(KILLED) if type(error).__name__ == "KilledWorker" else error
+            self._ended.append(job.future.task_run_id)
             yield job.key, outcome
         if self._suspects and not self._running:
             self._suspects[0].retried = True
@@ -106,7 +105,6 @@ class Workers(Generic[Key]):
             self._close()
             return
         self._running.append(job)
-        self._submitted.append(job.future.task_run_id)
 
     def _open(self) -> TaskRunner[Any]:
         kind, self._stop = self._settings.kind, threading.Event()

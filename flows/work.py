@@ -1,5 +1,6 @@
 """Feed a run's agenda to Prefect's workers, and tell of finished products while sick ones still hang."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from time import monotonic, sleep
@@ -9,8 +10,9 @@ from faultcast.agenda import Agenda
 from faultcast.case import Case
 from faultcast.deadline import in_minutes
 from faultcast.flows.runners import Workers
+from faultcast.portfolio_cases import Choice
 from faultcast.report.branding import Branding
-from faultcast.settings.configuration import Runner
+from faultcast.settings.configuration import Portfolio, Runner
 from faultcast.settings.source import Source
 from faultcast.store.journal import Journal
 from faultcast.tasks import pull
@@ -18,14 +20,21 @@ from faultcast.tasks.product import report_on, run_step
 
 # Threads start as they are needed, and the agenda asks no host for more than a few pulls at once.
 PULLS = Runner(kind="threads", workers=64)
+# Recording a product's seven steps costs Prefect more than the statistics cost, and fills its database.
+MOST_IN_DETAIL = 50
 PAUSE_SECONDS = 0.02
 # Messages wait a little for others of the same cause: briefly for a pull, and longer for a report.
 PATIENCE_SECONDS = {False: 3, True: 60}
 
 
-def count_in_time(minutes: float, *inputs: object) -> Case:
-    case: Case = in_minutes(minutes, partial(run_step, "count", *inputs), "Counting it")
-    return case
+def agenda_for(portfolio: Portfolio, choices: Sequence[Choice], journal: Journal) -> Agenda:
+    def count(*inputs: object) -> Case:
+        step = partial(run_step, "count", *inputs, recorded=agenda.products <= MOST_IN_DETAIL)
+        case: Case = in_minutes(portfolio.runner.product_minutes, step, "Counting it")
+        return case
+
+    agenda = Agenda(portfolio, choices, journal, count)
+    return agenda
 
 
 def work_through(
@@ -42,7 +51,8 @@ def work_through(
             for source in agenda.to_pull():
                 readers.submit(source, source=source, cache=cache, minutes=runner.product_minutes)
             while reporters.has_room and (case := agenda.next_case()):
-                reporters.submit(case.product.name, case=case, branding=branding, minutes=runner.product_minutes)
+                settings = {"minutes": runner.product_minutes, "recorded": agenda.products <= MOST_IN_DETAIL}
+                reporters.submit(case.product.name, case=case, branding=branding, **settings)
             for product, made in reporters.finished():
                 agenda.finish(product, made)
             if len(journal.summaries) > entries:

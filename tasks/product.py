@@ -1,5 +1,6 @@
 """The work on one product, which a task runner may send to any worker."""
 
+from functools import partial
 from typing import Any
 
 from prefect import task
@@ -15,17 +16,22 @@ from faultcast.tasks import steps
 from faultcast.tasks.options import OPTIONS
 
 
-def run_step(name: str, *inputs: object) -> Any:
-    """Without `quote`, Prefect would search every table for futures."""
-    return getattr(steps, name)(*map(quote, inputs))
+def run_step(name: str, *inputs: object, recorded: bool = True) -> Any:
+    """A step that is not `recorded` is the same task's function, with no task run of its own."""
+    step = getattr(steps, name)
+    # Without `quote`, Prefect would search every table for futures.
+    return step(*map(quote, inputs)) if recorded else step.fn(*inputs)
 
 
 @task(name="product", **OPTIONS)
-def report_on(case: Case, branding: Branding, minutes: float | None = None) -> tuple[Result, Files]:
+def report_on(
+    case: Case, branding: Branding, minutes: float | None = None, recorded: bool = True
+) -> tuple[Result, Files]:
     """Each step is a task of its own. They share a worker, since a hop between processes costs more than most."""
+    run = partial(run_step, recorded=recorded)
 
     def report() -> tuple[Result, Files]:
-        result = evaluate(case, run_step)
-        return result, run_step("render", case, result, branding)
+        result = evaluate(case, run)
+        return result, run("render", case, result, branding)
 
     return in_minutes(minutes, report, "Its report")

@@ -2,9 +2,10 @@
 
 import glob
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from pathlib import Path
+from typing import Any
 
 from faultcast.counting.observation import Observation
 from faultcast.counting.plain import observe_plain
@@ -29,6 +30,7 @@ class Pulled:
     """When the file was last written. Undated data has nothing else to show that it has gone stale."""
     complete_until: datetime | None = None
     """When the export was made, which is where a source that is set as complete ends."""
+    _shared: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     def observe(self, source: Source, counting: Counting, wanted: Filter, as_of: date | None = None) -> Observation:
         export = self.export if self.export.end or source.archived else replace(self.export, end=self.saved)
@@ -41,7 +43,7 @@ class Pulled:
         if not isinstance(export.content, Counts | Times):
             if source.complete and export.end and self.complete_until:
                 export = replace(export, end=max(export.end, self.complete_until))
-            return observe_records(export, source, counting, wanted, self.effort, cut)
+            return observe_records(export, source, counting, wanted, self.effort, cut, self._shared)
         if wanted.model_copy(update={"until": None}) != Filter():
             raise InputError(f"{source.label}: plain failure data has no records to filter. Remove the filter.")
         return observe_plain(export, export.content, source, self.effort, cut)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
+from typing import Any
 
 import pandas as pd
 
@@ -12,7 +13,6 @@ from faultcast.counting.observation import (
     Elsewhere,
     Observation,
     Tally,
-    class_sizes,
     count_ledger,
     first_and_last,
     from_ledger,
@@ -35,7 +35,9 @@ def observe_records(
     wanted: Filter,
     effort: Effort | None,
     cut: date | None,
+    shared: dict[object, Any],
 ) -> Observation:
+    """`shared` keeps what the versions of this export have in common, so that it is worked out once."""
     assert export.end is not None and isinstance(export.content, pd.DataFrame)
     warnings = list(export.warnings)
     end = min(end_of(source.end) if source.end else export.end, end_of(cut or date.max))
@@ -45,13 +47,18 @@ def observe_records(
         start, end = within_effort(effort, source, start, end, warnings)
     if end < export.end and "resolved" not in export.columns and "resolution" in export.columns:
         warnings.append(because("no-resolution-dates"))
-    ledger, readings = rules.classify(
-        export.content, counting, wanted, (start, end), warnings, is_defect_log=export.is_defect_log
-    )
+    key = counting.model_dump_json(), wanted.model_copy(update={"versions": ()}), start, end
+    shared = shared if wanted.versions else {}
+    if key not in shared:
+        shared[key] = rules.Classified(
+            export.content, counting, wanted, (start, end), is_defect_log=export.is_defect_log
+        )
+    classified: rules.Classified = shared[key]
+    ledger, (chosen, readings) = classified.ledger, classified.choose(wanted.versions, warnings)
     if undated := int((ledger["class"] == rules.UNDATED).sum()):
         warnings.append(because("undated-records", count=undated))
 
-    counted = ledger["created"][ledger["class"].isin((rules.FAULT, rules.DUPLICATE))]
+    counted = ledger["created"][chosen & ledger["class"].isin((rules.FAULT, rules.DUPLICATE))]
     start = start or (counted if len(counted) else ledger["created"]).min().normalize().to_pydatetime()
     start = start.replace(day=1) if export.by_month else start
     if end <= start:
@@ -67,12 +74,14 @@ def observe_records(
         start, end, "month" if export.by_month else counting.period, effort, source.effort_unit
     )
     has_states = bool(export.columns.keys() & {"status", "resolution", "resolved", "status_category"})
-    own, elsewhere = ledger[ledger["chosen"]].drop(columns=["chosen", "class_in_tracker"]), None
+    own, elsewhere = ledger[chosen] if wanted.versions else ledger, None
     if wanted.versions:
+        if (key, calendar[-1]) not in shared:
+            shared[key, calendar[-1]] = Traffic.of(Reports.of(ledger, calendar[-1]))
         elsewhere = Elsewhere(
-            excluded=class_sizes(ledger[~ledger["chosen"]]),
+            excluded=classified.others(chosen),
             components=tuple(sorted(set(ledger["component"].unique()) - set(own["component"].unique()))),
-            traffic=Traffic.of(Reports.of(ledger.assign(**{"class": ledger["class_in_tracker"]}), calendar[-1])),
+            traffic=shared[key, calendar[-1]],
         )
     tally = Tally(
         source=source.label,

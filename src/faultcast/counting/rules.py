@@ -1,9 +1,8 @@
 """The counting rules: which records are failures, which are faults, and why the others are neither."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import datetime
-from fnmatch import fnmatchcase
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from faultcast.causes import Cause, because
 from faultcast.counting.endings import Endings
 from faultcast.counting.fields import Field, Mask, first_that_holds
+from faultcast.counting.filters import Filtered
 from faultcast.counting.lexicon import (
     DEFECT,
     DUPLICATE,
@@ -41,69 +41,90 @@ MAYBE_DEFECT, MAYBE_UNFIXED = "may be a defect", "may be unfixed"
 LISTED = ";"
 
 
-def fits(value: str, patterns: Iterable[str]) -> bool:
-    return any(value.casefold() == p.casefold() or fnmatchcase(value.casefold(), p.casefold()) for p in patterns)
+class Classified:
+    """Each record's class and state at the window's end. The versions of a source share it, so none is chosen yet."""
 
-
-def classify(
-    frame: pd.DataFrame,
-    counting: Counting,
-    wanted: Filter,
-    window: tuple[datetime | None, datetime],
-    warnings: list[Cause],
-    *,
-    is_defect_log: bool = False,
-) -> tuple[pd.DataFrame, tuple[Reading, ...]]:
-    """The ledger, with each record's class and state at the window's end; and how each word was read.
-
-    `chosen` says whether a record passes the filter on versions, and `class_in_tracker` gives its class without that
-    filter. `doubt` marks those that an unknown word may have made look better than they are.
-    """
-    words, (start, end), created = Lexicon(counting), window, frame["created"]
-    types = Field(frame["type"], partial(words.type, in_defect_log=is_defect_log))
-    labels, severities = Field(frame["labels"], words.label, listed=True), Field(frame["severity"], words.severity)
-    # What was decided after the end was not known at the end.
-    endings = Endings(frame, words, labels, decided=~(frame["resolved"] > end).to_numpy())
-    defect, guessed_type = _reports_defect(types, labels, counting, warnings)
-    reasons = {
-        UNDATED: created.isna().to_numpy(),
-        "repeated row": _repeated(frame),
-        "pull request": Field(frame["pull_request"]).where(bool),
-        TOO_EARLY: (created < (start or datetime.min.replace(year=1900))).to_numpy(),
-        TOO_LATE: (created > end).to_numpy(),
-        **_filtered(frame, wanted, warnings),
-    }
-    guessed_type &= ~np.any(list(reasons.values()), axis=0) & ~endings.rejected
-    reasons[NOT_DEFECT] = ~defect | severities.means(NOT_DEFECT)
-    reported = ~np.any(list(reasons.values()), axis=0)
-    reasons |= {REJECTED: endings.rejected, DUPLICATE: endings.duplicate}
-    fault = ~np.any(list(reasons.values()), axis=0)
-    doubts = {MAYBE_DEFECT: guessed_type & ~defect & ~endings.duplicate, MAYBE_UNFIXED: fault & endings.presumed_fixed}
-    ledger = pd.DataFrame(
-        {
-            "id": frame["id"],
-            "created": created,
-            "resolved": frame["resolved"].where(endings.closed),
-            "class": first_that_holds(reasons, FAULT),
-            "state": endings.state,
-            "component": frame["components"].map(lambda cell: next(iter(values_of(cell)), "")).astype("category"),
-            "components": frame["components"].map(_listed).astype("category"),
-            "severity": _severity(severities, labels),
-            "versions": frame["versions"].map(_listed).astype("category"),
-            "doubt": first_that_holds(doubts, ""),
-            "chosen": ~reasons.pop(OTHER_VERSION, np.zeros(len(frame), bool)),
-            "class_in_tracker": first_that_holds(reasons, FAULT),
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        counting: Counting,
+        wanted: Filter,
+        window: tuple[datetime | None, datetime],
+        *,
+        is_defect_log: bool = False,
+    ) -> None:
+        words, (start, end), created = Lexicon(counting), window, frame["created"]
+        self._versions_column = frame["versions"]
+        self._warnings: list[Cause] = []
+        types = Field(frame["type"], partial(words.type, in_defect_log=is_defect_log))
+        labels, severities = Field(frame["labels"], words.label, listed=True), Field(frame["severity"], words.severity)
+        # What was decided after the end was not known at the end.
+        endings = Endings(frame, words, labels, decided=~(frame["resolved"] > end).to_numpy())
+        defect, guessed_type = _reports_defect(types, labels, counting, self._warnings)
+        self._unseen = {
+            UNDATED: created.isna().to_numpy(),
+            "repeated row": _repeated(frame),
+            "pull request": Field(frame["pull_request"]).where(bool),
+            TOO_EARLY: (created < (start or datetime.min.replace(year=1900))).to_numpy(),
+            TOO_LATE: (created > end).to_numpy(),
         }
-    )
-    readings = (
-        *types.readings(first_that_holds({DEFECT: defect}, NOT_DEFECT), guessed_type),
-        *endings.status.readings(endings.status_read_as, reported & endings.by_unknown_status),
-        *endings.resolution.readings(endings.state, reported & endings.by_unknown_resolution),
-        *endings.reason.readings(endings.state, fault & endings.by_unknown_reason),
-        *(reading for field in (endings.category, severities, labels) for reading in field.readings()),
-    )
-    warnings += unknown_words_warning(readings)
-    return ledger, readings
+        reasons = dict(self._unseen)
+        for field, column, patterns in (
+            ("component", "components", wanted.components),
+            ("label", "labels", wanted.labels),
+            ("severity", "severity", wanted.severities),
+        ):
+            if patterns:
+                reasons[f"other {field}"] = ~Filtered(field, frame[column]).matching(patterns, self._warnings)
+        guessed_type &= ~np.any(list(reasons.values()), axis=0) & ~endings.rejected
+        reasons[NOT_DEFECT] = ~defect | severities.means(NOT_DEFECT)
+        reported = ~np.any(list(reasons.values()), axis=0)
+        reasons |= {REJECTED: endings.rejected, DUPLICATE: endings.duplicate}
+        fault = ~np.any(list(reasons.values()), axis=0)
+        doubts = {
+            MAYBE_DEFECT: guessed_type & ~defect & ~endings.duplicate,
+            MAYBE_UNFIXED: fault & endings.presumed_fixed,
+        }
+        self.ledger = pd.DataFrame(
+            {
+                "id": frame["id"],
+                "created": created,
+                "resolved": frame["resolved"].where(endings.closed),
+                "class": first_that_holds(reasons, FAULT),
+                "state": endings.state,
+                "component": frame["components"].map(lambda cell: next(iter(values_of(cell)), "")).astype("category"),
+                "components": frame["components"].map(_listed).astype("category"),
+                "severity": _severity(severities, labels),
+                "versions": frame["versions"].map(_listed).astype("category"),
+                "doubt": first_that_holds(doubts, ""),
+            }
+        )
+        """`doubt` marks the records that an unknown word may have made look better than they are."""
+        self._deciding = (
+            (types, first_that_holds({DEFECT: defect}, NOT_DEFECT), guessed_type),
+            (endings.status, endings.status_read_as, reported & endings.by_unknown_status),
+            (endings.resolution, endings.state, reported & endings.by_unknown_resolution),
+            (endings.reason, endings.state, fault & endings.by_unknown_reason),
+        )
+        self._other_readings = [each for field in (endings.category, severities, labels) for each in field.readings()]
+
+    @cached_property
+    def _versions(self) -> Filtered:
+        return Filtered("version", self._versions_column)
+
+    def choose(self, versions: Sequence[str], warnings: list[Cause]) -> tuple[Mask, tuple[Reading, ...]]:
+        """The records of these versions, or with none all; and how each word was read."""
+        warnings += self._warnings
+        chosen = self._versions.matching(versions, warnings) if versions else np.ones(len(self.ledger), bool)
+        deciding = (each for field, outcome, rows in self._deciding for each in field.readings(outcome, rows & chosen))
+        readings = (*deciding, *self._other_readings)
+        warnings += unknown_words_warning(readings)
+        return chosen, readings
+
+    def others(self, chosen: Mask) -> dict[str, int]:
+        """The records that were not chosen, by the first reason for leaving them out."""
+        classes = pd.Series(first_that_holds(self._unseen, OTHER_VERSION)[~chosen])
+        return {str(name): int(size) for name, size in sorted(classes.value_counts().items()) if size}
 
 
 def _reports_defect(types: Field, labels: Field, counting: Counting, warnings: list[Cause]) -> tuple[Mask, Mask]:
@@ -145,28 +166,3 @@ def _repeated(frame: pd.DataFrame) -> Mask:
         suspects = frame[frame["id"].duplicated(keep=False) & (frame["id"] != "")].sort_values("updated", kind="stable")
         repeated[suspects.index[suspects.duplicated(["id", "created", "title"], keep="last")]] = True
     return repeated
-
-
-def _filtered(frame: pd.DataFrame, wanted: Filter, warnings: list[Cause]) -> dict[str, Mask]:
-    def matches(column: str, patterns: Iterable[str]) -> Mask:
-        return Field(frame[column]).where(lambda cell: any(fits(v, patterns) for v in (cell.strip(), *values_of(cell))))
-
-    filters = {
-        "version": ("versions", wanted.versions),
-        "component": ("components", wanted.components),
-        "label": ("labels", wanted.labels),
-        "severity": ("severity", wanted.severities),
-    }
-    outside = {}
-    for name, (column, patterns) in filters.items():
-        if patterns:
-            outside[f"other {name}"] = ~matches(column, patterns)
-        for pattern in patterns:
-            if not matches(column, [pattern]).any():
-                seen = sorted({value for cell in frame[column].unique() for value in values_of(cell)})
-                warnings.append(
-                    because(
-                        "filter-unmatched", field=name, pattern=pattern, seen=", ".join(seen[:12]) or because("none")
-                    )
-                )
-    return outside

@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
+from faultcast.counting.filters import fits
 from faultcast.counting.observation import Observation
 from faultcast.counting.reports import Reports, rows_by_name
-from faultcast.counting.rules import fits
 from faultcast.counting.traffic import Traffic
 from faultcast.data import Clock, Counts, Floats, unit_ratio
 from faultcast.forecast import releases
