@@ -4,6 +4,8 @@ from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 
+import pytest
+
 from faultcast.trackers import live
 
 RELEASED = Path(__file__).parents[2] / "stored/v1/cache.sqlite"
@@ -29,3 +31,14 @@ def test_a_cache_that_lacks_a_field_is_filled_again(site, counts, monkeypatch):
         older.setattr(live, "NEVER_KEPT", (*live.NEVER_KEPT, "moved_to"))
         assert counts("gitlab") == (2, 1, 1)
     assert counts("gitlab") == (2, 1, 0)
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda _: b"damaged" * 999, lambda old: old[:5000], lambda old: old.replace(b'{"', b"\xff{")]
+)
+def test_a_damaged_cache_is_filled_again(site, counts, tmp_path, damage):
+    site.hold({}, MOVED)
+    counts("gitlab")
+    (path,) = tmp_path.glob("*.sqlite")
+    path.write_bytes(damage(path.read_bytes()))
+    assert counts("gitlab") == counts("gitlab") == (2, 1, 0)
