@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -15,6 +16,8 @@ CELLS = 96
 # Components are merged into groups of these cumulative weights, which are finest in the tails.
 GROUP_STARTS = np.append(0, ndtr(np.linspace(-3, 3, 24)))
 LEAST_LOG_MEAN = -12.0
+# Up to this count, adding up the chance of each is quicker than a search, and none that matters underflows.
+MOST_ADDED_UP = 500
 
 
 class Scatter(ABC):
@@ -91,12 +94,29 @@ class Distribution(Scatter):
         below = np.concatenate(([0.0], ndtr(steps[1:-1]), [1.0]))
         return cls(max(log_median, LEAST_LOG_MEAN) + np.sqrt(variance) * steps, below, 1.0)
 
-    def at_most(self, counts: ArrayLike) -> Floats:
+    @cached_property
+    def _scatter(self) -> tuple[Floats, Floats, Floats]:
+        """For each cell: its weight, and the size and the variance over mean of a negative binomial."""
         means = np.exp((self.edges[1:] + self.edges[:-1]) / 2)
-        # Negative binomial scatter. The cell's own width is added, or large counts would move in steps.
+        # The cell's own width is added, or large counts would move in steps.
         ratio = self.dispersion + means * np.diff(self.edges) ** 2 / 6 + 1e-6
+        return np.diff(self.below), means / (ratio - 1), ratio
+
+    def at_most(self, counts: ArrayLike) -> Floats:
+        weights, size, ratio = self._scatter
         whole = np.floor(np.asarray(counts, float))[..., None]
-        return np.asarray(betainc(means / (ratio - 1), whole + 1, 1 / ratio) @ np.diff(self.below))
+        return np.asarray(betainc(size, whole + 1, 1 / ratio) @ weights)
+
+    def range(self) -> Range:
+        if (most := 1.3 * self.roughly()[-1] + 3) <= MOST_ADDED_UP:
+            weights, size, ratio = self._scatter
+            counts = np.arange(most)[:, None]
+            # The chance of 0, and then each chance as a multiple of the one before.
+            chances = np.vstack([ratio**-size, (size + counts) / (counts + 1) * (1 - 1 / ratio)]).cumprod(axis=0)
+            lower, median, upper = np.cumsum(chances @ weights).searchsorted(TAILS).tolist()
+            if upper < len(chances):
+                return Range(lower=lower, median=median, upper=upper)
+        return super().range()
 
     def roughly(self) -> Floats:
         return np.asarray(np.exp(np.interp(TAILS, self.below, self.edges)) * 1.3 + self.dispersion)

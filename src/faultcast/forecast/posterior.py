@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.special import digamma, gammaln, polygamma, softmax
+from scipy.special import digamma, gammaln, softmax, zeta
 
 from faultcast.data import Counts, FailureData, Floats
 from faultcast.forecast.distribution import Distribution
@@ -74,7 +74,7 @@ def weigh(data: FailureData, borrowed: Shapes | None = None) -> Posterior:
     weights = softmax(score + np.log(np.hstack([family.prior for family in families]) + TINY))
     drift, shape = np.nonzero(weights > NEGLIGIBLE)
     log_level = digamma(evidence)[drift] - np.log(exposure[drift, shape] / dispersion)
-    variance = polygamma(1, evidence)[drift]
+    variance = zeta(2, evidence)[drift]  # The trigamma function.
     return Posterior(data.end, dispersion, families, shape, weights[drift, shape], log_level, variance)
 
 
@@ -92,16 +92,17 @@ def _filter(periods: Counts, dispersion: float, shares: Floats) -> tuple[Floats,
     counts = periods.counts / dispersion
     # Without the offset, the first few periods would take up most of the drift.
     ageing = np.diff(np.log((periods.ends - periods.widths / 2) / periods.end + 1 / PERIODS))
-    evidence = np.full((len(DRIFTS), 1), counts[0] + 0.5)
-    exposure = np.tile(shares[0], (len(DRIFTS), 1))
-    log_exposure = np.log(exposure)
-    score = np.zeros_like(exposure) + counts[1:] @ np.log(shares[1:])
-    for count, share, worn in zip(counts[1:], shares[1:], ageing[:, None, None] * DRIFTS[:, None] ** 2, strict=True):
-        kept = 1 / (1 + evidence * worn)
-        before = evidence * kept
-        evidence = before + count
-        score += before * log_exposure + (before * np.log(kept) + gammaln(evidence) - gammaln(before))
-        exposure = exposure * kept + share
-        log_exposure = np.log(exposure)
-        score -= evidence * log_exposure
-    return score, evidence[:, 0], exposure
+    evidence, kept = np.full((len(counts), len(DRIFTS)), counts[0] + 0.5), np.ones((len(ageing), len(DRIFTS)))
+    exposure = np.tile(shares[:, None], (1, len(DRIFTS), 1))
+    for period, worn in enumerate(np.outer(ageing, DRIFTS**2)):
+        kept[period] = 1 / (1 + evidence[period] * worn)
+        evidence[period + 1] = evidence[period] * kept[period] + counts[period + 1]
+        exposure[period + 1] += exposure[period] * kept[period, :, None]
+    # Each period's count is negative binomial, given those before. Only the powers of the exposure depend on both axes.
+    before = evidence[:-1] * kept
+    powers = np.zeros_like(evidence)
+    powers[:-1] += before
+    powers[1:] -= evidence[1:]
+    by_drift = (before * np.log(kept) + gammaln(evidence[1:]) - gammaln(before)).sum(axis=0)
+    by_shape = counts[1:] @ np.log(shares[1:])
+    return np.einsum("pd,pds->ds", powers, np.log(exposure)) + by_drift[:, None] + by_shape, evidence[-1], exposure[-1]

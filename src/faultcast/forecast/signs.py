@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from faultcast.counting.traffic import QUARTER
 from faultcast.data import Floats
@@ -52,27 +53,33 @@ class Signs:
     def of(cls, names: Sequence[str], weekly: Floats, total: Floats) -> Self:
         """`weekly` has a row for each name. It and `total` have the latest week first."""
         orders = [version_order(name) for name in names]
-        ranks = np.unique(orders, axis=0, return_inverse=True)[1].ravel().astype(float)
-        past = range(0, min(len(total), PAST_QUARTERS * QUARTER + 1), QUARTER)
-        before = np.cumsum(weekly[:, ::-1], axis=1)
-        rows = [
-            (
-                *_on_a_day(weekly[:, ago:], before[:, : len(total) - ago], total[ago:], ranks),
-                weekly[:, max(ago - CHECKED_WEEKS, 0) : ago].sum(axis=1),
-            )
-            for ago in past
-        ]
-        rate, evidence, age, moved, followed = np.array(rows).transpose(1, 0, 2)
-        weeks_since = np.minimum(past, CHECKED_WEEKS)[:, None].astype(float)
-        return cls(rate, evidence, age, moved, followed, weeks_since, np.array([any(o[2:4]) for o in orders], float))
+        places = {order: place for place, order in enumerate(sorted(orders))}
+        ranks = np.array([places[order] for order in orders])
+        weeks = len(total)
+        past = np.arange(0, min(weeks, PAST_QUARTERS * QUARTER + 1), QUARTER)
+        # Running totals, the oldest week first, and what they stood at in each quarter.
+        running = np.cumsum(weekly[:, ::-1], axis=1)
+        seen = running[:, weeks - 1 - past]
+        first, age = (_weeks_since(np.maximum(share * seen, 1), running, past) for share in (0, STARTED))
+
+        latest = fading(SHARE, weeks, past)
+        evidence = (latest + TAIL_WEIGHT * fading(TAIL, weeks, past)) @ weekly.T
+        all_since_first = np.take_along_axis(np.cumsum(latest * total, axis=1), past[:, None] + first - 1, axis=1)
+        lately = fading(SUCCESSORS, weeks, past) @ weekly.T
+        successors = (ranks > ranks[:, None]) & (age[:, None] < age[..., None])
+        weeks_since = np.minimum(past, CHECKED_WEEKS)
+        return cls(
+            rate=evidence / (all_since_first + 1) * pace(total, past)[:, None],
+            evidence=evidence,
+            age=age.astype(float),
+            moved=(np.einsum("qrs,qs->qr", successors, lately) + 0.5) / (lately.sum(axis=1, keepdims=True) + 1),
+            followed=(running[:, weeks - 1 - past + weeks_since] - seen).T,
+            weeks_since=weeks_since[:, None].astype(float),
+            patch=np.array([any(order[2:4]) for order in orders], float),
+        )
 
 
-def _on_a_day(weekly: Floats, before: Floats, total: Floats, ranks: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """`before` is each release's running total, the oldest week first."""
-    weeks, known = len(total), before[:, -1] > 0
-    first, age = ((before >= np.maximum(share * before[:, -1:], 1)).sum(axis=1) for share in (0, STARTED))
-    evidence = weekly @ (fading(SHARE, weeks) + TAIL_WEIGHT * fading(TAIL, weeks))
-    share = evidence / (np.cumsum(total * fading(SHARE, weeks))[first - 1] + 1)
-    lately = weekly @ fading(SUCCESSORS, weeks)
-    successors = (ranks > ranks[:, None]) & (age < age[:, None]) & known
-    return share * pace(total), evidence, age, (successors @ lately + 0.5) / (lately.sum() + 1)
+def _weeks_since(marks: Floats, running: Floats, past: NDArray[np.int_]) -> NDArray[np.int_]:
+    """By quarter and release: for how many weeks the running total had been at its mark, or 0."""
+    reached = np.array([totals.searchsorted(mark) for totals, mark in zip(running, marks, strict=True)])
+    return np.asarray(np.maximum(running.shape[1] - past[:, None] - reached.T, 0))

@@ -1,6 +1,6 @@
 """A product within its tracker on one day: how it is developed, and so which forecast suits it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -39,6 +39,8 @@ CONTINUOUS_WEEKS, STILL_BUSY = 2 * YEAR, 0.25
 class Situation:
     today: Reports
     traffic: Traffic
+    release_weeks: Mapping[str, Floats]
+    """The reports of each release by week, the latest first."""
     chosen: Sequence[str]
     """The patterns of the filter on versions."""
     setting: str
@@ -53,9 +55,20 @@ class Situation:
         assert observation.ledger is not None
         reports, data = Reports.of(observation.ledger, observation.calendar[-1]), observation.faults
         traffic = observation.elsewhere.traffic if observation.elsewhere else Traffic.of(reports)
-        silent = min(observation.silent_weeks, len(traffic.reports) - 1)
+        weeks, versions = len(traffic.reports), traffic.versions
         return cls(
-            reports, traffic, chosen, setting, data.clock, data.end, silent, "resolved" in observation.tally.columns
+            today=reports,
+            traffic=traffic,
+            release_weeks={
+                name: np.bincount(versions[name].weeks_ago, versions[name].reports, weeks).astype(float)
+                for name in releases_among(versions)
+            },
+            chosen=chosen,
+            setting=setting,
+            clock=data.clock,
+            end=data.end,
+            silent_weeks=min(observation.silent_weeks, weeks - 1),
+            has_closing_dates="resolved" in observation.tally.columns,
         )
 
     def earlier(self, weeks: int) -> Self:
@@ -95,21 +108,26 @@ class Situation:
     @cached_property
     def by_release(self) -> dict[str, Floats]:
         """The chosen releases come last, as one, under the highest of their names."""
-        found = {}
-        for name in releases_among(self.traffic.versions):
-            if (sparse := self.traffic.versions[name]).weeks_ago[-1] >= self._skipped:
-                weekly = np.bincount(sparse.weeks_ago, sparse.reports, len(self.traffic.reports))
-                found[name] = weekly[self._skipped :].astype(float)
+        found = {
+            name: weekly[self._skipped :]
+            for name, weekly in self.release_weeks.items()
+            if self.traffic.versions[name].weeks_ago[-1] >= self._skipped
+        }
         if chosen := [name for name in found if fits(name, self.chosen)]:
             found = {name: weekly for name, weekly in found.items() if name not in chosen}
             found[max(chosen, key=version_order)] = np.pad(self.own, (0, len(self.total) - len(self.own)))
         return found
 
     @cached_property
+    def _weekly(self) -> Floats:
+        """`by_release` as a table, with a row for each."""
+        return np.array(list(self.by_release.values())).reshape(len(self.by_release), len(self.total))
+
+    @cached_property
     def development(self) -> Development:
         if self.setting in ("continuous", "frozen"):
             return "continuous" if self.setting == "continuous" else "frozen"
-        sizes = np.array([weekly.sum() for weekly in self.by_release.values()])
+        sizes = self._weekly.sum(axis=1)
         forced = self.setting == "releases" and len(sizes) > 0
         if self.chosen:
             if any(fits(name, self.chosen) for name in self.by_release) and (
@@ -124,7 +142,7 @@ class Situation:
     @property
     def has_many_releases(self) -> bool:
         """Within a first year, they may well be the builds of one test phase."""
-        sizeable = sum(weekly.sum() >= LEAST_REPORTS for weekly in self.by_release.values())
+        sizeable = (self._weekly.sum(axis=1) >= LEAST_REPORTS).sum()
         return bool(sizeable >= MANY_RELEASES and len(self.own) >= YEAR)
 
     def _falls_by_itself(self) -> bool:
@@ -138,7 +156,7 @@ class Situation:
 
     @cached_property
     def signs(self) -> Signs:
-        return Signs.of(list(self.by_release), np.array(list(self.by_release.values())), self.total)
+        return Signs.of(list(self.by_release), self._weekly, self.total)
 
     @cached_property
     def correction(self) -> Floats:
@@ -150,7 +168,7 @@ class Situation:
 
     @cached_property
     def lag(self) -> float:
-        return releases.mean_lag(np.array(list(self.by_release.values())))
+        return releases.mean_lag(self._weekly)
 
     @cached_property
     def steady(self) -> Steady:

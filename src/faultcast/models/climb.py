@@ -56,20 +56,29 @@ def climb(objective: Objective, start: Point, box: Box, tolerance: float) -> tup
 
 def _newton_step(values: list[float], point: Point, box: Box, reach: float) -> tuple[list[float], float]:
     """The step, at most `reach` along each principal axis, and the gain that it promises."""
-    centre = values[0]
-    slopes = [(values[2 * i + 1] - values[2 * i + 2]) / (2 * H) for i in range(len(point))]
-    bends = [(2 * centre - values[2 * i + 1] - values[2 * i + 2]) / H**2 for i in range(len(point))]
-    free = [not ((x <= lo and g < 0) or (x >= hi and g > 0)) for x, g, (lo, hi) in zip(point, slopes, box, strict=True)]
-    if len(point) == 1 or not all(free):
-        moves = [_along(g, bend, reach) if ok else (0.0, 0.0) for g, bend, ok in zip(slopes, bends, free, strict=True)]
-        return [move for move, _ in moves], sum(gain for _, gain in moves)
-    twist = ((2 * centre - values[5] - values[6]) / H**2 - bends[0] - bends[1]) / 2
-    angle = math.atan2(2 * twist, bends[0] - bends[1]) / 2
+    centre, right, left = values[:3]
+    slope_x, bend_x = (right - left) / (2 * H), (2 * centre - right - left) / H**2
+    if len(point) == 1:
+        move, gain = _along(_inward(slope_x, point[0], box[0]), bend_x, reach)
+        return [move], gain
+    up, down, up_right, down_left = values[3:]
+    slope_y, bend_y = (up - down) / (2 * H), (2 * centre - up - down) / H**2
+    inward_x, inward_y = _inward(slope_x, point[0], box[0]), _inward(slope_y, point[1], box[1])
+    if (inward_x, inward_y) != (slope_x, slope_y):
+        (move_x, gain_x), (move_y, gain_y) = _along(inward_x, bend_x, reach), _along(inward_y, bend_y, reach)
+        return [move_x, move_y], gain_x + gain_y
+    twist = ((2 * centre - up_right - down_left) / H**2 - bend_x - bend_y) / 2
+    angle = math.atan2(2 * twist, bend_x - bend_y) / 2
     cos, sin = math.cos(angle), math.sin(angle)
-    mean, spread = (bends[0] + bends[1]) / 2, math.hypot((bends[0] - bends[1]) / 2, twist)
-    steep, steep_gain = _along(cos * slopes[0] + sin * slopes[1], mean + spread, reach)
-    flat, flat_gain = _along(cos * slopes[1] - sin * slopes[0], mean - spread, reach)
+    mean, spread = (bend_x + bend_y) / 2, math.hypot((bend_x - bend_y) / 2, twist)
+    steep, steep_gain = _along(cos * slope_x + sin * slope_y, mean + spread, reach)
+    flat, flat_gain = _along(cos * slope_y - sin * slope_x, mean - spread, reach)
     return [cos * steep - sin * flat, sin * steep + cos * flat], steep_gain + flat_gain
+
+
+def _inward(slope: float, x: float, edges: tuple[float, float]) -> float:
+    """A slope that leads out of the box counts as none."""
+    return 0.0 if (x <= edges[0] and slope < 0) or (x >= edges[1] and slope > 0) else slope
 
 
 def _along(slope: float, bend: float, reach: float) -> tuple[float, float]:

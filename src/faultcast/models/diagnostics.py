@@ -1,18 +1,17 @@
 """How well a model describes the data, and how well it would have predicted it."""
 
 import math
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
 from scipy.special import chdtrc, gammaln, kolmogorov, pdtr, xlogy
 
 from faultcast.data import Counts, FailureData, Floats, Times
 from faultcast.models.curve import Curve
-from faultcast.models.declaration import Gaps, Model
+from faultcast.models.declaration import Gaps
 from faultcast.models.engine import Fitter
 from faultcast.models.result import Fit
-from faultcast.models.samples import gaps_of, sample_for
-from faultcast.models.search import Search
+from faultcast.models.samples import gaps_of
 from faultcast.values import Value
 
 # The shares of the data after which each model is fitted again, to predict what follows.
@@ -34,20 +33,20 @@ class Diagnostics(Value):
 
 
 @np.errstate(all="ignore")
-def diagnose(fit: Fit, prefixes: list[FailureData]) -> Diagnostics:
-    """`prefixes` comes from `earlier_views`, and is the same for every model."""
+def diagnose(fit: Fit, views: list[Fitter]) -> Diagnostics:
+    """`views` comes from `earlier_views`, and is the same for every model."""
     if fit.curve is None or fit.first_period > 1:
         return Diagnostics()
-    figures = _goodness(fit, fit.curve) | _predictive(fit, prefixes)
+    figures = _goodness(fit, fit.curve) | _predictive(fit, views)
     return Diagnostics(**{name: float(value) for name, value in figures.items() if math.isfinite(value)})
 
 
-def earlier_views(data: FailureData) -> list[FailureData]:
+def earlier_views(data: FailureData) -> list[Fitter]:
     """The data as it stood at each refit; none if it is too short to judge predictions on."""
     steps = data.ends if isinstance(data, Counts) else data.times
     if len(steps) < LEAST_STEPS or not steps[int(REFITS[0] * len(steps)) - 1]:
         return []
-    return [data.until(steps[int(share * len(steps)) - 1]) for share in REFITS]
+    return [Fitter(data.until(steps[int(share * len(steps)) - 1])) for share in REFITS]
 
 
 def _steps(data: FailureData) -> int:
@@ -91,25 +90,16 @@ def _goodness(fit: Fit, curve: Curve) -> dict[str, float]:
     return {"fit_p_value": chdtrc(freedom, pearson), "dispersion": pearson / freedom}
 
 
-def _refit(model: Model, fit: Fit, data: FailureData) -> Curve | None:
-    """The best curve, even where it is nearly a limit: a forecast does not need the status."""
-    search = Search(model, sample_for(data, model), fit.fixed)
-    if search.sample.size <= len(search.free):
-        return None
-    point, value = search.best(tolerance=1e-3)
-    return Fitter(data).curve(search, point) if math.isfinite(value) else None
-
-
-def _predictive(fit: Fit, prefixes: list[FailureData]) -> dict[str, float]:
+def _predictive(fit: Fit, views: list[Fitter]) -> dict[str, float]:
     data = fit.data
     figures: dict[str, float] = {}
     scores, chances = [], []
-    for share, (seen, following) in zip(REFITS, pairwise([*prefixes, data]), strict=False):
-        if (curve := _refit(fit.model, fit, seen)) is None:
+    bounds = [*(_steps(view.data) for view in views), _steps(data)]
+    for share, view, steps in zip(REFITS, views, starmap(slice, pairwise(bounds)), strict=False):
+        if (curve := view.rough_curve(fit.model, fit.fixed)) is None:
             return {}
         if share == HOLD_OUT:
-            figures["hold_out_error"] = float(curve.expected(seen.end, data.end)) - (data.found - seen.found)
-        steps = slice(_steps(seen), _steps(following))
+            figures["hold_out_error"] = float(curve.expected(curve.now, data.end)) - (data.found - curve.found)
         expected = _exposures(curve, data, steps)
         if isinstance(data, Counts):
             counts = data.counts[steps]

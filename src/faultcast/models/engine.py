@@ -12,7 +12,7 @@ from faultcast.models.curve import Curve
 from faultcast.models.declaration import Gaps, Model
 from faultcast.models.maximum import BOUNDLESS
 from faultcast.models.result import Fit
-from faultcast.models.samples import sample_for
+from faultcast.models.samples import Sample, sample_for
 from faultcast.models.search import Search
 
 # A simpler family within this much log-likelihood is the same fit.
@@ -20,11 +20,12 @@ SAME = 1e-5
 
 
 class Fitter:
-    """Fits models to one data set. Families that several models have as a limit are fitted once."""
+    """Fits models to one data set. They share its samples, and the fits of the families that they have as limits."""
 
     def __init__(self, data: FailureData) -> None:
         self.data = data
         self._fits: dict[Model, Fit] = {}
+        self._samples: dict[type[Model], Sample] = {}
 
     def fit(self, model: Model, fixed: Mapping[str, float] | None = None) -> Fit:
         if fixed:
@@ -33,7 +34,20 @@ class Fitter:
             self._fits[model] = self._fit(model, {})
         return self._fits[model]
 
-    def curve(self, search: Search, point: list[float]) -> Curve:
+    def rough_curve(self, model: Model, fixed: Mapping[str, float]) -> Curve | None:
+        """The best curve, even where it is nearly a limit: a forecast needs neither the status nor the last digits."""
+        search = self._search(model, fixed)
+        if search.sample.size <= len(search.free):
+            return None
+        point, value = search.best(tolerance=1e-3)
+        return self._curve(search, point) if math.isfinite(value) else None
+
+    def _search(self, model: Model, fixed: Mapping[str, float]) -> Search:
+        if type(model) not in self._samples:
+            self._samples[type(model)] = sample_for(self.data, model)
+        return Search(model, self._samples[type(model)], fixed)
+
+    def _curve(self, search: Search, point: list[float]) -> Curve:
         data = self.data
         last = float(data.times[-1]) if isinstance(data, Times) else 0.0
         return Curve(search.model, *search.parameters(point), data.end, search.sample.found, last)
@@ -43,7 +57,7 @@ class Fitter:
         data = self.data
         if isinstance(model, Gaps) and isinstance(data, Counts):
             return Fit(model, data, "not-applicable", fixed, cause=because("needs-times"))
-        search = Search(model, sample_for(data, model), fixed)
+        search = self._search(model, fixed)
         if search.sample.size <= len(search.free):
             cause = because("needs-more-periods", least=len(search.free) + 1) if search.free else because("no-failure")
             return Fit(model, data, "failed", fixed, cause=cause)
@@ -53,7 +67,7 @@ class Fitter:
             return Fit(model, data, "failed", fixed, cause=because("failure-at-zero" if at_zero else "no-likelihood"))
         limits = [] if fixed else [self.fit(family) for family in model.limits]
         endless = max((each.log_likelihood or -math.inf for each in limits if not each.model.finite), default=-math.inf)
-        curve = self.curve(search, point)
+        curve = self._curve(search, point)
         found = Fit(model, data, "ok", fixed, value, curve, point=tuple(point), endless_log_likelihood=endless)
 
         margin = SAME + 1e-12 * data.found

@@ -33,15 +33,15 @@ class Search:
 
     def shape(self, points: Floats) -> list[Floats]:
         """One column for each shape parameter."""
-        columns = [points[:, i, None] for i in range(len(self.free))]
+        columns, end, found = points.T[..., None], self.sample.end, self.sample.found
         if self.chart:
-            values = iter(self.chart.to_shape(*columns))
-        else:
-            values = (kind.from_search(column) for kind, column in zip(self.free, columns, strict=True))
+            first, second = self.chart.to_shape(columns[0], columns[1])
+            return [self.free[0].in_units(first, end, found), self.free[1].in_units(second, end, found)]
+        free = iter(columns)
         return [
             np.full((len(points), 1), self.held[name])
             if name in self.held
-            else kind.in_units(next(values), self.sample.end, self.sample.found)
+            else kind.in_units(kind.from_search(next(free)), end, found)
             for name, kind in self.model.shape.items()
         ]
 
