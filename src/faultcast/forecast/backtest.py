@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from faultcast.counting.reports import rows_by_name
 from faultcast.data import Counts, FailureData, Floats
 from faultcast.forecast.estimate import LEAST_FAULTS, LEAST_PERIODS, default_horizon, enough_for_estimate
 from faultcast.forecast.posterior import weigh
@@ -51,14 +50,15 @@ def backtest_in(today: Situation, horizon: float, cuts: int = CUTS) -> Backtest:
     weeks = int(today.now / today.week)
     window = max(round(min(horizon / today.week, weeks / 4)), 1)
     reports, replays = today.reports, []
-    standing, rows = today.triage.standing(reports), rows_by_name(reports.versions)
+    standing = today.triage.standing(reports)
     for ago in np.unique(np.linspace(0.75 * weeks, window + today.silent_weeks, cuts).astype(int))[::-1].tolist():
         then = today.earlier(ago)
         if ago < window + today.silent_weeks or weeks - ago < LEAST_PERIODS or then.reports.fault.sum() < LEAST_FAULTS:
             continue
         since = in_old_code = reports.age <= ago
         if then.development == "releases":
-            in_old_code = since & np.isin(np.arange(len(since)), np.concatenate([rows[n] for n in then.by_release]))
+            rows = np.concatenate([today.rows_by_version[name] for name in then.by_release])
+            in_old_code = since & np.isin(np.arange(len(since)), rows)
         came = round(standing[in_old_code].sum()), round(standing[since & (reports.age > ago - window)].sum())
         replays.append(_replay(*then.predictives(), window * today.week, int(then.reports.fault.sum()), *came))
     return _summed(replays)

@@ -12,7 +12,7 @@ from faultcast.forecast.shapes import DRIFT_PRIOR, Shapes
 SMOOTHING = 0.5
 LOG_SIZE_SPREAD = 0.7
 
-LEAST_FAULTS = 10
+FAULTS_TO_LEND, PERIODS_TO_LEND = 10, 4
 STEP = 0.05
 LOG_AGES = np.arange(-9, 6, STEP)
 # No earlier release can rule out a fault at any age.
@@ -20,7 +20,7 @@ FLOOR = 0.01
 
 
 def can_lend(data: FailureData) -> bool:
-    return data.found >= LEAST_FAULTS and (not isinstance(data, Counts) or len(data.ends) >= 4)
+    return data.found >= FAULTS_TO_LEND and (not isinstance(data, Counts) or len(data.ends) >= PERIODS_TO_LEND)
 
 
 def weigh_with_earlier(data: FailureData, earlier: Sequence[FailureData]) -> Posterior:

@@ -13,6 +13,8 @@ from faultcast.data import Floats
 from faultcast.values import TAILS, Range
 
 CELLS = 96
+NORMAL_EDGES = np.linspace(-4, 4, CELLS + 1)
+NORMAL_BELOW = np.concatenate(([0.0], ndtr(NORMAL_EDGES[1:-1]), [1.0]))
 # Components are merged into groups of these cumulative weights, which are finest in the tails.
 GROUP_STARTS = np.append(0, ndtr(np.linspace(-3, 3, 24)))
 LEAST_LOG_MEAN = -12.0
@@ -90,9 +92,7 @@ class Distribution(Scatter):
     @classmethod
     def log_normal(cls, log_median: float, variance: float) -> Self:
         """Poisson scatter about a mean that is log-normal."""
-        steps = np.linspace(-4, 4, CELLS + 1)
-        below = np.concatenate(([0.0], ndtr(steps[1:-1]), [1.0]))
-        return cls(max(log_median, LEAST_LOG_MEAN) + np.sqrt(variance) * steps, below, 1.0)
+        return cls(max(log_median, LEAST_LOG_MEAN) + np.sqrt(variance) * NORMAL_EDGES, NORMAL_BELOW, 1.0)
 
     @cached_property
     def _scatter(self) -> tuple[Floats, Floats, Floats]:

@@ -9,8 +9,7 @@ from scipy.special import pdtrik
 
 from faultcast.causes import Cause, Explained, because
 from faultcast.data import HOURS, Counts, FailureData, unit_ratio
-from faultcast.forecast.borrowing import LEAST_FAULTS as LEAST_TO_LEND
-from faultcast.forecast.borrowing import can_lend
+from faultcast.forecast.borrowing import FAULTS_TO_LEND, PERIODS_TO_LEND, can_lend
 from faultcast.forecast.cautious_borrowing import weigh_cautiously
 from faultcast.forecast.posterior import Posterior
 from faultcast.forecast.predictive import Predictive
@@ -116,7 +115,9 @@ def forecast(
     earlier = {name: other.in_unit(data.clock.unit, name) for name, other in (like or {}).items()}
     lenders = {name: other for name, other in earlier.items() if can_lend(other)}
     warnings = tuple(
-        because("cannot-lend", lender=name, faults=LEAST_TO_LEND, periods=4) for name in earlier if name not in lenders
+        because("cannot-lend", lender=name, faults=FAULTS_TO_LEND, periods=PERIODS_TO_LEND)
+        for name in earlier
+        if name not in lenders
     )
     model = named.model.name if named else None
     if not enough_for_estimate(data, borrowing=bool(lenders)):

@@ -52,10 +52,8 @@ class Groups:
     @cached_property
     def _mixes(self) -> tuple[Mix, Mix]:
         """Of the faults, and of all reports."""
-        reports = self.situation.reports
-        return Mix.of(reports.age, self.situation.triage.standing(reports)), Mix.of(
-            reports.age, np.ones_like(reports.age)
-        )
+        ages, standing = self.situation.reports.age, self.situation.triage.standing(self.situation.reports)
+        return Mix.of(ages, standing), Mix.of(ages, np.ones_like(ages))
 
     def prospect(self, rows: rules.Rows) -> Prospect:
         own, whole, (faults, reports) = self.situation.reports.only(rows), self.whole, self._mixes

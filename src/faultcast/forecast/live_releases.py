@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from faultcast.counting.reports import rows_by_name
 from faultcast.forecast.estimate import LEAST_FAULTS
 from faultcast.forecast.from_tracker import LIVE_WEEKS
 from faultcast.forecast.signs import version_order
@@ -32,7 +31,7 @@ class Lane(Value):
 
 def live_releases(situation: Situation, horizon: float, *, has_states: bool) -> tuple[Release, ...]:
     """The highest number first."""
-    rows, live = rows_by_name(situation.reports.versions), []
+    rows, live = situation.rows_by_version, []
     for index, (name, weekly) in enumerate(situation.by_release.items()):
         if weekly[:LIVE_WEEKS].any() and (own := situation.reports.only(rows[name])).fault.any():
             found, ranges = int(own.fault.sum()), {}
@@ -52,7 +51,7 @@ def lanes(situation: Situation) -> tuple[Lane, ...]:
     starts = np.arange(0, weeks, -(-weeks // LANE_STEPS))
     lately = {name: row[:weeks] @ 0.5 ** (np.arange(weeks) / LIVE_WEEKS) for name, row in situation.by_release.items()}
     names = [name for name in sorted(lately, key=lambda name: -lately[name])[:LANES] if lately[name]]
-    rows, reports = rows_by_name(situation.reports.versions), situation.reports
+    rows, reports = situation.rows_by_version, situation.reports
     others = np.ones(len(reports.age))
     for name in names:
         others[rows[name]] = 0

@@ -70,7 +70,7 @@ def weigh(data: FailureData, borrowed: Shapes | None = None) -> Posterior:
     dispersion = burstiness(periods)
     families = [WEIBULL_SHAPES, *filter(None, [borrowed])]
     shares = np.concatenate([-np.diff(family.unfound(periods.edges / periods.end)) for family in families])
-    score, evidence, exposure = _filter(periods, dispersion, np.maximum(shares.T, TINY))
+    score, evidence, exposure = _filter(periods, dispersion, np.maximum(shares.T, TINY, order="C"))
     weights = softmax(score + np.log(np.hstack([family.prior for family in families]) + TINY))
     drift, shape = np.nonzero(weights > NEGLIGIBLE)
     log_level = digamma(evidence)[drift] - np.log(exposure[drift, shape] / dispersion)
@@ -92,17 +92,17 @@ def _filter(periods: Counts, dispersion: float, shares: Floats) -> tuple[Floats,
     counts = periods.counts / dispersion
     # Without the offset, the first few periods would take up most of the drift.
     ageing = np.diff(np.log((periods.ends - periods.widths / 2) / periods.end + 1 / PERIODS))
-    evidence, kept = np.full((len(counts), len(DRIFTS)), counts[0] + 0.5), np.ones((len(ageing), len(DRIFTS)))
-    exposure = np.tile(shares[:, None], (1, len(DRIFTS), 1))
-    for period, worn in enumerate(np.outer(ageing, DRIFTS**2)):
-        kept[period] = 1 / (1 + evidence[period] * worn)
-        evidence[period + 1] = evidence[period] * kept[period] + counts[period + 1]
-        exposure[period + 1] += exposure[period] * kept[period, :, None]
-    # Each period's count is negative binomial, given those before. Only the powers of the exposure depend on both axes.
-    before = evidence[:-1] * kept
-    powers = np.zeros_like(evidence)
+    evidence, kept = np.full((len(counts), len(DRIFTS), 1), counts[0] + 0.5), np.ones((len(counts), len(DRIFTS), 1))
+    for period, worn in enumerate(ageing[:, None, None] * DRIFTS[:, None] ** 2, 1):
+        kept[period] = 1 / (1 + evidence[period - 1] * worn)
+        evidence[period] = evidence[period - 1] * kept[period] + counts[period]
+    # Each count is negative binomial, given the earlier ones. Of its terms, only the exposure's powers need every shape.
+    before, after = evidence[:-1] * kept[1:], evidence[1:]
+    score = (before * np.log(kept[1:]) + gammaln(after) - gammaln(before)).sum(axis=0) + counts[1:] @ np.log(shares[1:])
+    powers, exposure = np.zeros_like(evidence), np.zeros_like(score)
     powers[:-1] += before
-    powers[1:] -= evidence[1:]
-    by_drift = (before * np.log(kept) + gammaln(evidence[1:]) - gammaln(before)).sum(axis=0)
-    by_shape = counts[1:] @ np.log(shares[1:])
-    return np.einsum("pd,pds->ds", powers, np.log(exposure)) + by_drift[:, None] + by_shape, evidence[-1], exposure[-1]
+    powers[1:] -= after
+    for keep, share, power in zip(kept, shares, powers, strict=True):
+        exposure = exposure * keep + share
+        score += power * np.log(exposure)
+    return score, evidence[-1, :, 0], exposure

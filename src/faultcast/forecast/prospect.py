@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from faultcast.forecast.backlog import Backlog
 from faultcast.forecast.distribution import Distribution, Scatter
 from faultcast.forecast.predictive import Predictive
@@ -51,9 +49,9 @@ class Prospect:
     size_kloc: float | None
     takes_new_code: bool
 
-    def unfound(self, wait: float) -> Distribution | None:
+    def _unfound(self, wait: float) -> Distribution | None:
         # New releases replace the faults that are found, so time alone does not lower a whole product's residual.
-        return self.remaining.faults(0 if self.takes_new_code else wait, np.inf) if self.remaining else None
+        return self.remaining.faults(0 if self.takes_new_code else wait) if self.remaining else None
 
     def figure(self, metric: str, wait: float = 0) -> Figure | Rate | None:
         if metric == "failure-intensity":
@@ -62,7 +60,7 @@ class Prospect:
             return Rate(self.failures.faults(wait, wait + 1) if wait else self.failures.intensity())
         if metric == "expected-faults":
             return Figure(self.arrivals.faults(wait, wait + self.horizon)) if self.arrivals else None
-        unfound = None if metric == "open-faults" else self.unfound(wait)
+        unfound = None if metric == "open-faults" else self._unfound(wait)
         if unfound is None and metric != "open-faults":
             return None
         if metric == "latent-fault-density":

@@ -28,9 +28,10 @@ class Shapes:
 
 
 def _weibull_shapes() -> Shapes:
-    log_exponents, log_odds = (axis.ravel() for axis in np.meshgrid(np.arange(-2, 9) / 5, np.arange(-15, 25) * 0.4))
+    exponent_axis, odds_axis = np.arange(-2, 9) / 5, np.arange(-15, 25) * 0.4
+    log_exponents, log_odds = (axis.ravel() for axis in np.meshgrid(exponent_axis, odds_axis))
     found = expit(log_odds)
-    hazards, exponents = -np.log1p(-found)[:, None], np.exp(log_exponents)[:, None]
+    hazards, exponents = -np.log1p(-expit(odds_axis))[:, None, None], np.exp(exponent_axis)[:, None]
     # The share found so far is Beta(2, 1); the last two factors carry that to the grid of log-odds.
     by_share = found * found * (1 - found)
     general = by_share * np.exp(-0.5 * ((log_exponents - LOG_EXPONENT_MEAN) / LOG_EXPONENT_SPREAD) ** 2)
@@ -38,7 +39,7 @@ def _weibull_shapes() -> Shapes:
     # Steady data may well be plain Goel-Okumoto, and deserves a sharp answer when it is.
     textbook = by_share * (log_exponents == 0)
     prior[0] += TEXTBOOK_ODDS * DRIFT_PRIOR[0] * textbook / textbook.sum()
-    return Shapes(lambda ages: np.exp(-hazards * ages**exponents), prior / prior.sum())
+    return Shapes(lambda ages: np.exp(-hazards * ages**exponents).reshape(len(found), -1), prior / prior.sum())
 
 
 WEIBULL_SHAPES = _weibull_shapes()

@@ -10,6 +10,7 @@ import numpy as np
 from faultcast.counting.filters import fits
 from faultcast.counting.observation import Observation
 from faultcast.counting.reports import Reports, rows_by_name
+from faultcast.counting.rules import Rows
 from faultcast.counting.traffic import Traffic
 from faultcast.data import Clock, Counts, Floats, unit_ratio
 from faultcast.forecast import releases
@@ -85,6 +86,10 @@ class Situation:
     @cached_property
     def reports(self) -> Reports:
         return self.today.earlier(self.weeks_ago)
+
+    @cached_property
+    def rows_by_version(self) -> dict[str, Rows]:
+        return rows_by_name(self.reports.versions)
 
     @cached_property
     def triage(self) -> Triage:

@@ -53,11 +53,14 @@ def _steps(data: FailureData) -> int:
     return len(data.ends) if isinstance(data, Counts) else data.found
 
 
+def _numbered_gaps(data: Times, steps: slice) -> tuple[Floats, Floats]:
+    return np.arange(1.0, data.found + 1)[steps], gaps_of(data)[:-1][steps]
+
+
 def _exposures(curve: Curve, data: FailureData, steps: slice) -> Floats:
     """The failures that the curve expects in each period, or in each gap between failures."""
     if isinstance(data, Times) and isinstance(curve.model, Gaps):
-        numbers = np.arange(1, data.found + 1)[steps]
-        return np.asarray(curve.scale * curve.model.exposure(numbers, gaps_of(data)[:-1][steps], *curve.shape))
+        return np.asarray(curve.scale * curve.model.exposure(*_numbered_gaps(data, steps), *curve.shape))
     edges = data.edges if isinstance(data, Counts) else np.append(0, data.times)
     return curve.expected(edges[:-1][steps], edges[1:][steps])
 
@@ -81,7 +84,8 @@ def _goodness(fit: Fit, curve: Curve) -> dict[str, float]:
     starts, pooled = [0], 0.0
     for period, amount in enumerate(expected.tolist()):
         if (pooled := pooled + amount) >= LEAST_EXPECTED:
-            starts, pooled = [*starts, period + 1], 0.0
+            starts.append(period + 1)
+            pooled = 0.0
     cells = starts[:-1]
     if (freedom := len(cells) - fit.free_parameters) < 1:
         return {}
@@ -121,6 +125,5 @@ def _predictive(fit: Fit, views: list[Fitter]) -> dict[str, float]:
 
 def _log_hazards(curve: Curve, data: Times, steps: slice) -> Floats:
     if isinstance(curve.model, Gaps):
-        numbers = np.arange(1, data.found + 1)[steps]
-        return np.asarray(curve.log_scale + curve.model.log_hazard(numbers, gaps_of(data)[:-1][steps], *curve.shape))
+        return np.asarray(curve.log_scale + curve.model.log_hazard(*_numbered_gaps(data, steps), *curve.shape))
     return np.log(curve.intensity(data.times[steps]))

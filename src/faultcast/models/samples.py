@@ -42,16 +42,17 @@ class _Periods(Sample):
         kept = np.append((counts[:-1] > 0) | (counts[1:] > 0), True)
         self.ends, self.counts = ends[kept], counts[kept]
         self.occupied = np.flatnonzero(self.counts)
-        self.weights = self.counts[self.occupied]
+        self.preceding, self.weights = self.occupied - 1, self.counts[self.occupied]
         self.found, self.end, self.size = int(counts.sum()), float(ends[-1]), len(self.occupied)
         self.constant = -float(gammaln(self.weights + 1).sum())
 
     def terms(self, model: Model, shape: Sequence[Floats]) -> tuple[Floats, Floats]:
         assert isinstance(model, Process)
-        means = np.atleast_2d(model.log_mean(self.ends, *shape))
-        steps = means.copy()
-        steps[:, 1:] += np.log(-np.expm1(means[:, :-1] - means[:, 1:]))
-        return steps[:, self.occupied] @ self.weights, means[:, -1]
+        means = np.atleast_2d(model.log_mean(self.ends, *shape)).T
+        before, after = means.take(self.preceding, axis=0), means.take(self.occupied, axis=0)
+        if self.counts[0]:
+            before[0] = -np.inf  # The mean at time 0.
+        return self.weights @ (after + np.log(-np.expm1(before - after))), means[-1]
 
     def _thinned(self) -> Sample:
         last = np.append(self.occupied[np.linspace(0, self.size - 2, COARSE).astype(int)], len(self.ends) - 1)

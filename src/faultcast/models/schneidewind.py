@@ -30,7 +30,7 @@ def fit_later_periods(
         raise InputError("method must be 1, or 2 or 3 for the model schneidewind.")
     if not isinstance(data, Counts):
         return Fit(model, data, "not-applicable", fixed, cause=because("needs-counts"))
-    first = best_first_period(data, min_window) if first_period == "best" else first_period
+    first = _best_first_period(data, min_window) if first_period == "best" else first_period
     if not (isinstance(first, int) and 1 <= first < max(len(data.ends), 2)):
         raise InputError(f'first_period must be "best", or a period from 1 to {len(data.ends) - 1}.')
     if method == 2 or first == 1:
@@ -54,7 +54,7 @@ def mean_square_error(data: Counts, first: int) -> float:
     return float(np.mean((found.curve.mean(data.ends) - np.cumsum(data.counts))[first - 1 :] ** 2))
 
 
-def best_first_period(data: Counts, min_window: int | None) -> int:
+def _best_first_period(data: Counts, min_window: int | None) -> int:
     """The error falls as the window shrinks, so the window keeps half the periods unless told otherwise."""
     periods = len(data.ends)
     window = max(5, math.ceil(periods / 2)) if min_window is None else min_window
