@@ -18,50 +18,78 @@ NORMAL_BELOW = np.concatenate(([0.0], ndtr(NORMAL_EDGES[1:-1]), [1.0]))
 # Components are merged into groups of these cumulative weights, which are finest in the tails.
 GROUP_STARTS = np.append(0, ndtr(np.linspace(-3, 3, 24)))
 LEAST_LOG_MEAN = -12.0
-# Up to this count, adding up the chance of each is quicker than a search, and none that matters underflows.
+# Up to this count, adding up the chance of each count is quicker than a search.
 MOST_ADDED_UP = 500
 
 
 class Scatter(ABC):
-    """Of a whole number, 0 or more."""
+    """Of a whole number, 0 or more: a mixture of binomials and negative binomials."""
 
     @abstractmethod
-    def at_most(self, counts: ArrayLike) -> Floats: ...
+    def _parts(self) -> tuple[Floats, Floats, Floats]:
+        """The weight of each, its mean, and its variance over its mean, which is under 1 for a binomial."""
 
     @abstractmethod
-    def roughly(self) -> Floats:
+    def _roughly(self) -> Floats:
         """Above 0, and a little above each of TAILS' quantiles. The search for them starts here."""
+
+    @cached_property
+    def _terms(self) -> tuple[Floats, Floats, Floats]:
+        """Weights, sizes and ratios. A binomial's size is minus its trials, so that one formula serves both kinds."""
+        weights, means, ratio = self._parts()
+        return weights, means / (ratio - 1), ratio
+
+    def at_most(self, counts: ArrayLike) -> Floats:
+        weights, size, ratio = self._terms
+        whole = np.floor(np.asarray(counts, float))[..., None]
+        size = np.where(size < 0, np.maximum(-size - whole, 1e-9), size)
+        return np.asarray(betainc(size, whole + 1, np.minimum(ratio, 1 / ratio)) @ weights)
 
     def chance_above(self, limit: float) -> float:
         return 1.0 if limit < 0 else float(np.clip(1 - self.at_most(limit), 0, 1))
 
     def range(self) -> Range:
-        low, high = np.full(3, -1.0), np.ceil(self.roughly())
+        high = np.ceil(self._roughly())
+        ends = self._added_up(1.3 * high[-1] + 3)
+        lower, median, upper = self._searched(high) if ends is None else ends
+        return Range(lower=lower, median=median, upper=upper)
+
+    def _added_up(self, most: float) -> Floats | None:
+        """TAILS' quantiles, if they are small enough to be found so."""
+        weights, size, ratio = self._terms
+        none = ratio**-size
+        # Where the chance of 0 underflows, a negative binomial lies wholly beyond these counts. A binomial may not.
+        if most > MOST_ADDED_UP or ((none < 1e-300) & (size < 0)).any():
+            return None
+        counts = np.arange(most)[:, None]
+        over_last = np.maximum((size + counts[:-1]) / counts[1:] * (1 - 1 / ratio), 0)
+        at_most = np.vstack([none, over_last]).cumprod(axis=0).cumsum(axis=0)
+        at_most = np.where((size < 0) & (counts >= -size), 1, at_most) @ weights
+        return at_most.searchsorted(TAILS).astype(float) if at_most[-1] >= TAILS[-1] else None
+
+    def _searched(self, high: Floats) -> Floats:
+        low = np.full(3, -1.0)
         while (short := self.at_most(high) < TAILS).any():
             low, high = np.where(short, high, low), np.where(short, 2 * high, high)
         while (open_ := high - low > np.maximum(1, high / 1000)).any():
             middle = np.ceil((low + high)[open_] / 2)
             enough = self.at_most(middle) >= np.array(TAILS)[open_]
             low[open_], high[open_] = np.where(enough, low[open_], middle), np.where(enough, middle, high[open_])
-        return Range(lower=high[0], median=high[1], upper=high[2])
+        return high
 
 
 @dataclass(frozen=True, eq=False)
 class Mixture(Scatter):
-    """Each part is binomial if its variance is under its mean, and negative binomial if not."""
-
     weights: Floats
     means: Floats
     variances: Floats
 
-    def at_most(self, counts: ArrayLike) -> Floats:
-        means, whole = self.means + 1e-9, np.floor(np.asarray(counts, float))[..., None]
-        ratio = np.maximum(self.variances / means, 1e-6)
-        under, gap = ratio < 1, np.maximum(np.abs(ratio - 1), 1e-6)
-        size = np.where(under, np.maximum(means / gap - whole, 1e-9), means / gap)
-        return np.asarray(betainc(size, whole + 1, np.where(under, 1 - gap, 1 / (1 + gap))) @ self.weights)
+    def _parts(self) -> tuple[Floats, Floats, Floats]:
+        means = self.means + 1e-9
+        ratio = self.variances / means
+        return self.weights, means, np.where(ratio < 1, np.clip(ratio, 1e-6, 1 - 1e-6), np.maximum(ratio, 1 + 1e-6))
 
-    def roughly(self) -> Floats:
+    def _roughly(self) -> Floats:
         return np.full(3, self.weights @ (self.means + 3 * np.sqrt(self.variances)) + 1)
 
 
@@ -94,31 +122,12 @@ class Distribution(Scatter):
         """Poisson scatter about a mean that is log-normal."""
         return cls(max(log_median, LEAST_LOG_MEAN) + np.sqrt(variance) * NORMAL_EDGES, NORMAL_BELOW, 1.0)
 
-    @cached_property
-    def _scatter(self) -> tuple[Floats, Floats, Floats]:
-        """For each cell: its weight, and the size and the variance over mean of a negative binomial."""
+    def _parts(self) -> tuple[Floats, Floats, Floats]:
         means = np.exp((self.edges[1:] + self.edges[:-1]) / 2)
         # The cell's own width is added, or large counts would move in steps.
-        ratio = self.dispersion + means * np.diff(self.edges) ** 2 / 6 + 1e-6
-        return np.diff(self.below), means / (ratio - 1), ratio
+        return np.diff(self.below), means, self.dispersion + means * np.diff(self.edges) ** 2 / 6 + 1e-6
 
-    def at_most(self, counts: ArrayLike) -> Floats:
-        weights, size, ratio = self._scatter
-        whole = np.floor(np.asarray(counts, float))[..., None]
-        return np.asarray(betainc(size, whole + 1, 1 / ratio) @ weights)
-
-    def range(self) -> Range:
-        if (most := 1.3 * self.roughly()[-1] + 3) <= MOST_ADDED_UP:
-            weights, size, ratio = self._scatter
-            counts = np.arange(most)[:, None]
-            # The chance of 0, and then each chance as a multiple of the one before.
-            chances = np.vstack([ratio**-size, (size + counts) / (counts + 1) * (1 - 1 / ratio)]).cumprod(axis=0)
-            lower, median, upper = np.cumsum(chances @ weights).searchsorted(TAILS).tolist()
-            if upper < len(chances):
-                return Range(lower=lower, median=median, upper=upper)
-        return super().range()
-
-    def roughly(self) -> Floats:
+    def _roughly(self) -> Floats:
         return np.asarray(np.exp(np.interp(TAILS, self.below, self.edges)) * 1.3 + self.dispersion)
 
     def mean_at(self, scores: Floats) -> Floats:

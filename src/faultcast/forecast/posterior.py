@@ -96,7 +96,7 @@ def _filter(periods: Counts, dispersion: float, shares: Floats) -> tuple[Floats,
     for period, worn in enumerate(ageing[:, None, None] * DRIFTS[:, None] ** 2, 1):
         kept[period] = 1 / (1 + evidence[period - 1] * worn)
         evidence[period] = evidence[period - 1] * kept[period] + counts[period]
-    # Each count is negative binomial, given the earlier ones. Of its terms, only the exposure's powers need every shape.
+    # Each count is negative binomial, given the earlier ones. Only the exposure varies with both shape and drift.
     before, after = evidence[:-1] * kept[1:], evidence[1:]
     score = (before * np.log(kept[1:]) + gammaln(after) - gammaln(before)).sum(axis=0) + counts[1:] @ np.log(shares[1:])
     powers, exposure = np.zeros_like(evidence), np.zeros_like(score)

@@ -3,7 +3,7 @@
 import copyreg
 from collections.abc import Iterable, Iterator
 
-from faultcast.model_names import NAMES, known_model
+from faultcast.model_names import NAMES
 from faultcast.models import gaps, processes
 from faultcast.models.declaration import Gaps, Model, Process
 
@@ -17,10 +17,6 @@ def _with_limits(things: Iterable[object]) -> Iterator[Model]:
 
 _DECLARED = {model.name: model for model in _with_limits([*vars(processes).values(), *vars(gaps).values()])}
 MODELS = {name: _DECLARED[name] for name in NAMES}
-
-
-def model_named(name: str) -> Model:
-    return MODELS[known_model(name)]
 
 
 def declared(name: str) -> Model:

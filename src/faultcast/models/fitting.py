@@ -8,7 +8,8 @@ from typing import Literal
 from faultcast.arguments import typed
 from faultcast.data import FailureData
 from faultcast.errors import InputError, suggest
-from faultcast.models.catalogue import model_named
+from faultcast.model_names import known_model
+from faultcast.models.catalogue import MODELS
 from faultcast.models.declaration import Model
 from faultcast.models.engine import Fitter
 from faultcast.models.result import Fit
@@ -33,7 +34,7 @@ def fit(
     >>> round(fit(Counts([1, 2, 3], [40, 20, 10]), "goel-okumoto").total, 6)
     80.0
     """
-    declaration = model_named(model)
+    declaration = MODELS[known_model(model)]
     held = _checked(declaration, fixed or {})
     if method == 1:
         return Fitter(data).fit(declaration, held)

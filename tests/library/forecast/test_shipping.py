@@ -16,6 +16,7 @@ from faultcast.forecast.distribution import Mixture
 from faultcast.pipeline import evaluate
 from faultcast.report.branding import Branding
 from faultcast.report.html import report_html
+from faultcast.values import TAILS
 
 PHASE = burning_down(0, total=500)
 
@@ -34,6 +35,16 @@ def week(number):
 def test_a_mixture_of_one_is_the_law_with_its_moments(law):
     mixture = Mixture(np.ones(1), np.array([law.mean()]), np.array([law.var()]))
     assert mixture.at_most(np.arange(60)) == approx(law.cdf(np.arange(60)), abs=1e-4)
+
+
+@pytest.mark.parametrize("mean", [0.01, 3, 40, 300, 700])
+@pytest.mark.parametrize("ratio", [0.01, 0.5, 1, 4, 60])
+def test_each_end_of_a_range_is_the_least_count_that_reaches_its_chance(mean, ratio):
+    means = mean * np.array([0.7, 1, 1.1])
+    mixture = Mixture(np.array([0.3, 0.3, 0.4]), means, ratio * means)
+    ends = np.array([end for _, end in mixture.range()])
+    assert (mixture.at_most(ends) >= TAILS).all()
+    assert (mixture.at_most(ends - 1) < TAILS)[ends > 0].all()
 
 
 def test_a_test_phase_that_burns_down_is_forecast_far_better_than_by_today(path):
