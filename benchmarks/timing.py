@@ -82,3 +82,19 @@ def surpyval_fits(sets: Sequence[Counts | Times]) -> int:
 def synthetic_weeks(seed: int, weeks: int = 100) -> Counts:
     shares = -np.diff(np.exp(-((np.arange(weeks + 1) / (0.45 * weeks)) ** 1.4)))
     return Counts(np.arange(1, weeks + 1), np.random.default_rng(seed).poisson(400 * shares))
+
+
+def portfolio(folder: Path, products: int, settings: str = "") -> Path:
+    """Each product has a file of its own, with 100 synthetic weeks."""
+    config, blocks = folder / f"{products}.toml", [f'output = "out-{products}"', settings]
+    for number in range(products):
+        rows = "".join(f"{week},{count:.0f}\n" for week, count in enumerate(synthetic_weeks(number).counts, 1))
+        (folder / f"{number}.csv").write_text(f"time,count\n{rows}")
+        blocks.append(f'[[product]]\nname = "p{number}"\nsource = {{ file = "{number}.csv" }}')
+        blocks.append('alert = { metric = "residual-faults", above = 25 }')
+    config.write_text("\n".join(blocks))
+    return config
+
+
+def megabytes(folder: Path) -> float:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e6
