@@ -1,5 +1,6 @@
 """The messages that people receive. One cause is one message, however many products it touches."""
 
+import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -8,8 +9,8 @@ from urllib.parse import quote
 
 from faultcast.figures import day
 from faultcast.language import _, marked, plural, term
-from faultcast.report.news import Change, News
-from faultcast.report.summary import CALM, Summary, worst_first
+from faultcast.report.news import ACCEPT, Change, News
+from faultcast.report.summary import CALM, Summary, in_version_order, worst_first
 from faultcast.values import Value
 
 Tone = Literal["failure", "warning", "success", "info"]
@@ -38,27 +39,30 @@ def alert_messages(news: Iterable[News], base_url: str | None) -> Iterator[Messa
         families[item.family].append(item)
     causes: dict[object, list[News]] = defaultdict(list)
     for family, items in families.items():
-        causes[frozenset((item.change, item.sentence) for item in items if item.about_source) or family] += items
+        of_source = [group[0] for group in _grouped(items) if group[0].about_source]
+        causes[frozenset((item.change, item.sentence) for item in of_source) or family] += items
     return (_alert_message(items, base_url) for items in causes.values())
 
 
+def _grouped(news: Iterable[News]) -> list[list[News]]:
+    """By paragraph, worst first."""
+    groups: dict[object, list[News]] = defaultdict(list)
+    for item in sorted(news, key=lambda item: (get_args(Change).index(item.change), not item.about_source, -item.weight)):
+        groups[item.change, item.alike or len(groups)].append(item)
+    return list(groups.values())
+
+
 def _alert_message(news: Sequence[News], base_url: str | None) -> Message:
-    alike: dict[tuple[Change, str], list[News]] = defaultdict(list)
-    for item in sorted(news, key=lambda item: (get_args(Change).index(item.change), not item.about_source)):
-        # A figure belongs to its product, even where another has the same.
-        shared = item.about_source or item.follows_source
-        alike[item.change, item.sentence if shared else f"{item.product} {item.sentence}"].append(item)
-    several = len({item.product for item in news}) > 1
-    paragraphs = [_paragraph(items, named=several) for items in alike.values()]
-    # Where only the source has news, the reports say the same.
-    own = [item for item in news if not (several and (item.about_source or item.follows_source))]
-    reports = {name: path for item in own for name, path in item.reports.items()}
+    groups, several = _grouped(news), len({item.product for item in news}) > 1
+    paragraphs = [_paragraph(items, named=several) for items in groups]
     if not several:
         paragraphs += filter(None, [news[-1].standing])
+    # Where only the source has news, the reports all say the same.
+    reports = {name: path for item in news if not (several and item.alike) for name, path in item.reports.items()}
     paragraphs.append("\n".join(_links(reports.values(), base_url, with_index=several or not reports)))
-    leading, *others = alike.values()
+    leading, *others = groups
     subject = leading[0].subject
-    if more := sum(not items[0].follows_source for items in others):
+    if more := sum(items[0].about_source or not items[0].alike for items in others):
         subject = _("{subject} (and {count} more)", subject=subject, count=more)
     title, tone = _title(leading[0].change, f"{_whose(leading)}: {subject}"), WORDS[leading[0].change][1]
     return Message(title=title, body="\n\n".join(filter(None, paragraphs)), tone=tone, reports=reports)
@@ -70,10 +74,20 @@ def _title(change: Change, subject: str) -> str:
 
 def _paragraph(items: Sequence[News], *, named: bool) -> str:
     first, word = items[0], term(WORDS[items[0].change][0])
+    sentence = first.brief if first.brief and len(items) > 1 else first.sentence
+    if all(item.family == first.family for item in items):
+        sentence = sentence.replace(ACCEPT, ACCEPT.replace("PRODUCT", shlex.quote(first.family)))
     if len(items) > 1:
-        names = ", ".join(sorted(item.product for item in items))
-        return "\n".join([f"{word}: {first.sentence}", _("This concerns: {products}.", products=names)])
-    return " ".join(filter(None, (f"{word}:", f"{first.product}:" * named, first.sentence, first.before)))
+        return "\n".join([f"{word}: {sentence}", _("This concerns: {products}.", products=_listed(items))])
+    return " ".join(filter(None, (f"{word}:", f"{first.product}:" * named, sentence, first.before)))
+
+
+def _listed(items: Iterable[News]) -> str:
+    """As in: app 1.0, 2.0; lib"""
+    versions = defaultdict(list)
+    for item in sorted(items, key=lambda item: (item.family, in_version_order(item.product))):
+        versions[item.family].append(item.product.removeprefix(item.family).strip())
+    return "; ".join(f"{family} {', '.join(names)}".strip() for family, names in versions.items())
 
 
 def _whose(items: Sequence[News]) -> str:

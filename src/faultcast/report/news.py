@@ -1,5 +1,6 @@
 """When a rule's state is news, and the words for it. Whatever was firing ends with a sentence that says why."""
 
+from faultcast.causes import because
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Literal
@@ -46,8 +47,11 @@ class News(Value):
     sentence: str
     before: str = ""
     about_source: bool = False
-    follows_source: bool = False
-    """It says no more than that the source is in doubt."""
+    alike: str = ""
+    """News with the same text here is told in one paragraph. A figure belongs to its product, and has none."""
+    brief: str = ""
+    """The sentence for that paragraph, where it is not the heaviest item's own."""
+    weight: float = 0
     standing: str = ""
     reports: dict[str, str] = {}
 
@@ -72,6 +76,11 @@ def changed(
         change = "ended"
     if alert.key == "record-count" and alert.state == "firing":
         sentence = prose(sentence, _("If the drop is right, run: {command}", command=ACCEPT))
+    cause, brief = alert.cause or because("none"), ""
+    if change == "ok" and then and then.alert.cause == because("untrusted"):
+        rule = terms.title(alert.title)
+        brief = _("{rule}: it can be judged again, and raises no alert.", rule=rule)
+    alike = sentence if alert.about_source or cause.name == "untrusted" else brief
     return News(
         product=summary.product,
         family=_family(summary),
@@ -80,7 +89,10 @@ def changed(
         sentence=sentence,
         before=_before(then),
         about_source=alert.about_source,
-        follows_source=bool(alert.cause and alert.cause.name == "untrusted"),
+        # Versions that were dormant last saw the source at other sizes.
+        alike=f"{_family(summary)} {cause.name}" if cause.name == "records-fell" and summary.family else alike,
+        brief=brief,
+        weight=most if isinstance(most := cause.figures.get("most"), int) else summary.pressure,
         standing=_(
             "{product} on {day}: {state}.", product=summary.product, day=day(summary.issued), state=summary.headline
         )

@@ -108,9 +108,10 @@ def _pressure(alert: Alert) -> float:
     return alert.figure.median / alert.limit if alert.limit else 2 * alert.figure.median
 
 
-def badness(summary: Summary) -> tuple[int, float, str]:
-    return get_args(Status).index(summary.status), -summary.pressure, summary.product.casefold()
+def in_version_order(name: str) -> str:
+    """A key by which 2.9 comes before 2.10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())
 
 
 def worst_first(summaries: Iterable[Summary]) -> list[Summary]:
-    return sorted(summaries, key=badness)
+    return sorted(summaries, key=lambda s: (get_args(Status).index(s.status), -s.pressure, in_version_order(s.product)))

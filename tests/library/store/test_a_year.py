@@ -56,7 +56,8 @@ def heard(server):
         for paragraph in request.body["message"].split("\n\n"):
             if word := re.match("|".join(STATES), paragraph):
                 rule = RULES[re.search("|".join(RULES), paragraph)[0]]
-                names = re.findall(r"app \d\.0|app\b", paragraph) or [request.body["title"].split(": ")[1]]
+                names = [f"app {version}" for version in re.findall(r"\b\d\.0", paragraph)]
+                names = names or [("app" if "app:" in paragraph else request.body["title"].split(": ")[1])]
                 for name in names:
                     states[name, rule].append(STATES[word[0]])
     return states

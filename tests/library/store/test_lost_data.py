@@ -33,7 +33,7 @@ def test_a_drop_stands_until_the_records_return(nights, told):
     nights.run(limited())
     first, drop, back = told()
     assert (first[0], drop[0]) == ("ALERT: app: open faults 20, limit 10", "ALERT: app: record count")
-    assert "fell from 80 to 20" in drop[1] and "accept-drop" in drop[1]
+    assert "fell from 80 to 20" in drop[1] and "accept-drop app --reason" in drop[1]
     assert (
         back[0].startswith("ALERT: app: open faults 20") and "RECOVERED: Record count: The records are back" in back[1]
     )

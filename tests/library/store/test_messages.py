@@ -18,7 +18,7 @@ def test_a_stale_export_is_one_message_for_all_that_it_feeds(nights, told):
     nights.run(limited(limit=99, extra="split_by_version = {}", source="") + limited("lib", 99, source=""))
     ((subject, body),) = told()
     assert subject == "ALERT: 2 products: data source"
-    assert body.count("The data ends on") == 1 and "app 1.0, app 2.0, app 3.0, lib" in body
+    assert body.count("The data ends on") == 1 and "app 1.0, 2.0, 3.0; lib" in body
 
 
 def test_the_subject_has_the_figure_and_the_body_the_last_one_and_a_link(tmp_path, mail):
@@ -140,3 +140,14 @@ def test_alerts_and_pages_speak_the_reports_language_and_the_terminal_does_not(n
         r"[A-Za-z]{2,} [a-z]{2,}", " ".join([*texts, *(part for message in messages for part in message)])
     )
     assert english == []
+
+
+def test_a_loss_and_its_end_are_each_said_once_for_all_versions(nights, told):
+    products = limited(limit=99, extra="split_by_version.dormant_after_weeks = 26")
+    for rows in ([*VERSIONS[:2], VERSIONS[2][:25]], VERSIONS, [some[:12] for some in VERSIONS], VERSIONS):
+        nights.export(*rows)
+        nights.run(products)
+    (lost, lost_body), (back, back_body) = told()
+    assert (lost, back) == ("ALERT: app (3 versions): record count", "RECOVERED: app (3 versions): record count")
+    assert re.findall("fell from .* to 36", lost_body) == ["fell from 90 to 36"]
+    assert back_body.count("RECOVERED") == 2
