@@ -9,6 +9,7 @@ from prefect import task
 from prefect.blocks.system import Secret
 
 from faultcast import casework, sources, stages
+from faultcast.arguments import typed
 from faultcast.assembly import Fitted
 from faultcast.case import Case, Occasion, Related
 from faultcast.code_size.lines import LineCount
@@ -28,6 +29,7 @@ from faultcast.trend import Trend
 
 
 @task(**OPTIONS)
+@typed
 def pull(source: Source | dict[str, Any], cache: Path | None = None, minutes: float | None = None) -> Pulled:
     """Read a file, a URL or a live tracker, given by the keys of a `source`.
 
@@ -39,6 +41,7 @@ def pull(source: Source | dict[str, Any], cache: Path | None = None, minutes: fl
 
 
 @task(**OPTIONS)
+@typed
 def count(
     pulled: Pulled | None,
     product: Product | dict[str, Any],
@@ -53,30 +56,35 @@ def count(
 
 
 @task(**OPTIONS)
+@typed
 def trend(case: Case) -> Trend | None:
     """Test whether reports are falling or rising. None for a product with no data."""
     return stages.trend(case)
 
 
 @task(**OPTIONS)
+@typed
 def fit(case: Case) -> Fitted:
     """Fit every growth model, and work out the papers' methods that the product configures."""
     return stages.fit(case)
 
 
 @task(**OPTIONS)
+@typed
 def forecast(case: Case, trend: Trend | None, fitted: Fitted) -> Forecasts | None:
     """Forecast the faults and failures to come, with their ranges. None for a product with no data."""
     return stages.forecast(case, trend, fitted)
 
 
 @task(**OPTIONS)
+@typed
 def metrics(case: Case, forecasts: Forecasts | None) -> dict[str, Metric]:
     """Compute the ISO/IEC 9126 and 25023 metrics, by name."""
     return stages.metrics(case, forecasts)
 
 
 @task(**OPTIONS)
+@typed
 def check_alerts(
     case: Case, trend: Trend | None, fitted: Fitted, forecasts: Forecasts | None, metrics: dict[str, Metric]
 ) -> Result:
@@ -85,6 +93,7 @@ def check_alerts(
 
 
 @task(**OPTIONS)
+@typed
 def render(case: Case, result: Result, branding: Branding | None = None) -> Mapping[str, bytes]:
     """Make report.pdf, result.json and the evidence, each by its path in a run folder. Nothing is written."""
     return bundle.render(case, result, branding or Branding())

@@ -4,9 +4,12 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from support.files import PAPERS, ROOT, write
 
+from faultcast import InputError
 from faultcast.evidence.verify import verify
+from faultcast.tasks import fit
 
 
 def test_the_manuals_own_flow_runs(tmp_path, prefect_api):
@@ -19,3 +22,8 @@ def test_the_manuals_own_flow_runs(tmp_path, prefect_api):
     assert done.stdout == "firing\n", done.stderr
     assert "forecast: billing" in done.stderr
     assert verify(tmp_path / "gate").outcome == "verified"
+
+
+def test_a_wrong_type_is_an_input_error():
+    with pytest.raises(InputError, match="case must be"):
+        fit.fn("export.csv")

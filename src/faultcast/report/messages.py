@@ -47,7 +47,9 @@ def alert_messages(news: Iterable[News], base_url: str | None) -> Iterator[Messa
 def _grouped(news: Iterable[News]) -> list[list[News]]:
     """By paragraph, worst first."""
     groups: dict[object, list[News]] = defaultdict(list)
-    for item in sorted(news, key=lambda item: (get_args(Change).index(item.change), not item.about_source, -item.weight)):
+    for item in sorted(
+        news, key=lambda item: (get_args(Change).index(item.change), not item.about_source, -item.weight)
+    ):
         groups[item.change, item.alike or len(groups)].append(item)
     return list(groups.values())
 

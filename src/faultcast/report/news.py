@@ -1,12 +1,12 @@
 """When a rule's state is news, and the words for it. Whatever was firing ends with a sentence that says why."""
 
-from faultcast.causes import because
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Literal
 
 from faultcast.alerts.rules import Alert
 from faultcast.case import Acceptance, State
+from faultcast.causes import because
 from faultcast.data import Clock
 from faultcast.figures import day, number, rough
 from faultcast.language import _, prose, term

@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
+from faultcast.alerts.rules import SOURCE_METRICS
 from faultcast.data import Clock
 from faultcast.figures import NOTHING
 from faultcast.folder_names import folder_name
@@ -38,8 +39,14 @@ class Past(NamedTuple):
     """As JSON."""
 
     @property
+    def alerts(self) -> dict[str, str]:
+        return dict(json.loads(self.states or "{}"))
+
+    @property
     def has_estimate(self) -> bool:
-        return self.basis in DECISIVE and None not in (self.lower, self.median, self.upper)
+        """What a run made of lost or stale data would read as a fall."""
+        doubted = any(self.alerts.get(key) == "firing" for key in SOURCE_METRICS)
+        return self.basis in DECISIVE and not doubted and None not in (self.lower, self.median, self.upper)
 
 
 def product_html(
@@ -68,7 +75,7 @@ def product_html(
 
 
 def _row(run: str, past: Past | None) -> dict[str, Any]:
-    states = set(json.loads(past.states).values()) if past and past.states else set()
+    states = set(past.alerts.values()) if past else set()
     state = next((state for state in ("firing", "undetermined") if state in states), None)
     figure = past and past.has_estimate and Range(lower=past.lower, median=past.median, upper=past.upper)
     return {

@@ -76,6 +76,9 @@ def test_a_product_page_draws_its_estimate_over_time(nights):
     page = (nights.output / "products/app.html").read_text()
     assert "How many faults remain?" in page and "as each run reported them" in page
     assert all(f"../app/{run}/report.pdf" in page for run in runs)
+    nights.export(records("1.0", 200)[::2])
+    nights.run(limited())
+    assert "<td>100</td><td>–</td>" in (nights.output / "products/app.html").read_text()
 
 
 def test_an_unset_receiver_does_not_turn_retention_off(tmp_path):
