@@ -18,6 +18,7 @@ from faultcast.report.branding import Branding
 from faultcast.report.html import report_html
 from faultcast.report.pdf import to_pdf
 from faultcast.result import Result
+from faultcast.size_limits import COLLECT_AFTER
 
 PAGES_TIMED = 60
 
@@ -25,7 +26,7 @@ PAGES_TIMED = 60
 def layout_seconds(result: Path) -> float:
     """WeasyPrint alone, on the finished HTML, with its fonts loaded."""
     html = report_html(Result.model_validate_json(result.read_bytes()), Branding())
-    gc.set_threshold(50_000, 20, 20)  # As the command does.
+    gc.set_threshold(*COLLECT_AFTER)  # As the command does.
     start = time.process_time()
     to_pdf(html, {}, date.today())
     return time.process_time() - start

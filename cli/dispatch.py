@@ -9,13 +9,14 @@ from importlib import import_module
 from faultcast.cli.exit_status import FAILED, INTERRUPTED, REFUSED
 from faultcast.cli.parser import parser
 from faultcast.errors import InputError, describe
+from faultcast.size_limits import COLLECT_AFTER
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
     # The arrays are small, so more threads only cost their start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000, 20, 20)  # Imports and page layout make many objects and little garbage.
+    gc.set_threshold(*COLLECT_AFTER)
     module, _, command = arguments.handler.partition(":")
     try:
         status: int = getattr(import_module(f"faultcast.cli.{module}"), command)(arguments)

@@ -1,5 +1,6 @@
 """The flow: pull each source once, report on each product, and tell people what changed."""
 
+import gc
 import logging
 from collections.abc import Sequence
 from contextlib import suppress
@@ -25,6 +26,7 @@ from faultcast.portfolio_cases import Choice, chosen_products
 from faultcast.report.branding import read_branding
 from faultcast.report.summary import Summary
 from faultcast.settings.configuration import Portfolio, load
+from faultcast.size_limits import COLLECT_AFTER
 from faultcast.store.history import History, open_history
 from faultcast.store.journal import Journal
 from faultcast.store.runs import Runs
@@ -73,6 +75,7 @@ def report_portfolio(
     output: str | None = None,
 ) -> Outcome:
     """Report on the products of a configuration file. `output` replaces the folder that the file names."""
+    gc.set_threshold(*COLLECT_AFTER)
     with (Alarm() if as_of else Alarm.inherited()).watching():
         portfolio = load(Path(config))
     runs = Runs(Path(output) if output else portfolio.output)

@@ -21,6 +21,7 @@ from faultcast import deadline
 from faultcast.errors import FaultcastError, InputError
 from faultcast.settings.configuration import Runner
 from faultcast.settings.source import public_address
+from faultcast.size_limits import COLLECT_AFTER
 
 Key = TypeVar("Key")
 
@@ -111,7 +112,7 @@ class Workers(Generic[Key]):
         if self._settings.address:
             return _dask(self._settings.address, self._stack)
         if kind == "processes" or (kind == "auto" and self._size > 1 and self._expected() >= PROCESSES_FROM):
-            pool = ProcessPoolTaskRunner(self._size, initializer=_prepare_worker, initargs=(gc.get_threshold(),))
+            pool = ProcessPoolTaskRunner(self._size, initializer=_prepare_worker)
             return self._stack.enter_context(pool)
         return self._stack.enter_context(ThreadPoolTaskRunner(self._size))
 
@@ -141,13 +142,13 @@ def _dask(address: str, stack: ExitStack) -> TaskRunner[Any]:
     return runner
 
 
-def _prepare_worker(collect_after: tuple[int, int, int]) -> None:
+def _prepare_worker() -> None:
     def end_with_parent() -> None:
         """A pool's workers would outlive a parent that is killed."""
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
-    gc.set_threshold(*collect_after)
+    gc.set_threshold(*COLLECT_AFTER)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()

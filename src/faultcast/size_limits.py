@@ -8,3 +8,5 @@ HTML_CELLS = 10_000_000
 NESTING = 50
 SPAN_YEARS = 60
 FAILURES = 100_000_000
+# Imports and page layout make many objects and little garbage, so Python's collector can run far less often.
+COLLECT_AFTER = (50_000, 20, 20)

@@ -25,5 +25,5 @@ def test_the_manuals_own_flow_runs(tmp_path, prefect_api):
 
 
 def test_a_wrong_type_is_an_input_error():
-    with pytest.raises(InputError, match="case must be"):
+    with pytest.raises(InputError, match="case cannot be"):
         fit.fn("export.csv")
