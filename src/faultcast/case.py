@@ -18,6 +18,22 @@ Kind = Literal["nightly", "evaluation"]
 LATEST_METHOD = 2
 
 
+class Marks(Value):
+    """The counts that the next run must reach."""
+
+    records: int = 0
+    failures: int = 0
+    reported: int = 0
+    """The product's own records, whatever became of them. New ones raise it, so they cannot hide a loss of old ones."""
+    newest: datetime | None = None
+    """When the latest of those was created."""
+
+
+class Acceptance(Value):
+    day: date
+    reason: str
+
+
 class Snapshot(Value):
     """What later runs need to know of this one."""
 
@@ -33,6 +49,13 @@ class Snapshot(Value):
     basis: Basis
     trend: str
     states: dict[str, State]
+    source: str | None = None
+    """A digest of where the records come from."""
+    reported: int | None = None
+    newest: datetime | None = None
+    marks: Marks | None = None
+    accepted: Acceptance | None = None
+    """Someone has said that this run's counts are right, though they fell."""
 
 
 class Occasion(Value):
@@ -67,7 +90,7 @@ class Case:
     """None for a product that has not started testing."""
     related: Mapping[str, Related] = field(default_factory=dict)
     """By the keys of `Product.references`."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Cause | str, ...] = ()
     method: int = LATEST_METHOD
     """The version of the forecast method."""
     lines: LineCount | None = None

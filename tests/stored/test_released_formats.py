@@ -1,9 +1,11 @@
 """Each folder here holds synthetic files as a release wrote them. Add a folder for a new format; never change one."""
 
+import json
 import shutil
 from pathlib import Path
 
 import pytest
+from support.nights import Nights
 
 from faultcast.evidence.verify import verify
 from faultcast.result import Result
@@ -31,6 +33,17 @@ def test_a_history_opens_and_its_waiting_alert_arrives(stored, web, monkeypatch)
         assert [summary.status for summary in history.latest()] == ["firing"]
         assert history.outbox.deliver() == []
     assert web.titles() == ["[faultcast] ALERT: synthetic: residual faults"]
+
+
+def test_its_standing_alert_is_not_told_again_and_ends_with_its_figure(stored, web, monkeypatch):
+    monkeypatch.setenv("HOOK", web.hook)
+    nights, config = Nights(stored, ""), (stored / "faultcast.toml").read_text()
+    nights.run(config)
+    assert len(web.titles()) == 1
+    stored_run = json.loads(min(stored.glob("output/synthetic/*/result.json")).read_text())
+    nights.run(config.replace('"synthetic"', '"another"').replace("alert =", "# alert ="))
+    assert web.titles()[1:] == ["[faultcast] ENDED: synthetic: residual faults no longer judged"]
+    assert f"against a limit of {stored_run['alerts'][0]['limit']:g}" in web.accepted[1].body["message"]
 
 
 def test_a_tracker_cache_opens(stored):

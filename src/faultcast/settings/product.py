@@ -55,10 +55,13 @@ class Split(Block):
 
     least_records: Annotated[int, Field(ge=1)] = 10
     like_earlier: bool = True
+    dormant_after_weeks: Positive | None = None
+    """A version with no report for this long, and no alert standing, keeps its last report."""
 
 
 class Product(Block):
     name: Text
+    former_names: Annotated[tuple[Text, ...], OneOrMany, LATER] = ()
     version: Text | None = None
     size_kloc: Annotated[float, Field(ge=1e-3, lt=1e15)] | None = None
     size: Annotated[Size | None, LATER] = None
