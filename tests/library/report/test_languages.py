@@ -25,10 +25,10 @@ from faultcast.settings.configuration import Report
 
 TRANSLATED = pytest.mark.parametrize("language", ["ko", "ja"])
 DAY = date(2026, 1, 2)
-# Names, files and symbols, which no language translates.
+# Names, files, symbols and settings, which no language translates.
 NAMES = re.compile(
     r"faultcast( verify)?|\w+\.(json|csv)|abs\(|\w+ =|Jira|217Plus|\bR[A-Z][a-z]-|Goel|Okumoto|Schneidewind|Lomax|Musa"
-    r"|Jelinski|Moranda|Littlewood|Verrall|Crow|Lewis|Robinson"
+    r"|Jelinski|Moranda|Littlewood|Verrall|Crow|Lewis|Robinson|source\.[a-z]+|--\s?[a-z]+"
 )
 A_MEND = re.compile(r"--[a-z]|\b(source|counting|cost)\.[a-z]")
 
@@ -93,7 +93,7 @@ def test_page_one_tells_of_trouble_but_names_no_flag(kind, language, tmp_path):
     assert "Parked{0}%(x)s" in "".join(lines_of(files[PDF], "-raw").split())
     if kind == "nightly":
         assert len(PdfReader(io.BytesIO(files[PDF])).pages) <= 4
-        assert language == "en" or english_in(files[PDF], export) <= {"source", "archived"}
+        assert language == "en" or english_in(files[PDF], export) == set()
 
 
 def narrow_lines(text, language):
