@@ -30,11 +30,13 @@ Said = TypeVar("Said")
 
 def demo(arguments: Namespace) -> int:
     config = Path(str(files("faultcast.config")), "papers.toml" if arguments.papers else "example.toml")
-    return FAILED if "failed" in _run(config, [], None, False, arguments.out) else DONE
+    return FAILED if "failed" in _run(config, [], None, False, arguments.out, arguments.language) else DONE
 
 
 def run(arguments: Namespace) -> int:
-    statuses = _run(arguments.config, arguments.product, arguments.as_of, arguments.audit, arguments.out)
+    statuses = _run(
+        arguments.config, arguments.product, arguments.as_of, arguments.audit, arguments.out, arguments.language
+    )
     if "failed" in statuses:
         return FAILED
     if arguments.fail_on_undetermined and statuses & {"firing", "undetermined"}:
@@ -64,7 +66,9 @@ def _check_pages(portfolio: Portfolio) -> None:
     weasyprint()
 
 
-def _run(config: Path, products: list[str], as_of: date | None, audit: bool, output: Path | None) -> set[str]:
+def _run(
+    config: Path, products: list[str], as_of: date | None, audit: bool, output: Path | None, language: str | None
+) -> set[str]:
     portfolio, products = load(config), [from_disk(name) for name in products]
     chosen_products(portfolio, products, as_of)
     # The summary says it all. Prefect still stores its own log of the run.
@@ -75,7 +79,7 @@ def _run(config: Path, products: list[str], as_of: date | None, audit: bool, out
         with working("Starting Prefect", in_logs=True):
             from faultcast.flows.once import run_once
 
-            outcome = run_once(config, products, as_of, audit, output)
+            outcome = run_once(config, products, as_of, audit, output, language)
     _show(outcome, replay=bool(as_of))
     return {summary.status for summary in outcome.summaries}
 

@@ -105,6 +105,8 @@ def parser() -> ArgumentParser:
     run.add_argument("--as-of", type=_day, metavar="DATE", help="replay a past day, without touching history or alerts")
     run.add_argument("--fail-on-alert", action="store_true", help="exit with 3 if an alert is firing")
     run.add_argument("--fail-on-undetermined", action="store_true", help="exit with 3 also if a limit cannot be judged")
+    for each in (run, demo):
+        each.add_argument("--language", choices=languages(), help="of the reports; default: the configuration's")
     for each in (report, run):
         each.add_argument("--audit", action="store_true", help="write the full evaluation report")
 

@@ -23,13 +23,14 @@ def run_once(
     as_of: date | None = None,
     audit: bool = False,
     output: Path | None = None,
+    language: str | None = None,
 ) -> "Outcome":
     with prefect_server(meanwhile=lambda: import_module("faultcast.flows.portfolio")) as server:
         from faultcast.flows.portfolio import ProductsFailedError, report_portfolio
 
         folder = str(output.absolute()) if output else None
         try:
-            outcome = report_portfolio(str(config.absolute()), list(products), as_of, audit, folder)
+            outcome = report_portfolio(str(config.absolute()), list(products), as_of, audit, folder, language)
         except ProductsFailedError as failure:
             outcome = failure.outcome
         if server.process:

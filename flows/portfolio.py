@@ -73,11 +73,12 @@ def report_portfolio(
     as_of: date | None = None,
     audit: bool = False,
     output: str | None = None,
+    language: str | None = None,
 ) -> Outcome:
-    """Report on the products of a configuration file. `output` replaces the folder that the file names."""
+    """Report on the products of a configuration file. `output` and `language` replace those that the file names."""
     gc.set_threshold(*COLLECT_AFTER)
     with (Alarm() if as_of else Alarm.inherited()).watching():
-        portfolio = load(Path(config))
+        portfolio = load(Path(config)).in_language(language)
     runs = Runs(Path(output) if output else portfolio.output)
     alarm, minutes = Alarm.of(portfolio, runs.output, replay=bool(as_of)), portfolio.runner.run_minutes
     stuck = FaultcastError(

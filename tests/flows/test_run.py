@@ -117,7 +117,16 @@ def test_a_breach_over_three_runs_gives_one_alert(run, tmp_path, mail, web, down
 
 def test_a_replay_sees_only_its_day_and_touches_no_state(run, tmp_path, web):
     export = write(tmp_path / "jira.csv", jira_csv([20, 15, 10, 8, 5, 3, 1]))
-    done = run(f'notify.urls = "{web.hook}"\n' + product("app", export, limit=0), "--as-of", "2024-01-21", "--audit")
+    done = run(
+        f'notify.urls = "{web.hook}"\n' + product("app", export, limit=0),
+        "--as-of",
+        "2024-01-21",
+        "--audit",
+        "--language",
+        "ko",
+    )
+    (inputs,) = tmp_path.glob("reports/app/*/evidence/inputs.json")
+    assert json.loads(inputs.read_text())["branding"]["language"] == "ko"
     result = results(tmp_path / "reports")["app"]
     assert (done.returncode, result["data"]["faults"], result["run"]["kind"]) == (0, 45, "evaluation")
     assert web.requests == []

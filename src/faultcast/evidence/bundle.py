@@ -1,7 +1,6 @@
 """The files of one run."""
 
 import hashlib
-import json
 import re
 from collections.abc import Mapping
 from typing import Literal
@@ -53,5 +52,5 @@ def with_manifest(files: Files) -> Files:
 
 def _json(value: Value) -> bytes:
     """Indented, but with each list of numbers on one line."""
-    text = json.dumps(value.to_dict(), indent=1, ensure_ascii=False) + "\n"
+    text = value.model_dump_json(indent=1) + "\n"
     return re.sub(r"\[\n[-+\d.e,\s]+\]", lambda numbers: "".join(numbers[0].split()), text).encode()

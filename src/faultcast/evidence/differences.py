@@ -9,7 +9,7 @@ RELATIVE, ABSOLUTE = 1e-3, 1e-9
 # Diagnostics refit a model to part of the data, where the likelihood is flat: one has moved by 26 in 10,000.
 RELATIVE_IN_DIAGNOSTICS = 1e-2
 # Another release may word these otherwise. A report's id is a digest of how its release spelt the settings.
-WORDING = {"reason", "cause", "plan", "plan_cause", "title", "warnings", "formula", "report_id"}
+WORDING = {"reason", "cause", "plan", "plan_cause", "title", "warnings", "warning_causes", "formula", "report_id"}
 
 
 def differences(stored: Any, fresh: Any, place: str, *, same_release: bool) -> Iterator[str]:

@@ -43,7 +43,7 @@ def numeric_versions() -> dict[str, str]:
 def _source_digest() -> str:
     """Two installs from git can differ under one version number."""
     root, digest = Path(str(files("faultcast"))), hashlib.sha256()
-    paths = [path for pattern in ("*.py", "*.html", "*.css") for path in root.rglob(pattern)]
+    paths = [path for pattern in ("*.py", "*.html", "*.css", "*.po") for path in root.rglob(pattern)]
     for name in sorted(path.relative_to(root).as_posix() for path in paths):
         digest.update((root / name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]

@@ -4,10 +4,11 @@ import contextlib
 import io
 import logging
 import os
+import re
 import threading
 from collections.abc import Iterator, Mapping
 from datetime import UTC, date, datetime, time
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,8 @@ FONTS = {
     "font:hangul": ("Hangul", "pylopdf_fonts_ko", "NotoSansKR-Regular.otf"),
     "font:japanese": ("Japanese", "pylopdf_fonts_jp", "NotoSansJP-Regular.otf"),
 }
+STYLE = re.compile(r"<style>(.*?)</style>(?=\s*</head>)", re.DOTALL)
+BEYOND_PLAIN_RULES = re.compile(r"@(?!page|top-|bottom-)|url|important|\\", re.IGNORECASE)
 FIRST_CJK_LETTER = "\u2e80"
 
 # Pango's font map is not safe to share between threads, and building one for each report is slow.
@@ -73,6 +76,22 @@ def _fonts(with_cjk: bool) -> Any:
     return configuration
 
 
+@lru_cache(maxsize=4)
+def _stylesheet(css: str) -> Any:
+    return weasyprint().CSS(string=css)
+
+
+def _apart(html: str) -> tuple[str, list[Any]]:
+    """The page and its stylesheet, which is then parsed once for each process.
+
+    Apart, it ranks below any other and loads nothing, so a user's template with more than plain rules keeps it inline.
+    """
+    found = STYLE.search(html)
+    if not found or html.count("<style") > 1 or "<link" in html or BEYOND_PLAIN_RULES.search(found[1]):
+        return html, []
+    return html[: found.start()] + html[found.end() :], [_stylesheet(found[1])]
+
+
 @contextlib.contextmanager
 def _fixed_font_dates() -> Iterator[None]:
     """Without harfbuzz-subset, each embedded font would carry the present time."""
@@ -95,10 +114,11 @@ def to_pdf(html: str, attachments: Mapping[str, bytes], issued: date) -> bytes:
     ]
     with _rendering, _fixed_font_dates(), telling_of_missing_glyphs():
         try:
-            document = library.HTML(string=html, url_fetcher=_fetcher(), base_url="report:/")
+            page, styles = _apart(html)
+            document = library.HTML(string=page, url_fetcher=_fetcher(), base_url="report:/")
             fonts = _fonts(max(html) >= FIRST_CJK_LETTER or any("\u1100" <= letter <= "\u11ff" for letter in set(html)))
             pdf: bytes = document.write_pdf(
-                font_config=fonts, pdf_variant="pdf/a-3b", attachments=attached, finisher=finish
+                stylesheets=styles, font_config=fonts, pdf_variant="pdf/a-3b", attachments=attached, finisher=finish
             )
         except library.urls.FatalURLFetchingError as error:
             raise InputError(

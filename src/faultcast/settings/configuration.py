@@ -125,6 +125,11 @@ class Portfolio(Block):
     retention: Retention | None = None
     product: Annotated[tuple[Product, ...], Field(min_length=1)]
 
+    def in_language(self, language: str | None) -> Self:
+        if language is None:
+            return self
+        return self.model_copy(update={"report": checked(Report, dict(self.report) | {"language": language})})
+
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:
         folders: dict[str, str] = {}
