@@ -8,6 +8,7 @@ from pathlib import Path
 
 import httpx
 import pytest
+from support.certificates import identity
 from support.files import PAPERS, goel_okumoto_counts, jira_csv, outside, product, write
 from support.processes import ask, faultcast, running, wait_for
 from support.receivers import free_port
@@ -139,6 +140,19 @@ def test_one_source_splits_into_versions(run, tmp_path):
     found = results(tmp_path / "reports")
     assert sum(result["data"]["faults"] for result in found.values()) == goel_okumoto_counts(1).sum()
     assert found["app 1.0"]["estimate"]["like"] == ["app 2.0"]  # The first report is of 2.0.
+
+
+def test_a_run_signs_and_keeps_the_passphrase_to_itself(run, tmp_path, prefect_api, web):
+    identity("QA").p12(tmp_path / "key.p12", "hunter2")
+    config = f'notify.urls = "{web.hook}"\nreport.signing.certificate = "key.p12"\n' + product("app")
+    refused = run(config, FAULTCAST_PASSPHRASE="wrong")
+    assert (refused.returncode, "passphrase" in refused.stderr, results(tmp_path / "reports")) == (2, True, {})
+    assert web.titles() == ["[faultcast] ALERT: the run failed"]
+    assert run(config, FAULTCAST_PASSPHRASE="hunter2").returncode == 0
+    found = verify(next(tmp_path.glob("reports/app/*")))
+    assert (found.outcome, found.signature.signer) == ("verified", "Common Name: QA")
+    assert not any(b"hunter2" in path.read_bytes() for path in (tmp_path / "reports").rglob("*") if path.is_file())
+    assert "hunter2" not in json.dumps([ask(prefect_api, f"{route}/filter") for route in ("logs", "flow_runs")])
 
 
 def test_a_token_from_a_secret_block(run, prefect_api, web):
