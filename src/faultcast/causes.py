@@ -44,9 +44,9 @@ def because(name: str, /, **figures: float | str | Cause | tuple[Cause, ...] | N
     return Cause(name=name, figures=figures)
 
 
-def first_few(numbers: Sequence[int]) -> Cause | str:
-    listed = ", ".join(map(str, numbers[:5]))
-    return because("and-more", listed=listed) if len(numbers) > 5 else listed
+def first_few(items: Sequence[int | str], most: int = 5) -> Cause | str:
+    listed = ", ".join(map(str, items[:most]))
+    return because("and-more", listed=listed) if len(items) > most else listed
 
 
 class Explained(Value):

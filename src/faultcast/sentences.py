@@ -139,6 +139,10 @@ SENTENCES = {
     "unreadable-dates": "{count:,} {field:term} dates are unreadable and were ignored, the first at {place}.",
     "by-month": "The creation dates give no day, so the faults are counted by month, each placed on the 15th.",
     "skipped-not-record": "Skipped as a footer, a hint or a repeated header, not a record: {row:term} {listed}.",
+    "unlike-copies": (
+        "Left out for having the id and creation date of another record, though other cells differ: "
+        "{row:term} {listed}."
+    ),
     "export-partial": "The export holds {size:,} of the {total:,} records that its search found.",
     "export-at-cap": "The export has exactly {size:,} rows, a size at which {tracker:term} cuts exports short.",
     "row-as-time": "Each row was read as one failure time, and the column '{column}' was ignored.",
@@ -209,6 +213,7 @@ MENDS = {
         'Allow the request for /field, or give the id, as in source.columns.severity = "customfield_10050".'
     ),
     "row-as-record": "If one of {columns} counts faults, name it in source.columns.count (--column count=HEADER).",
+    "unlike-copies": "If they are separate reports, give each its own id.",
     "export-partial": "Export the rest too, and give all the files as a glob.",
     "export-at-cap": "If records are missing, export in parts and give the files as a glob.",
     "row-as-time": "If it holds counts, name it with source.columns.count.",

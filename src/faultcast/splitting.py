@@ -8,7 +8,7 @@ from datetime import date
 import pandas as pd
 
 from faultcast.counting.filters import fits
-from faultcast.counting.rules import values_of
+from faultcast.counting.lexicon import values_of
 from faultcast.errors import InputError
 from faultcast.folder_names import folder_name
 from faultcast.settings.product import Product

@@ -74,6 +74,20 @@ def test_a_reused_id_is_another_defect_and_a_hint_is_none(tmp_path):
     rows = "ID,Date found,Summary\n<id>,<dd/mm/yyyy>,<text>\n1,2024-03-04,a\n1,2024-03-04,b\n1,2024-03-04,b\n"
     tally = faultcast.inspect(write(tmp_path / "log.csv", rows))
     assert (tally.faults, tally.excluded) == (2, {"repeated row": 1})
+    assert not any("other cells differ" in warning for warning in tally.warnings)
+
+
+@pytest.mark.parametrize("column", ["Status", "Screen"])
+def test_a_repeated_row_that_differs_is_named(tmp_path, column):
+    rows = ["<id>,<dd/mm/yyyy>,", "1,2024-03-04,Open", "1,2024-03-04,Closed", *["2,2024-03-05,Open"] * 2]
+    tally = faultcast.inspect(write(tmp_path / "log.csv", "\n".join([f"ID,Date found,{column}", *rows, ""])))
+    assert (tally.faults, tally.excluded) == (2, {"repeated row": 2})
+    assert any("other cells differ: row 3. " in warning for warning in tally.warnings)
+
+
+def test_a_list_of_versions_that_is_cut_short_says_so(tmp_path):
+    path = log(tmp_path, "ID,Created,Version", *(f"1.{minor}" for minor in range(13)))
+    assert faultcast.inspect(path, filter={"versions": ["2.1"]}).warnings[0].endswith(" and more.")
 
 
 def test_dates_given_to_the_month_are_counted_by_month(tmp_path):

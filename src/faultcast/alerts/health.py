@@ -7,7 +7,7 @@ from faultcast.causes import Cause, because
 from faultcast.counting.observation import Tally
 
 
-def source_alert(state: State, cause: Cause) -> Alert:
+def _source_alert(state: State, cause: Cause) -> Alert:
     return Alert(key="source", metric="source", title="Data source", state=state, cause=cause)
 
 
@@ -32,12 +32,14 @@ def _freshness(case: Case, tally: Tally) -> Alert:
         age = ((occasion.as_of or occasion.issued) - day).days
         # A dated table of counts may end with the period that is still running.
         if age < (-2 if tally.first else -32):
-            return source_alert("firing", because("in-the-future", day=str(day)))
+            return _source_alert("firing", because("in-the-future", day=str(day)))
         if age > source.stale_after_days and not final:
             # Only records can run on, with nothing to show for it, until the file is saved.
             may_be_quiet = tally.first and not source.complete
-            return source_alert("firing", because("quiet-or-stale" if may_be_quiet else "stale", day=str(day), age=age))
+            return _source_alert(
+                "firing", because("quiet-or-stale" if may_be_quiet else "stale", day=str(day), age=age)
+            )
     if not tally.faults:
-        return source_alert("firing", because("no-fault"))
+        return _source_alert("firing", because("no-fault"))
     age_is = "final" if final else "current" if tally.observed_until else "undated"
-    return source_alert("ok", because(f"source-{age_is}"))
+    return _source_alert("ok", because(f"source-{age_is}"))

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 import numpy as np
 import pandas as pd
 
-from faultcast.causes import Cause, because
+from faultcast.causes import Cause, because, first_few
 from faultcast.counting.fields import Mask
 from faultcast.counting.lexicon import values_of
 
@@ -32,6 +32,6 @@ class Filtered:
             rows |= (found := np.array([not fitting.isdisjoint(words) for words in self._words], bool)[self._codes])
             if not found.any():
                 seen = sorted({name for code in np.unique(self._codes) for name in self._listed[code]})
-                listed = ", ".join(seen[:12]) or because("none")
+                listed = first_few(seen, 12) or because("none")
                 warnings.append(because("filter-unmatched", field=self._field, pattern=pattern, seen=listed))
         return rows

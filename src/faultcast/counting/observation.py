@@ -71,13 +71,13 @@ class Observation:
     testing: Testing | None = None
 
 
-def class_sizes(ledger: pd.DataFrame) -> dict[str, int]:
+def _class_sizes(ledger: pd.DataFrame) -> dict[str, int]:
     return {str(name): int(size) for name, size in sorted(ledger["class"].value_counts().items()) if size}
 
 
 def count_ledger(ledger: pd.DataFrame, has_states: bool, elsewhere: Elsewhere | None = None) -> dict[str, Any]:
     """The counts of a Tally."""
-    classes = dict(sorted((Counter(class_sizes(ledger)) + Counter(elsewhere.excluded if elsewhere else {})).items()))
+    classes = dict(sorted((Counter(_class_sizes(ledger)) + Counter(elsewhere.excluded if elsewhere else {})).items()))
     faults = classes.pop(rules.FAULT, 0)
     is_fault, state = ledger["class"] == rules.FAULT, ledger["state"]
     is_failure = is_fault | (ledger["class"] == rules.DUPLICATE)

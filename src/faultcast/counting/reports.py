@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from faultcast.counting import rules
-from faultcast.counting.rules import Mask
+from faultcast.counting.fields import Mask
 from faultcast.data import Floats
 
 WEEK = pd.Timedelta(weeks=1)

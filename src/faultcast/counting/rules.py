@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from faultcast.causes import Cause, because
+from faultcast.causes import Cause, because, first_few
 from faultcast.counting.endings import Endings
 from faultcast.counting.fields import Field, Mask, first_that_holds
 from faultcast.counting.filters import Filtered
@@ -28,9 +28,10 @@ from faultcast.counting.lexicon import (
     values_of,
 )
 from faultcast.counting.readings import Reading, unknown_words_warning
+from faultcast.exports.repeats import repeated
 from faultcast.settings.source import Counting, Filter
 
-__all__ = ["DUPLICATE", "FIXED", "NOT_FIXED", "OPEN", "REJECTED", "SEVERE", "UNKNOWN", "Mask", "values_of"]
+__all__ = ["DUPLICATE", "FIXED", "NOT_FIXED", "OPEN", "REJECTED", "SEVERE", "UNKNOWN"]
 
 Rows = NDArray[np.intp]
 
@@ -63,7 +64,7 @@ class Classified:
         defect, guessed_type = _reports_defect(types, labels, counting, self._warnings)
         self._unseen = {
             UNDATED: created.isna().to_numpy(),
-            "repeated row": _repeated(frame),
+            "repeated row": repeated(frame),
             "pull request": Field(frame["pull_request"]).where(bool),
             TOO_EARLY: (created < (start or datetime.min.replace(year=1900))).to_numpy(),
             TOO_LATE: (created > end).to_numpy(),
@@ -136,7 +137,7 @@ def _reports_defect(types: Field, labels: Field, counting: Counting, warnings: l
         if missed := int((by_label & types.means(UNSTATED)).sum()):
             warnings.append(because("label-without-type", count=missed))
     if rule == "type" and not by_type.any():
-        seen = ", ".join(reading.word for reading in list(types.readings())[:12])
+        seen = first_few([reading.word for reading in types.readings()], 12)
         warnings.append(because("no-defect-type", seen=seen))
     if rule == "auto":
         # No type says "bug", so the labels decide. With no bug label, all that is not plainly something else counts.
@@ -157,12 +158,3 @@ def _severity(severities: Field, labels: Field) -> "pd.Categorical[str]":
 
 def _listed(cell: str) -> str:
     return LISTED.join(value.replace(LISTED, ",") for value in values_of(cell))
-
-
-def _repeated(frame: pd.DataFrame) -> Mask:
-    """Rows that a later or more recently updated row with the same id, creation time and title replaces."""
-    repeated = np.zeros(len(frame), bool)
-    if not frame["id"].is_unique:
-        suspects = frame[frame["id"].duplicated(keep=False) & (frame["id"] != "")].sort_values("updated", kind="stable")
-        repeated[suspects.index[suspects.duplicated(["id", "created", "title"], keep="last")]] = True
-    return repeated

@@ -137,13 +137,13 @@ def dates_in(header: str, cells: Cells) -> DateColumn:
 
 def profile(table: Table) -> list[Column]:
     sample = table.sample()
-    kept = np.array([holds_data(row) for row in zip(*sample, strict=True)], bool)
+    kept = np.array([_holds_data(row) for row in zip(*sample, strict=True)], bool)
     return [
         Column(place, table.header[place], cells[kept & ~np.isin(cells, BLANKS)]) for place, cells in enumerate(sample)
     ]
 
 
-def holds_data(row: tuple[str, ...]) -> bool:
+def _holds_data(row: tuple[str, ...]) -> bool:
     """A row of totals opens with a word for them, and a row of hints has no figure."""
     first = next((cell for cell in row if cell), "")
     return any(re.search(r"\d", cell) for cell in row) and not (len(first) < 30 and says(first, TOTAL))
@@ -164,7 +164,9 @@ def upright(table: Table) -> Table:
 def _with_whole_header(table: Table) -> Table:
     """With a name for each column, and a second row of headers joined to the merged cells above it."""
     header, below = list(table.header), table.head[0] if table.head else ()
-    if any(low.strip() and not high for high, low in zip(header, below, strict=False)) and not holds_data(tuple(below)):
+    if any(low.strip() and not high for high, low in zip(header, below, strict=False)) and not _holds_data(
+        tuple(below)
+    ):
         above = ""
         for place, (high, low) in enumerate(zip(table.header, below, strict=False)):
             above = high or above

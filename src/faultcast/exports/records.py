@@ -11,7 +11,8 @@ from faultcast.errors import InputError
 from faultcast.exports.columns import NAME_CREATED, find_columns, load_cells
 from faultcast.exports.dates import NEVER, DateColumn, Moments, decide_order, from_utc
 from faultcast.exports.export import Export
-from faultcast.exports.names import COLUMNS, Dialect, recognise
+from faultcast.exports.names import COLUMNS, TABLE, Dialect, recognise
+from faultcast.exports.repeats import repeated, unlike_copies
 from faultcast.exports.table import Cells, Table
 from faultcast.settings.source import Source
 from faultcast.vocabulary import fold, words
@@ -44,6 +45,12 @@ def read_records(table: Table, source: Source, warnings: list[Cause], dialect: D
             place = table.cell(unread[0], columns[name][0])
             warnings.append(because("unreadable-dates", count=len(unread), field=name, place=place))
     _warn_if_cut(table, dialect, size, warnings)
+    if "id" in cells and repeated(frame).any():
+        # A tracker never reuses an id, so its hundreds of other columns need not be loaded.
+        compared = table.load(range(len(table.header))).values() if dialect is TABLE else cells.values()
+        if unlike := unlike_copies(frame, (column[kept] for column in compared)):
+            listed = first_few((table.first_row + np.flatnonzero(is_record)[unlike]).tolist())
+            warnings.append(because("unlike-copies", row=table.row_word, listed=listed))
     latest = frame[list(DATES)].max().max().to_pydatetime()
     # A date with no time of day speaks for the whole day.
     end = latest if created.has_clock and latest.time() != time.min else latest + timedelta(days=1, seconds=-1)
