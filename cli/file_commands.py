@@ -13,6 +13,7 @@ from faultcast.forecasting import backtest_of
 from faultcast.metric_catalogue import DENSITIES
 from faultcast.pipeline import evaluate
 from faultcast.report import code_size, shipping, tables, wording
+from faultcast.report.answers import answers
 from faultcast.report.blocks import ranged
 from faultcast.result import Result
 
@@ -126,7 +127,9 @@ def _warn_of(result: Result) -> None:
 
 def _show_answers(result: Result) -> None:
     say(text(result.product.name, "plain"))
-    for answer in (*wording.answers(result)[:3], *shipping.plan_answers(result)):
+    if scope := wording.scope(result):
+        say(scope)
+    for answer in (*answers(result)[:3], *shipping.plan_answers(result)):
         say(f"\n{answer.question}", text(answer.headline, answer.tone))
         say(f"  {answer.detail}")
     missing = " ".join(cause.english for cause in result.missing)
@@ -157,7 +160,7 @@ def _show_evidence(result: Result) -> None:
         table(("Per KLOC", "Value", "90% range", ""), rows, (1, 2))
     else:
         say("\nDensities: not measured. Give --size-kloc or --size-of.")
-    if wording.takes_new_code(result):
+    if wording.takes_new_code(result) or not (result.data and result.data.faults):
         return
     ranked = sorted((fit for fit in result.fits.values() if fit.rank), key=lambda fit: fit.rank or 0)
     # Goel-Okumoto is the one that people look for, wherever it ranks.

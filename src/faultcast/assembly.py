@@ -47,7 +47,13 @@ def assemble(
     faults, ahead = (forecasts.faults, forecasts.ahead) if forecasts else (None, None)
     warnings = tuple(_warnings(case, ahead, fitted.methods))
     return Result(
-        product=Identity(name=product.name, version=product.version, size_kloc=case.size_kloc, lines=case.lines),
+        product=Identity(
+            name=product.name,
+            version=product.version,
+            size_kloc=case.size_kloc,
+            lines=case.lines,
+            filter=product.filter,
+        ),
         run=Run(
             **occasion.model_dump(exclude={"earlier_runs"}),
             report_id=product.evaluation.report_id or _report_id(case),

@@ -27,6 +27,7 @@ from faultcast.planning.riac import Prediction217Plus
 from faultcast.quality.metrics import Metric
 from faultcast.quality.rating import Assessment
 from faultcast.settings.quality import Evaluation
+from faultcast.settings.source import Filter
 from faultcast.trend import Trend
 from faultcast.values import Range, Series, Value
 
@@ -37,6 +38,7 @@ class Identity(Value):
     size_kloc: float | None
     lines: LineCount | None = None
     """What the size follows from, where it was counted."""
+    filter: Filter = Filter()
 
 
 class Run(Value):

@@ -11,6 +11,7 @@ from faultcast.causes import Cause, Explained
 from faultcast.language import _, prose, series, term
 from faultcast.metric_catalogue import DENSITIES
 from faultcast.report import audit, code_size, fit_text, shipping, tables, terms, wording
+from faultcast.report.answers import answers
 from faultcast.report.blocks import with_range
 from faultcast.report.branding import Branding
 from faultcast.report.charts import data_charts
@@ -49,10 +50,11 @@ def context_of(result: Result, branding: Branding) -> Mapping[str, Any]:
         "result": plain,
         "branding": branding.model_dump(exclude={"templates"}),
         "fonts": families(),
+        "scope": wording.scope(result),
         "status_line": wording.status_line(result),
         "source_doubts": [wording.alert_sentence(alert, result.clock, with_mend=False) for alert in doubts],
         "supported": wording.is_supported(result),
-        "answers": [asdict(answer) for answer in (*wording.answers(result), *shipping.plan_answers(result))],
+        "answers": [asdict(answer) for answer in (*answers(result), *shipping.plan_answers(result))],
         "new_code": wording.takes_new_code(result),
         "release_table": (releases := tables.release_table(result)) and asdict(releases),
         "component_table": (components := tables.component_table(result)) and asdict(components),
@@ -87,6 +89,7 @@ def _of_audit(result: Result, branding: Branding) -> dict[str, Any]:
         "sections": audit.sections(),
         "identification": list(audit.identification(result)),
         "broken_despite_pass": wording.broken_despite_pass(result),
+        "likely_despite_doubt": wording.likely_despite_doubt(result),
         "requirement_rows": list(audit.requirement_rows(result)),
         "metric_tables": metric_tables,
         "has_unconfirmed": any(not row.confirmed for rows in metric_tables.values() for row in rows),

@@ -50,7 +50,15 @@ def _on_the_day(result: Result, ship: ShipDay) -> Answer:
     severe = ship.severe_open
     parts = [] if severe.median is None else [_("Severe among them: {faults}.", faults=faults(severe))]
     parts += [unfound, *(_pace(pace) for pace in ship.paces if pace.needed or not pace.severe)]
+    if any(_expected_to_quicken(pace, ship) for pace in ship.paces):
+        parts.append(_("The forecast goes by a longer past, in which closing was faster."))
     return Answer(question, about(ship.open), prose(*parts))
+
+
+def _expected_to_quicken(pace: Pace, ship: ShipDay) -> bool:
+    """The last weeks' pace would miss a limit that the forecast meets."""
+    left = (ship.severe_open if pace.severe else ship.open).median
+    return left is not None and left <= pace.limit and pace.needed > pace.present
 
 
 def _pace(pace: Pace) -> str:

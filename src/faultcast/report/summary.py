@@ -10,6 +10,7 @@ from faultcast.figures import day
 from faultcast.folder_names import folder_name
 from faultcast.language import _
 from faultcast.report import wording
+from faultcast.report.answers import answers
 from faultcast.report.blocks import Answer
 from faultcast.result import Result
 from faultcast.values import Series, Value
@@ -69,7 +70,7 @@ class Summary(Origin):
             trend=wording.trend_in_brief(result),
             rate=result.timeline.rate if result.timeline else Series(),
             warnings=tuple(cause.worded for cause in result.warning_causes) or result.warnings,
-            answers=wording.answers(result),
+            answers=answers(result),
             pressure=max(map(_pressure, result.alerts), default=0),
             quiet=result.status in CALM and silence > QUIET_AFTER,
         )

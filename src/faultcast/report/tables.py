@@ -27,7 +27,7 @@ def release_table(result: Result) -> Table | None:
         counted("Not shown: {n} quieter live release.", "Not shown: {n} quieter live releases.", hidden) * bool(hidden),
         _(
             "The product's own figures also cover older releases, "
-            "and the {share} of the last year's reports that name none.",
+            "and the reports that name none ({share} of the last year's).",
             share=percent(result.estimate.unnamed_share),
         ),
     )

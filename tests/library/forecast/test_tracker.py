@@ -14,8 +14,8 @@ from faultcast.evidence.verify import verify
 from faultcast.forecast.releases import Curves, mean_lag
 from faultcast.forecast.signs import releases_among, version_order
 from faultcast.pipeline import evaluate
+from faultcast.report.answers import answers
 from faultcast.report.branding import Branding
-from faultcast.report.wording import answers
 
 TRAIN = release_train(0)
 

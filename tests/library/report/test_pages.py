@@ -16,6 +16,7 @@ from faultcast.report.html import report_html
 from faultcast.settings.configuration import Report
 
 ACE64 = PAPERS / "ace64.csv"
+SYNTHETIC, RELEASES = PAPERS / "synthetic-jira.csv", PAPERS / "synthetic-releases.csv"
 CASES = {
     "three failures": (Times([1, 5, 20]), {}),
     "100,000 failures": (goel_okumoto_times(1, 105_000, 0.1, 30), {"size_kloc": 12_345.678}),
@@ -24,13 +25,17 @@ CASES = {
         ACE64,
         {"name": "결제 시스템 신뢰성 평가", "evaluation": {"evaluator": "품질보증팀", "purpose": "출시 전 평가"}},
     ),
-    "every method": (PAPERS / "synthetic-jira.csv", EVERY_METHOD),
+    "every method": (SYNTHETIC, EVERY_METHOD),
 }
 
 
 def files_of(data, branding=None, **options):
     case = case_for(data, issued=date(2026, 1, 2), **options)
     return render(case, evaluate(case), branding or Branding())
+
+
+def page_one(data, **options):
+    return " ".join(PdfReader(io.BytesIO(files_of(data, **options)[PDF])).pages[0].extract_text().split())
 
 
 @pytest.mark.parametrize("kind", ["nightly", "evaluation"])
@@ -66,6 +71,30 @@ def test_the_evaluation_report_shows_the_papers_density():
     assert reader.attachments["result.json"] == [files[RESULT]]
     assert reader.outline
     assert reader.xmp_metadata.pdfaid_part == "3"
+
+
+def test_page_one_says_which_records_count():
+    wanted = {"components": ["invoices", "pay*"], "since": date(2025, 2, 1)}
+    assert "Only: component invoices, pay*; created from 1 Feb 2025" in page_one(SYNTHETIC, filter=wanted)
+    assert "Only:" not in page_one(SYNTHETIC)
+
+
+def test_page_one_says_why_a_release_with_no_growth_meets_its_limit():
+    young = page_one(RELEASES, filter={"versions": ["6.0"]}, limit=200, archived=True)
+    assert "Every limit is probably met" in young and "An estimate can still be made" in young
+    assert "An estimate can still be made" not in page_one(RELEASES, filter={"versions": ["3.0"]})
+
+
+@pytest.mark.parametrize(("limit", "said"), [(60, True), (500, False), (2, False)])
+def test_the_cover_says_why_a_limit_that_is_probably_met_does_not_pass(limit, said):
+    assert ("probably met, but a requirement" in page_one(ACE64, kind="evaluation", limit=limit)) is said
+
+
+@pytest.mark.parametrize(("limit", "said"), [(5, True), (1, False)])
+def test_page_one_says_when_the_forecast_outruns_the_latest_pace(limit, said):
+    rule = {"metric": "open-faults", "above": limit, "severe": True, "on_ship_date": True}
+    text = page_one(RELEASES, ship_date=date(2024, 2, 29), alert=rule, archived=True)
+    assert ("in which closing was faster" in text) is said
 
 
 def test_only_configured_methods_have_a_section():

@@ -9,8 +9,8 @@ from support.files import product, weekly, write
 from faultcast.api import case_for
 from faultcast.errors import FaultcastError
 from faultcast.pipeline import evaluate
+from faultcast.report.answers import answers
 from faultcast.report.branding import Branding
-from faultcast.report.wording import answers
 from faultcast.settings.configuration import load
 from faultcast.store.history import open_history
 from faultcast.store.journal import Journal
