@@ -1,6 +1,7 @@
 """What was observed of a product: its failures and faults over time, and the tally of its records."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from faultcast.counting import rules
 from faultcast.counting.readings import Reading
 from faultcast.counting.traffic import Traffic
 from faultcast.data import Clock, Counts, FailureData, Floats
+from faultcast.exports.export import Export
 from faultcast.values import Value
 
 
@@ -69,6 +71,18 @@ class Observation:
     silent_weeks: int = 0
     """The weeks at the end in which a busy tracker suddenly has no record, with no word that its export is complete."""
     testing: Testing | None = None
+
+
+def as_read(export: Export, label: str, warnings: Sequence[Cause]) -> dict[str, Any]:
+    """What a Tally says of the reading."""
+    return {
+        "source": label,
+        "format": export.format,
+        "columns": export.columns,
+        "ignored_columns": export.ignored,
+        "warnings": tuple(cause.english for cause in warnings),
+        "warning_causes": tuple(warnings),
+    }
 
 
 def _class_sizes(ledger: pd.DataFrame) -> dict[str, int]:

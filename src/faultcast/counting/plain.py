@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 
 from faultcast.counting import rules
-from faultcast.counting.observation import Observation, Tally, Testing
+from faultcast.counting.observation import Observation, Tally, Testing, as_read
 from faultcast.counting.periods import end_of, periods_with_effort
 from faultcast.data import HOURS, Clock, Counts, FailureData, Times
 from faultcast.errors import InputError
@@ -37,17 +37,12 @@ def observe_plain(
     if testing and (effort or source.columns.effort or source.planned_effort):
         data = testing.by_effort
     tally = Tally(
-        source=source.label,
-        format=export.format,
+        **as_read(export, source.label, export.warnings),
         records=records,
         failures=data.found,
         faults=data.found,
         observed_until=until,
         excluded={rules.TOO_LATE: records - data.found} if records > data.found else {},
-        warnings=tuple(cause.english for cause in export.warnings),
-        warning_causes=export.warnings,
-        columns=export.columns,
-        ignored_columns=export.ignored,
     )
     return Observation(tally, data, data, testing=testing)
 

@@ -13,6 +13,7 @@ from faultcast.counting.observation import (
     Elsewhere,
     Observation,
     Tally,
+    as_read,
     count_ledger,
     first_and_last,
     from_ledger,
@@ -84,14 +85,9 @@ def observe_records(
             traffic=shared[key, calendar[-1]],
         )
     tally = Tally(
-        source=source.label,
-        format=export.format,
+        **as_read(export, source.label, warnings),
         observed_until=end,
-        columns=export.columns,
-        ignored_columns=export.ignored,
         readings=readings,
-        warnings=tuple(cause.english for cause in warnings),
-        warning_causes=tuple(warnings),
         **count_ledger(own, has_states, elsewhere),
         **first_and_last(ledger),
     )
