@@ -9,8 +9,8 @@ from faultcast.version import __version__
 
 CONFIG = Path("faultcast.toml")
 EXIT_STATUS = (
-    "Exit status: 0 done; 1 a product or a verification failed; 2 bad usage, configuration or input; "
-    "3 an alert is firing and --fail-on-alert was given."
+    "Exit status: 0 done; 1 a product, a check, a verification or a test message failed; "
+    "2 bad usage, configuration or input; 3 as --fail-on-alert or --fail-on-undetermined asks."
 )
 
 
