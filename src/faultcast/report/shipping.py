@@ -50,8 +50,6 @@ def _on_the_day(result: Result, ship: ShipDay) -> Answer:
     severe = ship.severe_open
     parts = [] if severe.median is None else [_("Severe among them: {faults}.", faults=faults(severe))]
     parts += [unfound, *(_pace(pace) for pace in ship.paces if pace.needed or not pace.severe)]
-    if any(_expected_to_quicken(pace, ship) for pace in ship.paces):
-        parts.append(_("The forecast goes by a longer past, in which closing was faster."))
     return Answer(question, about(ship.open), prose(*parts))
 
 
@@ -96,6 +94,8 @@ def _limits_then(ship: ShipDay) -> Answer:
         parts.append(_("The first likely day on which all hold is {day}.", day=day(ship.all_met_on)))
     elif all(limit.met is not None for limit in ship.limits):
         parts.append(_("Within the reach of the data, there is no likely day on which all hold."))
+    if any(_expected_to_quicken(pace, ship) for pace in ship.paces):
+        parts.append(_("The forecast goes by a longer past, in which closing was faster."))
     return Answer(question, headline, prose(*parts, _what_if(ship)), tone)
 
 
