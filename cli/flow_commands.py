@@ -74,7 +74,7 @@ def _run(
     # The summary says it all. Prefect still stores its own log of the run.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     _no_line_for_every_task()
-    with Alarm.of(portfolio, output, replay=bool(as_of)).watching():
+    with Alarm.of(portfolio, output, replay=bool(as_of), whole=not products).watching():
         _check_pages(portfolio)
         with working("Starting Prefect", in_logs=True):
             from faultcast.flows.once import run_once

@@ -80,7 +80,10 @@ def report_portfolio(
     with (Alarm() if as_of else Alarm.inherited()).watching():
         portfolio = load(Path(config)).in_language(language)
     runs = Runs(Path(output) if output else portfolio.output)
-    alarm, minutes = Alarm.of(portfolio, runs.output, replay=bool(as_of)), portfolio.runner.run_minutes
+    alarm, minutes = (
+        Alarm.of(portfolio, runs.output, replay=bool(as_of), whole=not products),
+        portfolio.runner.run_minutes,
+    )
     stuck = FaultcastError(
         f"The run was stuck after {minutes:g} minutes. Check Prefect's server and the output's disk."
     )

@@ -50,7 +50,7 @@ def work_through(
                 agenda.arrived(source, pulled)
             for source in agenda.to_pull():
                 readers.submit(source, source=source, cache=cache, minutes=runner.product_minutes)
-            while reporters.has_room and (case := agenda.next_case()):
+            if reporters.has_room and (case := agenda.next_case()):
                 settings = {"minutes": runner.product_minutes, "recorded": agenda.products <= MOST_IN_DETAIL}
                 reporters.submit(case.product.name, case=case, branding=branding, **settings)
             for product, made in reporters.finished():

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 
 from faultcast import casework
@@ -17,7 +17,7 @@ from faultcast.settings.configuration import Portfolio
 from faultcast.settings.product import Product
 from faultcast.settings.source import Source, public_address
 from faultcast.sources import Pulled
-from faultcast.splitting import split
+from faultcast.splitting import Versions, split
 from faultcast.store.journal import Journal
 
 PULLS_PER_HOST = 4
@@ -41,19 +41,21 @@ class Agenda:
             self._unpulled[_host(source)].append(source)
         self._pulling: Counter[str] = Counter()
         self._ready = deque(choice for choice in choices if not self._needs[choice.product.name])
-        self._counted: deque[Case] = deque()
-        self._reporting: dict[str, str] = {}
-        """The family of each product that is counted, and has no report yet."""
+        self._unopened = set(self._needs)
+        self._uncounted: deque[tuple[Product, Choice]] = deque()
+        self._origins: dict[str, Origin] = {}
+        self._pending: dict[str, str] = {}
+        """The family of each product whose sources are in, until it has its outcome."""
         self.sources, self.products, self.reports = len(self._users), len(choices), len(choices)
         """The last two grow as products are split."""
 
     @property
     def unfinished(self) -> set[str]:
-        return {*self._needs, *self._reporting.values()}
+        return {*self._unopened, *self._pending.values()}
 
     @property
     def done(self) -> bool:
-        return not (self._needs or self._reporting)
+        return not (self._unopened or self._pending)
 
     def to_pull(self) -> Iterator[Source]:
         for host, sources in self._unpulled.items():
@@ -69,73 +71,88 @@ class Agenda:
                 self._ready.append(choice)
 
     def next_case(self) -> Case | None:
-        """One that needs a report. Products that fail or rest go straight to the journal."""
-        while self._ready and not self._counted:
-            choice = self._ready.popleft()
-            self._count(choice)
-            for source in self._needs.pop(choice.product.name):
-                self._uses[source] -= 1
-                if not self._uses[source]:
-                    del self._cases.pulls[source]
-        return self._counted.popleft() if self._counted else None
+        """Count one product at most, and return it if it needs a report. One that fails or rests is journalled."""
+        if self._ready and not self._uncounted:
+            self._open(self._ready.popleft())
+        if not self._uncounted:
+            return None
+        product, choice = self._uncounted.popleft()
+        case = self._count(product, choice)
+        if case is None:
+            del self._pending[product.name]
+        if not self._uncounted:
+            self._release(choice)
+        return case
 
     def finish(self, product: str, made: tuple[Result, Files] | Exception) -> None:
-        del self._reporting[product]
+        del self._pending[product]
         if isinstance(made, Exception):
             self._journal.fail(product, describe(made))
         else:
             self._journal.store(*made)
 
     def abandon(self, message: str) -> None:
-        for product in (*self._needs, *self._reporting):
+        for product in (*sorted(self._unopened), *self._pending):
             self._journal.fail(product, message)
-        self._needs, self._reporting = {}, {}
+        self._unopened, self._pending = set(), {}
 
-    def _count(self, choice: Choice) -> None:
+    def _open(self, choice: Choice) -> None:
         whole, journal = choice.product, self._journal
+        self._unopened.remove(whole.name)
+        known = {} if journal.as_of else {each.product: each for each in journal.roster.versions_of(whole.name)}
         try:
-            products = self._versions(choice) if whole.split_by_version else [whole]
+            found = self._versions(whole, known) if whole.split_by_version else Versions([whole], [])
         except Exception as error:
             journal.fail(whole.name, describe(error))
+            self._release(choice)
             return
-        for product in products:
-            journal.expect(product.name, origin := self._origin(product, whole))
-            occasion = journal.occasion(product)
-            try:
-                case = self._cases.of(product, occasion)
-            except Exception as error:
-                journal.fail(product.name, describe(error))
-                continue
-            last = (
-                journal.last(product.name) if journal.may_rest and whole.split_by_version and not choice.only else None
-            )
-            if last and last.settings == origin.settings and last.status in CALM and _is_dormant(case, whole):
-                self.reports -= 1
-                journal.rest(last)
-            else:
-                self._reporting[product.name] = whole.name
-                self._counted.append(case)
-
-    def _versions(self, choice: Choice) -> list[Product]:
-        whole, journal = choice.product, self._journal
-        assert whole.source is not None
-        known = {} if journal.as_of else {each.product: each for each in journal.roster.versions_of(whole.name)}
-        sizes = {name: version.least_records for name, version in known.items()}
-        taken = [product.name for product in self._portfolio.product]
-        versions = split(whole, self._cases.pulled(whole.source), journal.as_of, sizes, taken)
-        self._cases.add(versions.products)
-        names = [*(product.name for product in versions.products), *versions.vanished]
+        names = [*(product.name for product in found.products), *found.vanished]
         wanted = choice.only or names
+        products = [product for product in found.products if product.name in wanted]
         self.products += len(wanted) - 1
-        self.reports += len(wanted) - 1
+        self.reports += len(products) - 1
+        self._origins = {product.name: self._origin(product, whole) for product in products}
+        journal.expect(whole.name, self._origins)
         for name in wanted:
-            if name in versions.vanished:
+            if name in found.vanished:
                 journal.miss(known[name])
             elif name not in names:
                 # A slip of the hand, which is no news for the history or for anyone's mail.
                 message = f"--product: '{whole.name}' has no such version. {suggest(name, names)}"
                 journal.enter(Summary.of_failure(name, journal.started.date(), message), [])
-        return [product for product in versions.products if product.name in wanted]
+        self._pending |= {product.name: whole.name for product in products}
+        self._uncounted += [(product, choice) for product in products]
+        if not products:
+            self._release(choice)
+
+    def _versions(self, whole: Product, known: Mapping[str, Summary]) -> Versions:
+        assert whole.source is not None
+        sizes = {name: version.least_records for name, version in known.items()}
+        taken = [product.name for product in self._portfolio.product]
+        versions = split(whole, self._cases.pulled(whole.source), self._journal.as_of, sizes, taken)
+        self._cases.add(versions.products)
+        return versions
+
+    def _count(self, product: Product, choice: Choice) -> Case | None:
+        journal, occasion = self._journal, self._journal.occasion(product)
+        try:
+            case = self._cases.of(product, occasion)
+        except Exception as error:
+            journal.fail(product.name, describe(error))
+            return None
+        last = journal.last(product.name) if journal.may_rest and not choice.only else None
+        unchanged = last and last.settings == self._origins[product.name].settings and last.status in CALM
+        if last and unchanged and _is_dormant(case, choice.product):
+            self.reports -= 1
+            journal.rest(last, case)
+            return None
+        return case
+
+    def _release(self, choice: Choice) -> None:
+        for source in self._needs[choice.product.name]:
+            self._uses[source] -= 1
+            if not self._uses[source]:
+                del self._cases.pulls[source]
 
     def _origin(self, product: Product, whole: Product) -> Origin:
         settings = f"{product.model_dump_json()} {self._portfolio.report.model_dump_json()} {LATEST_METHOD}"

@@ -22,7 +22,7 @@ from faultcast.values import Value
 
 INHERITED = "FAULTCAST_ALARM"
 """`serve` leaves its alarm in this variable, for a night on which the configuration cannot be read."""
-STAMP = ".breakdown"
+STAMP, WHOLE = ".breakdown", "all products"
 REPEAT_AFTER_HOURS = 20
 HEARTBEAT_SECONDS, HEARTBEAT_TRIES = 10, 3
 
@@ -33,12 +33,18 @@ class Alarm(Value):
     notify: Notify = Notify()
     output: str | None = None
     language: str = "en"
+    whole: bool = True
+    """Whether the run is of all the products. One that is not cannot show that the scheduled ones work again."""
 
     @classmethod
-    def of(cls, portfolio: Portfolio, output: Path | None = None, *, replay: bool = False) -> Self:
+    def of(cls, portfolio: Portfolio, output: Path | None = None, *, replay: bool = False, whole: bool = True) -> Self:
         """A replay tells nobody."""
         folder = os.fsencode(output or portfolio.output).hex()  # A path need not be valid text.
-        return cls() if replay else cls(notify=portfolio.notify, output=folder, language=portfolio.report.language)
+        return (
+            cls()
+            if replay
+            else cls(notify=portfolio.notify, output=folder, language=portfolio.report.language, whole=whole)
+        )
 
     @classmethod
     def inherited(cls) -> Self:
@@ -70,11 +76,12 @@ class Alarm(Value):
         if heard and self._stamp:
             with suppress(OSError):
                 self._stamp.parent.mkdir(parents=True, exist_ok=True)
-                self._stamp.touch()
+                whole = self.whole or (self._stamp.exists() and self._stamp.read_text() == WHOLE)
+                self._stamp.write_text(WHOLE if whole else "some products")
         return heard or not self.notify.urls
 
     def all_clear(self) -> None:
-        if self._stamp and self._stamp.exists():
+        if self._stamp and self._stamp.exists() and (self.whole or self._stamp.read_text() != WHOLE):
             with speaking(self.language):
                 if self._send(mended_message()):
                     self._stamp.unlink(missing_ok=True)

@@ -49,7 +49,7 @@ def assemble(
     return Result(
         product=Identity(name=product.name, version=product.version, size_kloc=case.size_kloc, lines=case.lines),
         run=Run(
-            **occasion.model_dump(exclude={"earlier_runs"}),
+            **occasion.model_dump(exclude={"earlier_runs", "source_records"}),
             report_id=product.evaluation.report_id or _report_id(case),
             faultcast_version=__version__,
             method=case.method,
@@ -126,7 +126,7 @@ def _snapshot(case: Case, trend: Trend | None, forecast: Forecast | None, alerts
     return Snapshot(
         **case.observation.tally.model_dump(include={"observed_until", "records", "failures", "faults", "open_faults"}),
         issued=case.occasion.issued,
-        **for_snapshot(case, case.observation),
+        **for_snapshot(case, case.observation, alerts),
         residual=forecast.residual,
         basis=forecast.estimate.basis,
         trend=trend.verdict,

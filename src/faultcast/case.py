@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from faultcast.causes import Cause, because
 from faultcast.code_size.lines import LineCount
@@ -11,6 +11,7 @@ from faultcast.counting.observation import Observation
 from faultcast.data import FailureData
 from faultcast.forecast.estimate import Basis
 from faultcast.settings.product import Product
+from faultcast.settings.source import LATER
 from faultcast.values import Range, Value
 
 State = Literal["ok", "firing", "undetermined"]
@@ -26,7 +27,11 @@ class Marks(Value):
     reported: int = 0
     """The product's own records, whatever became of them. New ones raise it, so they cannot hide a loss of old ones."""
     newest: datetime | None = None
-    """When the latest of those was created."""
+    """When the latest of those was created, or where a dated table of counts ended."""
+    end: float | None = None
+    """Where undated data ended."""
+    tolerated: int = 0
+    """How many records were missing when last no alert stood. Trackers lose a few to deleted spam."""
 
 
 class Acceptance(Value):
@@ -66,6 +71,8 @@ class Occasion(Value):
     """Whether the run is one of a series with a history."""
     earlier_runs: tuple[Snapshot, ...] = ()
     """Oldest first."""
+    source_records: Annotated[int, LATER] = 0
+    """The most records that any version of the product has seen in this source."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,13 +32,16 @@ class Judged:
 def judge(case: Case, trend: Trend | None, forecasts: Forecasts | None, metrics: Mapping[str, Metric]) -> Judged:
     health = check_health(case)
     turned_today, turned_then = _turned_by_unknown_words(case)
-    loss, before = small_loss(case), _states_before(case)
-    standing: list[Scoped] = [rule for rule in case.product.alert if before.get(rule.key, "ok") != "ok"]
+    losses: dict[Scoped, Cause | None] = {
+        rule: small_loss(case, 0 if rule.above is None else rule.above - (metrics[rule.figure].value or 0))
+        for rule in case.product.alert
+        if _states_before(case).get(rule.key, "ok") != "ok"
+    }
 
     def doubt(turned: Sequence[Scoped]) -> Doubt:
         if any(alert.state != "ok" for alert in health):
             return lambda _: because("untrusted")
-        return lambda wanted: because("unknown-words") if wanted in turned else loss if wanted in standing else None
+        return lambda wanted: because("unknown-words") if wanted in turned else losses.get(wanted)
 
     judged = _judged(case, trend, forecasts, metrics, doubt(turned_today), doubt(turned_then))
     return replace(judged, alerts=(*judged.alerts, *health))

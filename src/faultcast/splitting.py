@@ -33,11 +33,14 @@ def split(
     # On a calendar, each version learns from the whole tracker instead.
     lending = settings.like_earlier and (product.source.effort or product.development == "frozen")
     parts: list[Product] = []
-    present = set()
+    # A version keeps the letter case that it was first seen in, and with it its history.
+    labels = [name.removeprefix(prefix_of(product)) for name in known]
+    present, spellings = set(), {label.casefold(): label for label in labels}
     for version, size in _sizes(product, pulled, as_of).items():
+        version = spellings.get(version.casefold(), version)
         present.add(name := f"{prefix_of(product)}{_label(version)}")
         # A version that shrinks must raise its alert, not drop out.
-        stays = name in known and known[name] in (None, settings.least_records)
+        stays = name in known and (known[name] or settings.least_records) >= settings.least_records
         if (size >= settings.least_records or stays) and fits(version, patterns):
             if (folder := folder_name(name).casefold()) in folders:
                 raise InputError(

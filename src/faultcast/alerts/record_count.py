@@ -4,6 +4,8 @@ import hashlib
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from faultcast.alerts.rules import Alert
 from faultcast.case import Acceptance, Case, Marks, Snapshot
 from faultcast.causes import Cause, because
@@ -22,7 +24,7 @@ def counted_as(product: Product) -> str:
     return _digest(product, {"counting": True, "filter": True, "source": ORIGIN | {"columns", "start", "end"}})
 
 
-def _origin(product: Product) -> str:
+def origin_of(product: Product) -> str:
     return _digest(product, {"source": ORIGIN})
 
 
@@ -31,35 +33,45 @@ def _digest(product: Product, keys: dict[str, Any]) -> str:
 
 
 def check_record_count(case: Case, seen: Observation) -> Alert:
-    runs = case.occasion.earlier_runs
-    if not (fall := _fall(case, seen)) and runs and runs[-1].accepted:
+    runs, fall = case.occasion.earlier_runs, _fall(case, seen)
+    if fall:
+        cause = fall
+    elif runs and runs[-1].accepted:
         cause = because("drop-accepted", day=str(runs[-1].accepted.day), why=runs[-1].accepted.reason)
-    elif not fall and runs and runs[-1].states.get(KEY) == "firing":
+    elif _is_standing(case):
         cause = because("records-back" if runs[-1].counted_as == counted_as(case.product) else "counted-anew")
     else:
-        cause = fall or because("count-holds")
+        cause = because("count-holds")
     return Alert(key=KEY, metric=KEY, title="Record count", state="firing" if fall else "ok", cause=cause)
 
 
-def small_loss(case: Case) -> Cause | None:
-    """Too small for an alert of its own, but it may be all that brings a figure under its limit."""
-    runs = case.occasion.earlier_runs
-    if not (case.observation and runs and runs[-1].marks):
+def small_loss(case: Case, room: float) -> Cause | None:
+    """Too small for an alert, but it may be all that brings a figure under its limit, by `room`."""
+    if case.observation is None or case.method == 1:
         return None
-    lost = _held_to(case, case.observation).records - case.observation.tally.records
-    return because("fewer-records", lost=lost) if lost > 0 else None
+    held, now = _held_to(case, case.observation), _counts(case.observation)
+    lost = _missing(held, now) - held.tolerated
+    # A record that is only moved to another version is no loss of data, unless it decides the matter.
+    return because("fewer-records", lost=lost) if lost > 0 and (now.records < held.records or lost > room) else None
 
 
-def for_snapshot(case: Case, seen: Observation) -> dict[str, Any]:
+def for_snapshot(case: Case, seen: Observation, alerts: Sequence[Alert]) -> dict[str, Any]:
     held, now = _held_to(case, seen), _counts(seen)
     marks = Marks(
         records=max(held.records, now.records),
         failures=max(held.failures, now.failures) if _fall(case, seen) else now.failures,
         reported=max(held.reported, now.reported),
         newest=max(filter(None, (held.newest, now.newest)), default=None),
+        end=max(filter(None, (held.end, now.end)), default=None),
+        tolerated=_missing(held, now) if all(alert.state == "ok" for alert in alerts) else held.tolerated,
     )
-    digests = {"counted_as": counted_as(case.product), "source": _origin(case.product)}
+    digests = {"counted_as": counted_as(case.product), "source": origin_of(case.product)}
     return digests | {"reported": now.reported, "newest": now.newest, "marks": marks}
+
+
+def has_lost_records(run: Snapshot) -> bool:
+    now = Marks(records=run.records, reported=run.reported or 0)
+    return run.states.get(KEY) == "firing" or bool(run.marks and _missing(run.marks, now) > run.marks.tolerated)
 
 
 def accepted(run: Snapshot, acceptance: Acceptance) -> Snapshot:
@@ -77,37 +89,55 @@ def with_standing_loss(runs: Sequence[Snapshot]) -> tuple[Snapshot, ...]:
 
 
 def _counts(seen: Observation) -> Marks:
-    created = None if seen.ledger is None else seen.ledger["created"].dropna()
-    return Marks(
-        records=seen.tally.records,
-        failures=seen.tally.failures,
-        reported=seen.tally.records if created is None else len(created),
-        newest=created.max().floor("s").to_pydatetime() if created is not None and len(created) else None,
-    )
+    counts = {"records": seen.tally.records, "failures": seen.tally.failures}
+    if seen.ledger is None:
+        newest = seen.faults.clock.date(seen.faults.end)
+        return Marks(**counts, reported=seen.faults.found, newest=newest, end=None if newest else seen.faults.end)
+    created = seen.ledger["created"].dropna()
+    newest = created.max().floor("s").to_pydatetime() if len(created) else None
+    return Marks(**counts, reported=len(created), newest=newest)
+
+
+def _new_since(marks: Marks, seen: Observation) -> int:
+    if seen.ledger is not None:
+        return int((seen.ledger["created"].dt.floor("s") > marks.newest).sum()) if marks.newest else 0
+    data = seen.faults
+    end = data.clock.time(marks.newest) if marks.newest else marks.end
+    return 0 if end is None or end >= data.end else int(data.found - np.ceil(data.found_by(np.array([max(end, 0)]))[0]))
 
 
 def _held_to(case: Case, seen: Observation) -> Marks:
-    runs, settings, origin = case.occasion.earlier_runs, counted_as(case.product), _origin(case.product)
+    runs, settings, origin = case.occasion.earlier_runs, counted_as(case.product), origin_of(case.product)
     runs = runs[max((place for place, run in enumerate(runs) if run.accepted), default=0) :]
     recent = [run for run in runs[-RUNS_COMPARED:] if run.counted_as == settings]
     own = next((run.marks for run in reversed(runs) if run.marks and run.counted_as == settings), Marks())
     # Another filter counts the same records, so changing it does not end a loss.
     whole = next((run.marks for run in reversed(runs) if run.marks and run.source == origin), own)
-    new = 0
-    if own.newest and seen.ledger is not None:
-        new = int((seen.ledger["created"].dt.floor("s") > own.newest).sum())
-    return Marks(
-        records=max([whole.records, *(run.records for run in recent)]),
-        failures=max([own.failures, *(run.failures for run in recent)]),
-        reported=own.reported + new,
-        newest=own.newest,
-    )
+    held = {
+        "records": max([whole.records, case.occasion.source_records, *(run.records for run in recent)]),
+        "failures": max([own.failures, *(run.failures for run in recent)]),
+        "reported": own.reported + _new_since(own, seen),
+    }
+    return own.model_copy(update=held)
+
+
+def _missing(held: Marks, now: Marks) -> int:
+    return max(held.records - now.records, held.reported - now.reported, 0)
+
+
+def _is_standing(case: Case) -> bool:
+    runs = case.occasion.earlier_runs
+    return bool(runs and runs[-1].states.get(KEY) == "firing" and not runs[-1].accepted)
 
 
 def _fall(case: Case, seen: Observation) -> Cause | None:
     held, counts = _held_to(case, seen), _counts(seen)
     for name in ("records", "failures", "reported"):
         most, now = getattr(held, name), getattr(counts, name)
-        if most - now >= max(LEAST_FALL, case.product.record_drop * most):
+        least = max(LEAST_FALL, case.product.record_drop * most)
+        # Once it fires, it ends when the records are back, and not when the loss has come to look small.
+        if name != "failures" and _is_standing(case) and case.method > 1:
+            least = held.tolerated + 1
+        if most - now >= least:
             return because(f"{name}-fell", most=most, now=now)
     return None

@@ -122,7 +122,7 @@ def _family(summary: Summary) -> str:
 
 def _why_no_recovery(now: Judged, then: Judged | None, accepted: Acceptance | None) -> str | None:
     if then and then.settings and now.settings and then.settings != now.settings:
-        return _("The source, the filter, the counting rules or the model changed, so this is no recovery.")
+        return _("The source, the filter, the counting rules, the size or the model changed, so this is no recovery.")
     if accepted and not now.alert.about_source:
         return _("A drop in the records was accepted, so this is no recovery.")
     return None

@@ -15,7 +15,7 @@ from faultcast.evidence.bundle import RESULT
 from faultcast.language import _
 from faultcast.report.news import Judged
 from faultcast.report.product_page import Past
-from faultcast.report.summary import Origin, Summary
+from faultcast.report.summary import CALM, Origin, Summary
 from faultcast.result import Result
 from faultcast.settings.configuration import Notify
 from faultcast.store.files import HISTORY
@@ -41,6 +41,9 @@ MIGRATIONS = (
     """,
     """
     ALTER TABLE rules ADD COLUMN judged TEXT;
+    CREATE TABLE sources (
+        product TEXT NOT NULL, source TEXT NOT NULL, records INTEGER NOT NULL, PRIMARY KEY (product, source)
+    );
     CREATE TABLE news (id INTEGER PRIMARY KEY, news TEXT NOT NULL);
     CREATE TABLE accepted_drops (
         id INTEGER PRIMARY KEY, product TEXT NOT NULL, day TEXT NOT NULL, person TEXT NOT NULL, reason TEXT NOT NULL
@@ -49,6 +52,7 @@ MIGRATIONS = (
 )
 IF_DAMAGED = "Restore it from a backup, or move it away: the next run rebuilds it from the run folders."
 RUNS_REMEMBERED = 30
+UNKNOWN_SETTINGS = "unknown"
 
 
 class History:
@@ -81,7 +85,9 @@ class History:
         for run in stored:
             if run not in known and (result := self._result(product, run)) and result.product.name in names:
                 named = result.model_copy(update={"product": result.product.model_copy(update={"name": product})})
-                self.record(named, run, now, origin, tell=run == stored[-1])
+                self.record(
+                    named, run, now, origin.model_copy(update={"settings": UNKNOWN_SETTINGS}), tell=run == stored[-1]
+                )
 
     def record(
         self, result: Result, run: str, now: datetime, origin: Origin | None = None, *, tell: bool = True
@@ -93,6 +99,8 @@ class History:
             if not tell:
                 return []
             self._show(summary := Summary.of(result, run, origin))
+            if (seen := result.snapshot) and seen.source and seen.marks:
+                self._raise_source(summary, seen.source, seen.marks.records)
             accepted = result.earlier_runs[-1].accepted if result.earlier_runs else None
             return self.rules.note(summary, _judged(result), now, result.clock, accepted)
 
@@ -101,7 +109,10 @@ class History:
         with self._connection:
             for failed in (
                 summary,
-                *(summary.model_copy(update=dict(v.origin) | {"product": v.product}) for v in versions),
+                *(
+                    summary.model_copy(update=dict(v.origin) | {"product": v.product, "vanished": v.vanished})
+                    for v in versions
+                ),
             ):
                 before = self.summary(failed.product)
                 self._show(failed.model_copy(update={"last": before and (before if before.run else before.last)}))
@@ -109,9 +120,27 @@ class History:
                 summary, [Judged(alert=run_alert(summary.notes[0]), day=summary.issued)], now, Clock()
             )
 
-    def record_dormant(self, summary: Summary) -> None:
+    def record_dormant(self, summary: Summary, source: str, records: int) -> None:
         with self._connection:
             self._show(summary)
+            self._raise_source(summary, source, records)
+
+    def source_records(self, family: str, source: str) -> int:
+        """A product's versions share it, so that a new or a dormant one is held to what the others have seen."""
+        query = "SELECT coalesce(max(records), 0) FROM sources WHERE product = ? AND source = ?"
+        return int(self._connection.execute(query, (family, source)).fetchone()[0])
+
+    def _raise_source(self, summary: Summary, source: str, records: int) -> None:
+        family = summary.family or summary.product
+        if records > self.source_records(family, source):
+            self._connection.execute("INSERT OR REPLACE INTO sources VALUES (?, ?, ?)", (family, source, records))
+
+    def standing_elsewhere(self, prefixes: tuple[str, ...]) -> list[str]:
+        """If the history is new, the products whose last stored run has an alert, and whose names start so."""
+        if not prefixes or self._connection.execute("SELECT 1 FROM runs LIMIT 1").fetchone():
+            return []
+        last = (self._result(folder, run) for folder in self._runs.folders() for run in self._runs.stored(folder)[-1:])
+        return [r.product.name for r in last if r and r.status not in CALM and r.product.name.startswith(prefixes)]
 
     def record_split(self, product: str, now: datetime) -> None:
         """A product that is split by version has no report of its own to show that it has recovered."""
@@ -127,7 +156,7 @@ class History:
             self.rules.end(product, family, why)
             self._connection.execute("DELETE FROM latest WHERE product = ?", (product,))
 
-    def accept_drop(self, product: str, acceptance: Acceptance, by: str) -> None:
+    def accept_drop(self, product: str, family: str, acceptance: Acceptance, by: str) -> None:
         """The counts of its last run become those that later runs are held to."""
         with self._connection:
             row = product, acceptance.day.isoformat(), by, acceptance.reason
@@ -135,6 +164,8 @@ class History:
                 "INSERT INTO accepted_drops (product, day, person, reason) VALUES (?, ?, ?, ?)", row
             )
             for last in self.earlier_runs(product, 1):
+                query = "UPDATE sources SET records = ? WHERE product = ? AND source = ?"
+                self._connection.execute(query, (last.records, family, last.source))
                 self._connection.execute(
                     "UPDATE runs SET snapshot = ? "
                     "WHERE id = (SELECT max(id) FROM runs WHERE product = ? AND snapshot NOT NULL)",
@@ -154,9 +185,9 @@ class History:
                 names = {"product": new, "family": family}
                 last = summary.last and summary.last.model_copy(update=names)
                 self._show(summary.model_copy(update=names | {"last": last}))
-            for table in ("runs", "rules", "accepted_drops"):
+            for table in ("runs", "rules", "accepted_drops", "sources"):
                 execute(f"UPDATE OR IGNORE {table} SET product = ? WHERE product = ?", (new, old))
-            for table in ("runs", "rules", "latest"):
+            for table in ("runs", "rules", "latest", "sources"):
                 execute(f"DELETE FROM {table} WHERE product = ?", (old,))
 
     def summary(self, product: str) -> Summary | None:
@@ -190,8 +221,15 @@ class History:
 
 
 def _judged(result: Result) -> list[Judged]:
-    settings = f"{result.snapshot.counted_as} {result.estimate.model}" if result.snapshot and result.estimate else None
-    judged = [Judged(alert=alert, day=result.run.issued, settings=settings) for alert in result.alerts]
+    def settings(alert: Alert) -> str | None:
+        if not (result.snapshot and result.estimate):
+            return None
+        typed_size = (
+            result.product.size_kloc if alert.metric == "latent-fault-density" and not result.product.lines else None
+        )
+        return f"{result.snapshot.counted_as} {result.estimate.model} {typed_size}"
+
+    judged = [Judged(alert=alert, day=result.run.issued, settings=settings(alert)) for alert in result.alerts]
     return [*judged, Judged(alert=run_alert(None), day=result.run.issued)]
 
 

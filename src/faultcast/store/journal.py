@@ -1,11 +1,12 @@
 """One run's writes: a folder and a history entry for each product, then the messages and the pages."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
+from faultcast.alerts.record_count import origin_of
 from faultcast.alerts.rules import Alert
-from faultcast.case import Kind, Occasion
+from faultcast.case import Case, Kind, Occasion
 from faultcast.errors import FaultcastError, describe
 from faultcast.evidence.bundle import Files
 from faultcast.evidence.signing import read_signer, signed
@@ -49,21 +50,27 @@ class Journal:
         self.summaries: list[Summary] = []
         """In English, for the terminal and for Prefect."""
         if not as_of:
-            self.roster.follow_renames()
             with speaking(self._language):
+                self.roster.recall_versions(self.started)
+                self.roster.follow_renames()
                 history.rules.post()  # What a crash left must not mix with tonight's news.
 
-    def expect(self, product: str, origin: Origin) -> None:
-        self._origins[product] = origin
+    def expect(self, family: str, origins: Mapping[str, Origin]) -> None:
+        """Name a product's versions, or the product itself, before any of them is counted."""
+        self._origins |= origins
+        if not self.as_of:
+            with speaking(self._language):
+                for product, origin in origins.items():
+                    self._history.adopt(product, self.started, origin, self.roster.names_of(product, origin.family))
+                self._history.rules.post(lambda name: name == family)
 
     def occasion(self, product: Product) -> Occasion:
         kind, issued = self._kind or product.report or self._portfolio.report.kind, self.started.date()
         if self.as_of:
             return Occasion(issued=issued, kind=kind, as_of=self.as_of)
-        origin = self._origin(product.name)
-        with speaking(self._language):
-            self._history.adopt(product.name, self.started, origin, self.roster.names_of(product.name, origin.family))
-        return Occasion(issued=issued, kind=kind, tracked=True, earlier_runs=self._history.earlier_runs(product.name))
+        earlier = self._history.earlier_runs(product.name)
+        records = self._history.source_records(self._origin(product.name).family or product.name, origin_of(product))
+        return Occasion(issued=issued, kind=kind, tracked=True, earlier_runs=earlier, source_records=records)
 
     def last(self, product: str) -> Summary | None:
         return self._history.summary(product)
@@ -103,10 +110,11 @@ class Journal:
             changed = [] if self.as_of else self._history.record_failure(worded, versions, self.started)
         self.enter(failure(), changed)
 
-    def rest(self, last: Summary) -> None:
+    def rest(self, last: Summary, case: Case) -> None:
         dormant = last.model_copy(update={"dormant": True})
-        if not last.dormant:
-            self._history.record_dormant(dormant)
+        self._history.record_dormant(
+            dormant, origin_of(case.product), case.observation.tally.records if case.observation else 0
+        )
         known = dormant.model_dump(include={"product", "issued", "status", "run", "faults", "dormant", "family"})
         self.enter(Summary(**known, headline="Dormant", residual="dormant", notes=()), [])
 
@@ -119,7 +127,7 @@ class Journal:
         if self.as_of:
             return []
         with speaking(self._language):
-            self._history.rules.post(unfinished)
+            self._history.rules.post(lambda name: name not in unfinished)
         return self._history.outbox.deliver()
 
     def close(self, products: Sequence[Product], branding: Branding) -> list[str]:

@@ -1,6 +1,7 @@
 """Messages that wait until a receiver has taken them."""
 
 import sqlite3
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -65,10 +66,16 @@ class Outbox:
         rows = self._waiting(channel)
         if all(target in known for _, target, _, _ in rows):
             return
-        moved = dict.fromkeys((heir, text) for _, old, text, _ in rows for heir in ([old] if old in known else known))
+        # An id ends in its URL's digest, by which a receiver is known at another place in the list.
+        moved: dict[tuple[str, str, int], None] = {}
+        repeats: Counter[tuple[str, str]] = Counter()
+        for _, old, text, _ in rows:
+            repeats[old, text] += 1
+            heirs = [target for target in known if target.split()[-1] == old.split()[-1]] or sorted(known)
+            moved |= dict.fromkeys((heir, text, repeats[old, text]) for heir in heirs)
         with self._connection:
             self._connection.execute("DELETE FROM outbox WHERE channel = ?", (channel,))
-            self._connection.executemany(INSERT, [(channel, *row) for row in moved])
+            self._connection.executemany(INSERT, [(channel, heir, text) for heir, text, _ in moved])
 
     def _send(self, target: Target, row: int, _: str, stored: str, attempts: int) -> None:
         message = Message.model_validate_json(stored)

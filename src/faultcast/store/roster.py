@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime
 
-from faultcast.alerts.record_count import KEY
+from faultcast.alerts.record_count import has_lost_records
 from faultcast.case import Acceptance
 from faultcast.errors import InputError, suggest
 from faultcast.language import _
-from faultcast.report.summary import Summary
+from faultcast.report.summary import Origin, Summary
 from faultcast.settings.configuration import Portfolio
 from faultcast.settings.product import Product
 from faultcast.store.history import History
@@ -23,7 +23,11 @@ class Roster:
 
     def _read_versions(self) -> dict[str, list[Summary]]:
         versions = defaultdict(list)
-        for summary in self._history.latest():
+        known = {summary.product: summary for summary in self._history.latest()}
+        # Release 0.1 took a version off the index when it could not be read, though its alert stood.
+        for name in sorted(name for name, standing in self._history.rules.products().items() if standing):
+            known.setdefault(name, Summary.of_failure(name, date.min, ""))
+        for summary in known.values():
             if family := self._family(summary):
                 versions[family].append(summary.model_copy(update={"family": family}))
         return dict(versions)
@@ -44,6 +48,15 @@ class Roster:
         former = whole.former_names if whole else ()
         return [product, *(name + product.removeprefix(family or product) for name in former)]
 
+    def recall_versions(self, now: datetime) -> None:
+        """A history that was lost would otherwise forget a firing version that has since left its source."""
+        names = self._history.standing_elsewhere(tuple(f"{name} " for name in self._split))
+        for name in (name for name in names if name not in self._products):
+            family = max((split for split in self._split if name.startswith(f"{split} ")), key=len)
+            self._history.adopt(name, now, Origin(family=family), [name])
+        if names:
+            self._versions = self._read_versions()
+
     def follow_renames(self) -> None:
         renames = [(old, product.name) for product in self._products.values() for old in product.former_names]
         for old, new in renames:
@@ -61,7 +74,7 @@ class Roster:
         # The versions of a product that could not be read are not gone.
         settled = {product.name for product in ran if not (product.split_by_version and product.name in reported)}
         families = {version.product: family for family, known in self._versions.items() for version in known}
-        stored = {summary.product for summary in self._history.latest()} | self._history.rules.products()
+        stored = {summary.product for summary in self._history.latest()} | self._history.rules.products().keys()
         for name in sorted(stored - set(reported) - self._products.keys()):
             family = families.get(name, name)
             if family in settled:
@@ -89,11 +102,9 @@ class Roster:
                     "It is no longer reported: its loss from the source was accepted ({reason}).",
                     reason=acceptance.reason,
                 )
-                self._history.accept_drop(name, acceptance, by)
+                self._history.accept_drop(name, name, acceptance, by)  # It says nothing of the source as a whole.
                 self._history.retire(name, summary.family or name, why)
                 yield f"{name}: it is no longer expected in the source."
-            elif runs and not runs[0].accepted:
-                last = runs[0]
-                if last.states.get(KEY) == "firing" or (last.marks and last.marks.records > last.records):
-                    self._history.accept_drop(name, acceptance, by)
-                    yield f"{name}: later runs are held to {last.records:,} records and {last.failures:,} failures."
+            elif runs and not runs[0].accepted and has_lost_records(last := runs[0]):
+                self._history.accept_drop(name, summary.family or name, acceptance, by)
+                yield f"{name}: later runs are held to {last.records:,} records and {last.failures:,} failures."

@@ -38,6 +38,9 @@ class RuleStates:
             if self._notify.urls and is_news(each.alert, told.get(key), now, self._notify.remind_after_days):
                 self._add([changed(summary, each, before.get(key), told.get(key), clock, accepted)])
                 told[key] = Told(state, now)
+            if state == "undetermined" and key in before and before[key].alert.state != "ok":
+                # What changes while a rule cannot be judged must not pass for a recovery when it can be again.
+                each = each.model_copy(update={"settings": "accepted" if accepted else before[key].settings})
             last = (told[key].state, told[key].at.isoformat()) if key in told else (None, None)
             row = product, key, state, *last, each.model_dump_json()
             execute("INSERT OR REPLACE INTO rules VALUES (?, ?, ?, ?, ?, ?)", row)
@@ -53,8 +56,9 @@ class RuleStates:
         self._add(ended(product, family, key, before.get(key), told[key], why) for key in standing)
         self._connection.executemany("DELETE FROM rules WHERE product = ? AND key = ?", [(product, k) for k in gone])
 
-    def products(self) -> set[str]:
-        return {product for (product,) in self._connection.execute("SELECT DISTINCT product FROM rules")}
+    def products(self) -> dict[str, bool]:
+        """Each with whether it has an alert standing."""
+        return dict(self._connection.execute("SELECT product, max(state != 'ok') FROM rules GROUP BY product"))
 
     def complete(self, last_judged: Callable[[str], Iterable[Judged]]) -> None:
         """Format 1 kept each state without its figure, which the product's last run still has."""
@@ -66,10 +70,10 @@ class RuleStates:
                 "UPDATE rules SET judged = ? WHERE product = ? AND key = ? AND judged IS NULL", rows
             )
 
-    def post(self, unfinished: Collection[str] = ()) -> None:
-        """Turn the news into messages. That of a product waits until all its versions are in."""
+    def post(self, is_ready: Callable[[str], bool] = lambda _: True) -> None:
+        """Turn into messages the news of each product that `is_ready`, as it is when all its versions are in."""
         rows = self._connection.execute("SELECT id, news FROM news ORDER BY id").fetchall()
-        ready = {row: news for row, text in rows if (news := News.model_validate_json(text)).family not in unfinished}
+        ready = {row: news for row, text in rows if is_ready((news := News.model_validate_json(text)).family)}
         if not (ready and self._notify.urls):
             return
         with self._connection:

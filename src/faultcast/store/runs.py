@@ -10,7 +10,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from faultcast.errors import FaultcastError
-from faultcast.folder_names import folder_name, on_disk
+from faultcast.folder_names import folder_name, from_disk, on_disk
 from faultcast.settings.configuration import Retention
 from faultcast.store.files import write_folder
 
@@ -54,6 +54,10 @@ class Runs:
 
     def folder(self, product: str, run: str) -> Path:
         return self.output / on_disk(folder_name(product)) / run
+
+    def folders(self) -> list[str]:
+        """Each is a safe name, and so its own folder's."""
+        return sorted(from_disk(path.name) for path in self.output.glob("[!.]*") if path.is_dir())
 
     def stored(self, product: str) -> list[str]:
         """The ids of a product's runs, oldest first. Replays are not among them."""

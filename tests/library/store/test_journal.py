@@ -10,6 +10,7 @@ from faultcast.api import case_for
 from faultcast.errors import FaultcastError
 from faultcast.pipeline import evaluate
 from faultcast.report.branding import Branding
+from faultcast.report.summary import Origin
 from faultcast.report.wording import answers
 from faultcast.settings.configuration import load
 from faultcast.store.history import open_history
@@ -29,6 +30,7 @@ def night(tmp_path, web):
         with runs.locked(), open_history(runs, portfolio.notify) as history:
             journal = Journal(portfolio, runs, history, None, False)
             journal.started += timedelta(days=day)
+            journal.expect("app", {"app": Origin()})
             case = case_for(weekly(counts), name="app", limit=10)
             result = evaluate(replace(case, occasion=journal.occasion(portfolio.product[0])))
             journal.store(result, {"result.json": result.model_dump_json().encode(), "report.pdf": b"%PDF"})

@@ -6,6 +6,7 @@ from contextlib import closing
 from datetime import date, datetime, timedelta
 
 import pytest
+from support.files import counts_csv, write
 from support.nights import limited, records
 
 from faultcast import analyze
@@ -163,3 +164,104 @@ def test_a_complete_export_runs_until_it_was_saved(nights):
     # An export that is no longer renewed is stale all the same.
     os.utime(path, (0, (datetime.now() - timedelta(days=30)).timestamp()))
     assert "30 days ago" in analyze(path, complete=True).alerts[-1].reason
+
+
+def closed(version, total):
+    """Reports that come after all the others."""
+    return records(version, total, first=date(2025, 6, 1), weeks=4)
+
+
+def statuses(summaries):
+    return {name: summary.status for name, summary in summaries.items()}
+
+
+@pytest.mark.parametrize("later", [[*WHOLE[:68], *closed("1.1", 45)], WHOLE[:75]], ids=["growth", "a part returns"])
+def test_a_drop_does_not_end_by_coming_to_look_small(nights, told, later):
+    for rows in (WHOLE, WHOLE[:68], later):
+        nights.export(rows)
+        status = nights.run(limited())["app"].status
+    assert status == "firing" and not any("RECOVERED" in body for _, body in told())
+
+
+def test_records_that_were_long_missing_do_not_keep_a_drop_standing(nights):
+    for rows in (WHOLE, WHOLE[2:], WHOLE[:20], WHOLE[2:]):
+        nights.export(rows)
+        status = nights.run(limited(limit=30))["app"].status
+    assert status == "ok"
+
+
+def test_new_weeks_do_not_hide_what_a_sheet_has_lost(nights):
+    states = []
+    for counts in ([40, 30, 20, 10, 5], [40, 30, 0, 10, 5], [40, 30, 0, 10, 5, 15, 10], [40, 30, 20, 10, 5, 15, 10]):
+        write(nights.folder / "jira.csv", counts_csv(counts))
+        nights.run(limited())
+        states.append(nights.results["app"].alerts[-1].state)
+    assert states == ["ok", "firing", "firing", "ok"]
+
+
+def test_a_few_records_that_leave_a_version_bring_no_recovery_while_they_decide_it(nights):
+    products, found = limited(limit=18, extra="split_by_version = {}"), []
+    for still_open, moved in ((20, 0), (20, 3), (10, 3)):
+        rows = records("2.0", 40, still_open, first=date(2024, 9, 1))
+        nights.export(OLD, rows[: 40 - moved], [row.replace(",2.0\n", ",\n") for row in rows[40 - moved :]])
+        found.append(nights.run(products)["app 2.0"].status)
+    assert found == ["firing", "undetermined", "ok"]
+
+
+@pytest.mark.parametrize(("before", "after"), [(limited(), SPLIT), (SPLIT, limited())])
+def test_splitting_or_joining_a_product_does_not_end_a_drop(nights, before, after):
+    nights.export(OLD, NEW)
+    nights.run(before)
+    nights.export(OLD, NEW[:20])
+    nights.run(before)
+    assert set(statuses(nights.run(after)).values()) == {"firing"}
+    assert accept(nights, "app") == 0
+    assert set(statuses(nights.run(after)).values()) == {"ok"}
+
+
+def test_dormant_versions_still_watch_their_source(nights):
+    products, others = limited(extra="split_by_version.dormant_after_weeks = 4"), closed("", 100)
+    for rows in (others[:1], others, others[:5]):
+        nights.export(OLD, rows)
+        summary = nights.run(products)["app 1.0"]
+    assert "fell from 160 to 65" in " ".join(summary.notes)
+
+
+def test_a_rebuilt_history_rests_no_version_and_forgets_none(nights):
+    products = limited(extra="split_by_version.dormant_after_weeks = 4")
+    nights.export(OLD, NEW)
+    nights.run(products)
+    (nights.output / "history.sqlite").unlink()
+    nights.export(OLD, [row.replace(",2.0\n", ",\n") for row in NEW])
+    assert statuses(nights.run(products.replace("above = 10", "above = 1"))) == {
+        "app 1.0": "firing",
+        "app 2.0": "failed",
+    }
+
+
+def test_a_filter_that_changes_on_an_undetermined_night_is_no_recovery(nights, told):
+    nights.export(OLD, NEW)
+    narrow = 'filter.versions = "1.0"'
+    for products in (limited(), limited(extra=narrow, source=""), limited(extra=narrow)):
+        nights.run(products)
+    assert "ENDED: The source, the filter" in told()[-1][1]
+
+
+def test_a_version_keeps_its_history_through_a_change_of_case_or_a_lower_least(nights, told):
+    nights.export(OLD, [row.replace("2.0\n", "2.0-RC\n") for row in NEW])
+    nights.run(SPLIT)
+    nights.export(OLD, [row.replace("2.0\n", "2.0-rc\n" if n < 3 else "\n") for n, row in enumerate(NEW)])
+    summaries = nights.run(limited(extra="split_by_version.least_records = 5"))
+    assert "fell from 40 to 3" in " ".join(summaries["app 2.0-RC"].notes)
+
+
+def test_a_version_that_release_one_dropped_while_firing_is_missed(nights):
+    nights.export(OLD, NEW)
+    nights.run(SPLIT)
+    with closing(sqlite3.connect(nights.output / "history.sqlite")) as connection, connection:
+        connection.execute("DELETE FROM latest WHERE product = 'app 2.0'")
+    nights.export(OLD, [row.replace(",2.0\n", ",\n") for row in NEW])
+    assert statuses(nights.run(SPLIT)) == {"app 1.0": "ok", "app 2.0": "failed"}
+    (nights.folder / "jira.csv").unlink()
+    nights.run(SPLIT)
+    assert accept(nights, "app 2.0") == 0
