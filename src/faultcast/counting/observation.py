@@ -1,6 +1,7 @@
 """What was observed of a product: its failures and faults over time, and the tally of its records."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from faultcast.counting import rules
 from faultcast.counting.readings import Reading
 from faultcast.counting.traffic import Traffic
 from faultcast.data import Clock, Counts, FailureData, Floats
+from faultcast.exports.export import Export
 from faultcast.values import Value
 
 
@@ -71,13 +73,25 @@ class Observation:
     testing: Testing | None = None
 
 
-def class_sizes(ledger: pd.DataFrame) -> dict[str, int]:
+def as_read(export: Export, label: str, warnings: Sequence[Cause]) -> dict[str, Any]:
+    """What a Tally says of the reading."""
+    return {
+        "source": label,
+        "format": export.format,
+        "columns": export.columns,
+        "ignored_columns": export.ignored,
+        "warnings": tuple(cause.english for cause in warnings),
+        "warning_causes": tuple(warnings),
+    }
+
+
+def _class_sizes(ledger: pd.DataFrame) -> dict[str, int]:
     return {str(name): int(size) for name, size in sorted(ledger["class"].value_counts().items()) if size}
 
 
 def count_ledger(ledger: pd.DataFrame, has_states: bool, elsewhere: Elsewhere | None = None) -> dict[str, Any]:
     """The counts of a Tally."""
-    classes = dict(sorted((Counter(class_sizes(ledger)) + Counter(elsewhere.excluded if elsewhere else {})).items()))
+    classes = dict(sorted((Counter(_class_sizes(ledger)) + Counter(elsewhere.excluded if elsewhere else {})).items()))
     faults = classes.pop(rules.FAULT, 0)
     is_fault, state = ledger["class"] == rules.FAULT, ledger["state"]
     is_failure = is_fault | (ledger["class"] == rules.DUPLICATE)

@@ -53,6 +53,12 @@ def _on_the_day(result: Result, ship: ShipDay) -> Answer:
     return Answer(question, about(ship.open), prose(*parts))
 
 
+def _expected_to_quicken(pace: Pace, ship: ShipDay) -> bool:
+    """The last weeks' pace would miss a limit that the forecast meets."""
+    left = (ship.severe_open if pace.severe else ship.open).median
+    return left is not None and left <= pace.limit and pace.needed > pace.present
+
+
 def _pace(pace: Pace) -> str:
     if pace.limit:
         goal = marked("leave at most {limit} severe open") if pace.severe else marked("leave at most {limit} open")
@@ -88,6 +94,8 @@ def _limits_then(ship: ShipDay) -> Answer:
         parts.append(_("The first likely day on which all hold is {day}.", day=day(ship.all_met_on)))
     elif all(limit.met is not None for limit in ship.limits):
         parts.append(_("Within the reach of the data, there is no likely day on which all hold."))
+    if any(_expected_to_quicken(pace, ship) for pace in ship.paces):
+        parts.append(_("The forecast goes by a longer past, in which closing was faster."))
     return Answer(question, headline, prose(*parts, _what_if(ship)), tone)
 
 
