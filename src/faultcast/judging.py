@@ -83,7 +83,7 @@ def _turned_by_unknown_words(case: Case) -> tuple[list[Scoped], list[Rule]]:
     product, requirements = case.product, _requirements(case.product)
     if not (case.observation and (product.alert or requirements) and (seen := at_worst(case.observation))):
         return [], []
-    worst, trend = replace(case, observation=seen), assess_trend(seen.faults)
+    worst, trend = replace(case, observation=seen), assess_trend(seen.before_silence)
     forecasts = method_of(worst)(worst, trend, fit_all(seen.faults, product.schneidewind) if product.model else {})
     judged = _judged(worst, trend, forecasts, measure_case(worst, forecasts), lambda _: None, lambda _: None)
     rules = [rule for rule, alert in zip(product.alert, judged.alerts, strict=True) if alert.state != "ok"]

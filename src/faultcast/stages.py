@@ -19,7 +19,7 @@ from faultcast.trend import Trend, assess_trend
 
 
 def trend(case: Case) -> Trend | None:
-    return assess_trend(case.observation.faults) if case.observation else None
+    return assess_trend(case.observation.before_silence) if case.observation else None
 
 
 def fit(case: Case) -> Fitted:

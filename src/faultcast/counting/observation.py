@@ -72,6 +72,13 @@ class Observation:
     """The weeks at the end in which a busy tracker suddenly has no record, with no word that its export is complete."""
     testing: Testing | None = None
 
+    @property
+    def before_silence(self) -> FailureData:
+        """The faults without those weeks, which a trend test would take for growth."""
+        data = self.faults
+        end = data.clock.time(self.calendar[-1] - timedelta(weeks=self.silent_weeks)) if self.silent_weeks else None
+        return data.until(end) if end and end >= 1 else data
+
 
 def as_read(export: Export, label: str, warnings: Sequence[Cause]) -> dict[str, Any]:
     """What a Tally says of the reading."""

@@ -80,7 +80,9 @@ def _glide(result: Result) -> Chart | None:
     if ship := result.ship:
         top = max(*marks[0].to, *glide.all.past.values)
         marks.append(Mark("line", (ship.time, ship.time), (0, top), _("Ship date"), GREY, 2))
-    return plot(_("Open faults, and the path ahead"), marks, result.clock, height=190)
+    # With a ship date it shares page one, and there a table of releases leaves less room.
+    height = 135 if result.ship and result.releases else 190
+    return plot(_("Open faults, and the path ahead"), marks, result.clock, height=height)
 
 
 def _plan(result: Result, timeline: Timeline) -> Chart | None:

@@ -47,11 +47,14 @@ def alert_messages(news: Iterable[News], base_url: str | None) -> Iterator[Messa
 def _grouped(news: Iterable[News]) -> list[list[News]]:
     """By paragraph, worst first."""
     groups: dict[object, list[News]] = defaultdict(list)
-    for item in sorted(
-        news, key=lambda item: (get_args(Change).index(item.change), not item.about_source, -item.weight)
-    ):
+    for item in sorted(news, key=_rank):
         groups[item.change, item.alike or len(groups)].append(item)
     return list(groups.values())
+
+
+def _rank(item: News) -> tuple[int, bool, float]:
+    """A broken limit leads. Otherwise the source does, since the rest follows from it."""
+    return get_args(Change).index(item.change), item.about_source == (item.change == "firing"), -item.weight
 
 
 def _alert_message(news: Sequence[News], base_url: str | None) -> Message:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from support import synthetic
-from support.files import outside, weekly, write
+from support.files import jira_csv, outside, weekly, write
 from support.synthetic import export, found, holds, release_train
 
 import faultcast
@@ -150,3 +150,10 @@ def test_a_release_verifies_without_the_rows_of_the_others(path, tmp_path):
 def test_a_real_release_that_died_down():
     result = faultcast.analyze(outside("exports/jira-server-hadoop.csv"), **only("3.3.3"))
     assert (result.estimate.basis, result.estimate.cause.name, result.residual.median) == ("data", "died-down", 0)
+
+
+def test_a_sudden_silence_is_no_growth_unless_the_export_is_complete(tmp_path):
+    late_edit = "S-0,Bug,Done,Done,2024-01-01 08:00:00,2025-03-01 08:00:00,1.0,c0,a-reporter\n"
+    export = write(tmp_path / "jira.csv", jira_csv([10] * 30) + late_edit)
+    assert faultcast.analyze(export).trend.prevailing == "none"
+    assert faultcast.analyze(export, end=date(2025, 3, 1)).trend.prevailing == "growth"
