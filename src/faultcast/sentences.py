@@ -44,7 +44,9 @@ SENTENCES = {
         "and from their coming on average {lag:,} weeks after their release's first."
     ),
     "continuous": "New code keeps coming, and the records name too few releases to tell old from new.",
-    "silence-left-out": "The trend test and the forecast leave out the last {weeks} weeks, in which the whole source fell silent.",
+    "silence-left-out": (
+        "The trend test and the forecast leave out the last {weeks} weeks, in which the whole source fell silent."
+    ),
     "like-left-out": "The given earlier releases were not used, since the forecast learns from this tracker's own.",
     "releases-as-one": (
         "The records name several versions, and are taken as one program. That suits the builds of one test phase."

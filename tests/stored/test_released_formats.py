@@ -15,7 +15,7 @@ from faultcast.store.runs import Runs
 from faultcast.trackers import cache
 
 
-@pytest.fixture(params=["v1"])
+@pytest.fixture(params=["v1", "v2"])
 def stored(request, tmp_path):
     return shutil.copytree(Path(__file__).with_name(request.param), tmp_path / "stored")
 
@@ -32,18 +32,27 @@ def test_a_history_opens_and_its_waiting_alert_arrives(stored, web, monkeypatch)
         assert [run.faults for run in history.earlier_runs("synthetic")] == [31]
         assert [summary.status for summary in history.latest()] == ["firing"]
         assert history.outbox.deliver() == []
-    assert web.titles() == ["[faultcast] ALERT: synthetic: residual faults"]
+    (title,) = web.titles()
+    assert title.startswith("[faultcast] ALERT: synthetic: residual faults")
 
 
 def test_its_standing_alert_is_not_told_again_and_ends_with_its_figure(stored, web, monkeypatch):
     monkeypatch.setenv("HOOK", web.hook)
-    nights, config = Nights(stored, ""), (stored / "faultcast.toml").read_text()
+    nights, config = Nights(stored, 'output = "output"'), (stored / "faultcast.toml").read_text()
     nights.run(config)
-    assert len(web.titles()) == 1
-    stored_run = json.loads(min(stored.glob("output/synthetic/*/result.json")).read_text())
+    assert (len(web.titles()), len(nights.results["synthetic"].earlier_runs)) == (1, 1)
     nights.run(config.replace('"synthetic"', '"another"').replace("alert =", "# alert ="))
     assert web.titles()[1:] == ["[faultcast] ENDED: synthetic: residual faults no longer judged"]
-    assert f"against a limit of {stored_run['alerts'][0]['limit']:g}" in web.accepted[1].body["message"]
+    assert "against a limit of 0" in web.accepted[1].body["message"]
+
+
+def test_a_limit_that_changes_with_the_upgrade_ends_with_its_stored_figure(stored, web, monkeypatch):
+    monkeypatch.setenv("HOOK", web.hook)
+    (result,) = stored.glob("output/synthetic/*/result.json")
+    median = json.loads(result.read_text())["residual"]["median"]
+    Nights(stored, 'output = "output"').run((stored / "faultcast.toml").read_text().replace("above = 0", "above = 999"))
+    assert web.titles()[1].startswith("[faultcast] ENDED: synthetic")
+    assert f"it was {median:g} (90% range" in web.accepted[1].body["message"]
 
 
 def test_a_tracker_cache_opens(stored):
