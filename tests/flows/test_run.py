@@ -83,7 +83,9 @@ def test_the_flow_and_analyze_agree_and_names_stay_text(run, tmp_path, prefect_a
         assert found["../x"][key] == found["<b>x</b>"][key] == direct[key]
     assert sorted(path.name for path in tmp_path.iterdir()) == ["faultcast.toml", "reports"]
     assert "&lt;b&gt;x&lt;/b&gt;" in (tmp_path / "reports/index.html").read_text()
-    assert any(artifact["data"].startswith(r"# \<b\>x\<\/b\>") for artifact in ask(prefect_api, "artifacts/filter"))
+    assert any(
+        str(artifact["data"]).startswith(r"# \<b\>x\<\/b\>") for artifact in ask(prefect_api, "artifacts/filter")
+    )
 
     latest = ask(prefect_api, "flow_runs/filter", sort="START_TIME_DESC", limit=1)[0]["id"]
     flow = {"id": {"any_": [latest]}}
