@@ -6,7 +6,7 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -23,11 +23,11 @@ from faultcast.settings.configuration import Runner
 from faultcast.settings.source import public_address
 from faultcast.size_limits import COLLECT_AFTER
 
-Key = TypeVar("Key")
+Item = TypeVar("Item")
 
 # Measured on two cores: below this many products, starting the processes costs more than they save.
 PROCESSES_FROM = 24
-MOST_WORKERS, DASK_WORKERS = 4, 16
+MOST_WORKERS, DASK_WORKERS, LARGEST_BATCH = 4, 16, 12
 KILLED = (
     "The worker that made its report was killed, also when it was tried again. "
     "That is most often a lack of memory. Give the machine more, or lower runner.workers."
@@ -35,25 +35,32 @@ KILLED = (
 
 
 @dataclass(eq=False)
-class _Job(Generic[Key]):
-    key: Key
-    inputs: dict[str, Any]
+class _Job(Generic[Item]):
+    items: Sequence[Item]
     retried: bool = False
     future: Any = None
 
 
-class Workers(Generic[Key]):
-    """Runs one task many times. The runner starts with the first job, when `expected` knows how many will follow."""
+class Workers(Generic[Item]):
+    """Runs one task on many items. The runner starts with the first job, when `expected` knows how many will follow."""
 
-    def __init__(self, task: Task[..., Any], settings: Runner, expected: Callable[[], int], ended: list[UUID]) -> None:
+    def __init__(
+        self,
+        task: Task[..., Any],
+        inputs_for: Callable[[Sequence[Item]], dict[str, Any]],
+        settings: Runner,
+        expected: Callable[[], int],
+        ended: list[UUID],
+    ) -> None:
         """`ended` collects the ids of the task runs that came to an end."""
-        self._task, self._settings, self._expected, self._ended = task, settings, expected, ended
+        self._task, self._inputs_for = task, inputs_for
+        self._settings, self._expected, self._ended = settings, expected, ended
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self._size = settings.workers or (DASK_WORKERS if settings.address else min(cores, MOST_WORKERS))
         self._stack, self._stop = ExitStack(), threading.Event()
         self._runner: TaskRunner[Any] | None = None
-        self._running: list[_Job[Key]] = []
-        self._suspects: deque[_Job[Key]] = deque()
+        self._running: list[_Job[Item]] = []
+        self._suspects: deque[Item] = deque()
 
     def __enter__(self) -> Self:
         return self
@@ -71,41 +78,51 @@ class Workers(Generic[Key]):
         retrying = self._suspects or any(job.retried for job in self._running)
         return not retrying and len(self._running) <= 2 * self._size
 
-    def submit(self, key: Key, **inputs: Any) -> None:
-        self._start(_Job(key, inputs))
+    @property
+    def batch_size(self) -> int:
+        """Small enough that all workers end at about the same time."""
+        return min(max(self._expected() // (4 * self._size), 1), LARGEST_BATCH)
 
-    def finished(self) -> Iterator[tuple[Key, Any]]:
-        """Each job that has ended since the last call: its key, with its result or its exception."""
+    def submit(self, items: Sequence[Item]) -> None:
+        self._start(_Job(items))
+
+    def finished(self) -> Iterator[tuple[Sequence[Item], Any]]:
+        """Each job that has ended since the last call: its items, with its result or its exception."""
         for job in [job for job in self._running if job.future.wrapped_future.done()]:
             self._running.remove(job)
             try:
                 outcome = job.future.result()
-            except BrokenProcessPool:
-                self._suspects += [] if job.retried else [job]
-                self._suspects += self._running
-                self._close()
-                yield from [(job.key, FaultcastError(KILLED))] if job.retried else ()
-                break
             except Exception as error:
-                outcome = FaultcastError(KILLED) if type(error).__name__ == "KilledWorker" else error
-            self._ended.append(job.future.task_run_id)
-            yield job.key, outcome
+                outcome = error
+            broken = isinstance(outcome, BrokenProcessPool)
+            if not (broken or type(outcome).__name__ == "KilledWorker"):  # Dask's, which may not be installed.
+                self._ended.append(job.future.task_run_id)
+                yield job.items, outcome
+            elif job.retried:
+                yield job.items, FaultcastError(KILLED)
+            else:
+                self._suspects += job.items
+            if broken:
+                self._start_afresh()
+                break
         if self._suspects and not self._running:
-            self._suspects[0].retried = True
-            self._start(self._suspects.popleft())
+            self._start(_Job([self._suspects.popleft()], retried=True))
 
-    def _start(self, job: _Job[Key]) -> None:
-        self._runner = self._runner or self._open()
+    def _start(self, job: _Job[Item]) -> None:
+        self._runner, inputs = self._runner or self._open(), self._inputs_for(job.items)
         # Dask would take a `quote` apart, as the tuple that it is.
-        given = job.inputs if self._settings.address else {name: quote(value) for name, value in job.inputs.items()}
+        given = inputs if self._settings.address else {name: quote(value) for name, value in inputs.items()}
         try:
             with deadline.ended_by(self._stop):
                 job.future = self._runner.submit(self._task, given)
+            self._running.append(job)
         except BrokenProcessPool:
-            self._suspects += [job, *self._running]
-            self._close()
-            return
-        self._running.append(job)
+            self._suspects += job.items
+            self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._suspects += [item for job in self._running for item in job.items]
+        self._close()
 
     def _open(self) -> TaskRunner[Any]:
         kind, self._stop = self._settings.kind, threading.Event()

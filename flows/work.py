@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from time import monotonic, sleep
+from typing import Any
 from uuid import UUID
 
 from faultcast.agenda import Agenda
@@ -16,7 +17,7 @@ from faultcast.settings.configuration import Portfolio, Runner
 from faultcast.settings.source import Source
 from faultcast.store.journal import Journal
 from faultcast.tasks import pull
-from faultcast.tasks.product import report_on, run_step
+from faultcast.tasks.product import report_on_each, run_step
 
 # Threads start as they are needed, and the agenda asks no host for more than a few pulls at once.
 PULLS = Runner(kind="threads", workers=64)
@@ -41,20 +42,32 @@ def work_through(
     agenda: Agenda, journal: Journal, runner: Runner, branding: Branding, cache: Path, end: float, task_runs: list[UUID]
 ) -> None:
     """Whatever is not done by `end`, on the monotonic clock, fails."""
-    readers: Workers[Source] = Workers(pull, PULLS, lambda: agenda.sources, task_runs)
-    reporters: Workers[str] = Workers(report_on, runner, lambda: agenda.reports, task_runs)
-    entries, told, last_entry = 0, 0, monotonic()
+
+    def to_pull(sources: Sequence[Source]) -> dict[str, Any]:
+        return {"source": sources[0], "cache": cache, "minutes": runner.product_minutes}
+
+    def to_report(cases: Sequence[Case]) -> dict[str, Any]:
+        recorded = agenda.products <= MOST_IN_DETAIL
+        return {"cases": tuple(cases), "branding": branding, "minutes": runner.product_minutes, "recorded": recorded}
+
+    readers = Workers(pull, to_pull, PULLS, lambda: agenda.sources, task_runs)
+    reporters = Workers(report_on_each, to_report, runner, lambda: agenda.reports, task_runs)
+    batch: list[Case] = []
+    entries, told, last_entry, last_counted = 0, 0, monotonic(), monotonic()
     with readers, reporters:
         while not agenda.done and monotonic() < end:
-            for source, pulled in readers.finished():
+            for (source,), pulled in readers.finished():
                 agenda.arrived(source, pulled)
             for source in agenda.to_pull():
-                readers.submit(source, source=source, cache=cache, minutes=runner.product_minutes)
-            if reporters.has_room and (case := agenda.next_case()):
-                settings = {"minutes": runner.product_minutes, "recorded": agenda.products <= MOST_IN_DETAIL}
-                reporters.submit(case.product.name, case=case, branding=branding, **settings)
-            for product, made in reporters.finished():
-                agenda.finish(product, made)
+                readers.submit([source])
+            if len(batch) < reporters.batch_size and (case := agenda.next_case()):
+                batch, last_counted = [*batch, case], monotonic()
+            if batch and reporters.has_room and (len(batch) >= reporters.batch_size or monotonic() - last_counted > 1):
+                reporters.submit(batch)
+                batch = []
+            for cases, made in reporters.finished():
+                for place, case in enumerate(cases):
+                    agenda.finish(case.product.name, made if isinstance(made, Exception) else made[place])
             if len(journal.summaries) > entries:
                 entries, last_entry = len(journal.summaries), monotonic()
             elif entries > told and monotonic() - last_entry > PATIENCE_SECONDS[reporters.busy]:

@@ -1,5 +1,6 @@
 """The work on one product, which a task runner may send to any worker."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ from prefect.utilities.annotations import quote
 
 from faultcast.case import Case
 from faultcast.deadline import in_minutes
+from faultcast.errors import FaultcastError, describe
 from faultcast.evidence.bundle import Files
 from faultcast.pipeline import evaluate
 from faultcast.report.branding import Branding
@@ -35,3 +37,20 @@ def report_on(
         return result, run("render", case, result, branding)
 
     return in_minutes(minutes, report, "Its report")
+
+
+@task(name="products", **OPTIONS)
+def report_on_each(
+    cases: Sequence[Case], branding: Branding, minutes: float | None, recorded: bool
+) -> list[tuple[Result, Files] | Exception]:
+    """Prefect spends as long on sending a task to another process as a report takes, so several travel together."""
+    outcomes: list[tuple[Result, Files] | Exception] = []
+    for case in cases:
+        try:
+            if recorded:
+                outcomes.append(report_on(quote(case), quote(branding), minutes))  # type: ignore[call-overload]
+            else:
+                outcomes.append(report_on.fn(case, branding, minutes, recorded=False))
+        except Exception as error:
+            outcomes.append(FaultcastError(describe(error)))  # Not every exception can travel back.
+    return outcomes

@@ -74,7 +74,7 @@ def test_a_failing_disk_write(tmp_path, prefect_api, web):
     config = write(tmp_path / "a.toml", f'notify.urls = "{web.hook}"\n' + product("app", "synthetic-jira.csv", limit=3))
 
     def small_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (62_000, 62_000))  # Room for the history, but not for the PDF.
 
     environment = os.environ | {"PREFECT_API_URL": prefect_api, "PYTHONDONTWRITEBYTECODE": "1"}
     done = subprocess.run(

@@ -9,7 +9,7 @@ from pathlib import Path
 import httpx
 import pytest
 from support.certificates import identity
-from support.files import PAPERS, goel_okumoto_counts, jira_csv, outside, product, write
+from support.files import PAPERS, counts_csv, goel_okumoto_counts, jira_csv, outside, product, write
 from support.processes import ask, faultcast, running, wait_for
 from support.receivers import free_port
 
@@ -179,6 +179,17 @@ def test_a_token_from_a_secret_block(run, prefect_api, web):
     assert "hunter2" not in json.dumps(
         [ask(prefect_api, f"{route}/filter") for route in ("logs", "flow_runs", "task_runs")]
     )
+
+
+def test_a_large_run_sends_batches_and_one_bad_product_spoils_none(run, tmp_path, prefect_api):
+    write(tmp_path / "own/nightly.html", "{{ 1 // (result.product.name != 'p7') }}")
+    write(tmp_path / "data.csv", counts_csv([1, 0]))
+    products = "".join(product(f"p{number}", "data.csv") for number in range(51))
+    done = run(f'runner = {{ kind = "threads", workers = 2 }}\nreport.templates = "own"\n{products}')
+    assert (done.returncode, "p7: report.templates" in done.stderr, len(results(tmp_path / "reports"))) == (1, True, 50)
+    flow = {"id": {"any_": [ask(prefect_api, "flow_runs/filter", sort="START_TIME_DESC", limit=1)[0]["id"]]}}
+    names = wait_for(lambda: [task["name"] for task in ask(prefect_api, "task_runs/filter", flow_runs=flow)])
+    assert set(names) <= {"pull: data.csv", "products"} and len(names) <= 12
 
 
 def test_processes_and_dask_give_the_results_of_threads(run, tmp_path):
