@@ -25,6 +25,7 @@ def cpu_seconds() -> float:
 
 def main(folder: Path) -> None:
     os.environ |= {"PREFECT_HOME": str(folder / "prefect"), "PREFECT_LOGGING_LEVEL": "ERROR"}
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # For the workers, as the command does.
     from faultcast.flows.portfolio import report_portfolio
     from faultcast.flows.server import prefect_server
 
