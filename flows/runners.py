@@ -7,9 +7,12 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack
+from contextvars import copy_context
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, Self, TypeVar
 from uuid import UUID
 
@@ -39,6 +42,11 @@ class _Job(Generic[Item]):
     items: Sequence[Item]
     retried: bool = False
     future: Any = None
+    """Prefect's, or a plain one for a job that is not recorded."""
+
+    @property
+    def done(self) -> bool:
+        return bool(getattr(self.future, "wrapped_future", self.future).done())
 
 
 class Workers(Generic[Item]):
@@ -59,6 +67,7 @@ class Workers(Generic[Item]):
         self._size = settings.workers or (DASK_WORKERS if settings.address else min(cores, MOST_WORKERS))
         self._stack, self._stop = ExitStack(), threading.Event()
         self._runner: TaskRunner[Any] | None = None
+        self._threads: ThreadPoolExecutor | None = None
         self._running: list[_Job[Item]] = []
         self._suspects: deque[Item] = deque()
 
@@ -86,9 +95,16 @@ class Workers(Generic[Item]):
     def submit(self, items: Sequence[Item]) -> None:
         self._start(_Job(items))
 
+    def run_unrecorded(self, items: Sequence[Item]) -> None:
+        """The task's function in a thread of this process, with no task run of its own."""
+        self._threads = self._threads or self._stack.enter_context(ThreadPoolExecutor(self._size))
+        with deadline.ended_by(self._stop):
+            future = self._threads.submit(copy_context().run, partial(self._task.fn, **self._inputs_for(items)))
+        self._running.append(_Job(items, future=future))
+
     def finished(self) -> Iterator[tuple[Sequence[Item], Any]]:
         """Each job that has ended since the last call: its items, with its result or its exception."""
-        for job in [job for job in self._running if job.future.wrapped_future.done()]:
+        for job in [job for job in self._running if job.done]:
             self._running.remove(job)
             try:
                 outcome = job.future.result()
@@ -96,7 +112,7 @@ class Workers(Generic[Item]):
                 outcome = error
             broken = isinstance(outcome, BrokenProcessPool)
             if not (broken or type(outcome).__name__ == "KilledWorker"):  # Dask's, which may not be installed.
-                self._ended.append(job.future.task_run_id)
+                self._ended += [] if isinstance(job.future, Future) else [job.future.task_run_id]
                 yield job.items, outcome
             elif job.retried:
                 yield job.items, FaultcastError(KILLED)
@@ -125,7 +141,7 @@ class Workers(Generic[Item]):
         self._close()
 
     def _open(self) -> TaskRunner[Any]:
-        kind, self._stop = self._settings.kind, threading.Event()
+        kind = self._settings.kind
         if self._settings.address:
             return _dask(self._settings.address, self._stack)
         if kind == "processes" or (kind == "auto" and self._size > 1 and self._expected() >= PROCESSES_FROM):
@@ -140,7 +156,7 @@ class Workers(Generic[Item]):
             # Before Python 3.14 a pool has no public way to end its workers.
             for process in list((getattr(self._runner._executor, "_processes", None) or {}).values()):
                 process.kill()
-        self._running, self._runner = [], None
+        self._running, self._runner, self._threads, self._stop = [], None, None, threading.Event()
         self._stack.close()
 
 

@@ -183,13 +183,12 @@ def test_a_token_from_a_secret_block(run, prefect_api, web):
 
 def test_a_large_run_sends_batches_and_one_bad_product_spoils_none(run, tmp_path, prefect_api):
     write(tmp_path / "own/nightly.html", "{{ 1 // (result.product.name != 'p7') }}")
-    write(tmp_path / "data.csv", counts_csv([1, 0]))
-    products = "".join(product(f"p{number}", "data.csv") for number in range(51))
+    products = "".join(product(f"p{n}", write(tmp_path / f"{n}.csv", counts_csv([1, 0]))) for n in range(51))
     done = run(f'runner = {{ kind = "threads", workers = 2 }}\nreport.templates = "own"\n{products}')
     assert (done.returncode, "p7: report.templates" in done.stderr, len(results(tmp_path / "reports"))) == (1, True, 50)
     flow = {"id": {"any_": [ask(prefect_api, "flow_runs/filter", sort="START_TIME_DESC", limit=1)[0]["id"]]}}
     names = wait_for(lambda: [task["name"] for task in ask(prefect_api, "task_runs/filter", flow_runs=flow)])
-    assert set(names) <= {"pull: data.csv", "products"} and len(names) <= 12
+    assert set(names) == {"products"} and len(names) <= 12
 
 
 def test_processes_and_dask_give_the_results_of_threads(run, tmp_path):
