@@ -47,7 +47,7 @@ class Agenda:
         self._pending: dict[str, str] = {}
         """The family of each product whose sources are in, until it has its outcome."""
         self.sources, self.products, self.reports = len(self._users), len(choices), len(choices)
-        """The last two grow as products are split."""
+        """The last two grow as products are split. `reports` is a guess, for choosing workers before all is counted."""
 
     @property
     def unfinished(self) -> set[str]:
@@ -110,7 +110,9 @@ class Agenda:
         wanted = choice.only or names
         products = [product for product in found.products if product.name in wanted]
         self.products += len(wanted) - 1
-        self.reports += len(products) - 1
+        may_rest = whole.split_by_version and whole.split_by_version.dormant_after_weeks and journal.may_rest
+        resting = {name for name, last in known.items() if may_rest and (last.dormant or last.quiet)}
+        self.reports += sum(product.name not in resting for product in products) - 1
         self._origins = {product.name: self._origin(product, whole) for product in products}
         journal.expect(whole.name, self._origins)
         for name in wanted:
@@ -143,7 +145,6 @@ class Agenda:
         last = journal.last(product.name) if journal.may_rest and not choice.only else None
         unchanged = last and last.settings == self._origins[product.name].settings and last.status in CALM
         if last and unchanged and _is_dormant(case, choice.product):
-            self.reports -= 1
             journal.rest(last, case)
             return None
         return case
