@@ -76,7 +76,7 @@ def update(path: Path, wanted: Catalog) -> int:
             f"Plural-Forms: {new.plural_forms}",
         )
         file.write(('msgid ""\nmsgstr ""\n' + "".join(f'"{field}\\n"\n' for field in fields) + "\n").encode())
-        write_po(file, new, width=0, omit_header=True, include_lineno=False)
+        write_po(file, new, width=120, omit_header=True, include_lineno=False)
     return sum(not any(entry.string or "") for entry in list(new)[1:])
 
 
