@@ -12,14 +12,12 @@ from typing import TYPE_CHECKING, TypeVar
 from faultcast.alarm import Alarm
 from faultcast.cli.exit_status import ALERTING, DONE, FAILED
 from faultcast.cli.terminal import complain, say, table, text, warn, working
-from faultcast.evidence.signing import read_signer
+from faultcast.evidence.readiness import check_pages
 from faultcast.folder_names import from_disk
 from faultcast.portfolio_cases import chosen_products
-from faultcast.report.branding import read_branding
-from faultcast.report.pdf import weasyprint
 from faultcast.report.summary import worst_first
 from faultcast.report.wording import TONES
-from faultcast.settings.configuration import Portfolio, load
+from faultcast.settings.configuration import load
 from faultcast.store.site import INDEX
 
 if TYPE_CHECKING:
@@ -48,7 +46,7 @@ def serve(arguments: Namespace) -> int:
     portfolio = load(arguments.config)
     _no_line_for_every_task()
     with Alarm.of(portfolio).watching():
-        _check_pages(portfolio)
+        check_pages(portfolio.report)
         from faultcast.flows import schedule
 
         schedule.serve(arguments.config, portfolio, say)
@@ -57,13 +55,6 @@ def serve(arguments: Namespace) -> int:
 
 def _no_line_for_every_task() -> None:
     os.environ.setdefault("PREFECT_LOGGING_LOGGERS_PREFECT_TASK_RUNS_LEVEL", "WARNING")
-
-
-def _check_pages(portfolio: Portfolio) -> None:
-    """Refuse what can be refused before Prefect takes its seconds to start."""
-    read_branding(portfolio.report)
-    read_signer(portfolio.report)
-    weasyprint()
 
 
 def _run(
@@ -75,7 +66,7 @@ def _run(
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     _no_line_for_every_task()
     with Alarm.of(portfolio, output, replay=bool(as_of), whole=not products).watching():
-        _check_pages(portfolio)
+        check_pages(portfolio.report)  # Before Prefect takes its seconds to start.
         with working("Starting Prefect", in_logs=True):
             from faultcast.flows.once import run_once
 

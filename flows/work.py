@@ -59,9 +59,10 @@ def work_through(
             for (source,), pulled in readers.finished():
                 agenda.arrived(source, pulled)
             for source in agenda.to_pull():
-                (readers.run_unrecorded if source.file and agenda.sources > MOST_IN_DETAIL else readers.submit)(
-                    [source]
-                )
+                if source.file and agenda.sources > MOST_IN_DETAIL:
+                    readers.run_unrecorded([source])
+                else:
+                    readers.submit([source])
             if len(batch) < reporters.batch_size and (case := agenda.next_case()):
                 batch, last_counted = [*batch, case], monotonic()
             if batch and reporters.has_room and (len(batch) >= reporters.batch_size or monotonic() - last_counted > 1):

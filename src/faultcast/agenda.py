@@ -43,7 +43,6 @@ class Agenda:
         self._ready = deque(choice for choice in choices if not self._needs[choice.product.name])
         self._unopened = set(self._needs)
         self._uncounted: deque[tuple[Product, Choice]] = deque()
-        self._origins: dict[str, Origin] = {}
         self._pending: dict[str, str] = {}
         """The family of each product whose sources are in, until it has its outcome."""
         self.sources, self.products, self.reports = len(self._users), len(choices), len(choices)
@@ -113,8 +112,7 @@ class Agenda:
         may_rest = whole.split_by_version and whole.split_by_version.dormant_after_weeks and journal.may_rest
         resting = {name for name, last in known.items() if may_rest and (last.dormant or last.quiet)}
         self.reports += sum(product.name not in resting for product in products) - 1
-        self._origins = {product.name: self._origin(product, whole) for product in products}
-        journal.expect(whole.name, self._origins)
+        journal.expect(whole.name, {product.name: self._origin(product, whole) for product in products})
         for name in wanted:
             if name in found.vanished:
                 journal.miss(known[name])
@@ -143,7 +141,7 @@ class Agenda:
             journal.fail(product.name, describe(error))
             return None
         last = journal.last(product.name) if journal.may_rest and not choice.only else None
-        unchanged = last and last.settings == self._origins[product.name].settings and last.status in CALM
+        unchanged = last and last.settings == journal.origin(product.name).settings and last.status in CALM
         if last and unchanged and _is_dormant(case, choice.product):
             journal.rest(last, case)
             return None

@@ -17,12 +17,10 @@ from faultcast.case import Occasion
 from faultcast.deadline import ended_by, in_minutes
 from faultcast.delivery import targets
 from faultcast.errors import FaultcastError, describe
-from faultcast.evidence.signing import read_signer
+from faultcast.evidence.readiness import check_pages
 from faultcast.figures import plural
 from faultcast.files import naming
 from faultcast.portfolio_cases import Cases
-from faultcast.report.branding import read_branding
-from faultcast.report.pdf import weasyprint
 from faultcast.settings.base import expand
 from faultcast.settings.configuration import Portfolio
 from faultcast.settings.product import Product
@@ -65,11 +63,7 @@ def check(portfolio: Portfolio) -> Iterator[Finding]:
 def _settings(portfolio: Portfolio) -> Iterator[Finding]:
     notify, receivers = portfolio.notify, [target for known in targets(portfolio.notify).values() for target in known]
     yield _tried("output", partial(_writable, portfolio), "The folder can be written.")
-    yield _tried(
-        "report",
-        lambda: (read_branding(portfolio.report), read_signer(portfolio.report), weasyprint()),
-        "PDFs can be made.",
-    )
+    yield _tried("report", partial(check_pages, portfolio.report), "PDFs can be made.")
     for target in receivers:
         yield _tried(target.key, target.open, "The URL is well formed. `faultcast test-message` tries it.")
     if notify.heartbeat_url:

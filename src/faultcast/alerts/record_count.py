@@ -33,7 +33,7 @@ def _digest(product: Product, keys: dict[str, Any]) -> str:
 
 
 def check_record_count(case: Case, seen: Observation) -> Alert:
-    runs, fall = case.occasion.earlier_runs, _fall(case, seen)
+    runs, fall = case.occasion.earlier_runs, _fall(case, _held_to(case, seen), _counts(seen))
     if fall:
         cause = fall
     elif runs and runs[-1].accepted:
@@ -59,7 +59,7 @@ def for_snapshot(case: Case, seen: Observation, alerts: Sequence[Alert]) -> dict
     held, now = _held_to(case, seen), _counts(seen)
     marks = Marks(
         records=max(held.records, now.records),
-        failures=max(held.failures, now.failures) if _fall(case, seen) else now.failures,
+        failures=max(held.failures, now.failures) if _fall(case, held, now) else now.failures,
         reported=max(held.reported, now.reported),
         newest=max(filter(None, (held.newest, now.newest)), default=None),
         end=max(filter(None, (held.end, now.end)), default=None),
@@ -130,8 +130,7 @@ def _is_standing(case: Case) -> bool:
     return bool(runs and runs[-1].states.get(KEY) == "firing" and not runs[-1].accepted)
 
 
-def _fall(case: Case, seen: Observation) -> Cause | None:
-    held, counts = _held_to(case, seen), _counts(seen)
+def _fall(case: Case, held: Marks, counts: Marks) -> Cause | None:
     for name in ("records", "failures", "reported"):
         most, now = getattr(held, name), getattr(counts, name)
         least = max(LEAST_FALL, case.product.record_drop * most)

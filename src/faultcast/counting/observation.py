@@ -92,13 +92,11 @@ def as_read(export: Export, label: str, warnings: Sequence[Cause]) -> dict[str, 
     }
 
 
-def _class_sizes(ledger: pd.DataFrame) -> dict[str, int]:
-    return {str(name): int(size) for name, size in sorted(ledger["class"].value_counts().items()) if size}
-
-
 def count_ledger(ledger: pd.DataFrame, has_states: bool, elsewhere: Elsewhere | None = None) -> dict[str, Any]:
     """The counts of a Tally."""
-    classes = dict(sorted((Counter(_class_sizes(ledger)) + Counter(elsewhere.excluded if elsewhere else {})).items()))
+    classes = dict(
+        sorted((Counter(rules.class_sizes(ledger["class"])) + Counter(elsewhere.excluded if elsewhere else {})).items())
+    )
     faults = classes.pop(rules.FAULT, 0)
     is_fault, state = ledger["class"] == rules.FAULT, ledger["state"]
     is_failure = is_fault | (ledger["class"] == rules.DUPLICATE)

@@ -124,8 +124,11 @@ class Classified:
 
     def others(self, chosen: Mask) -> dict[str, int]:
         """The records that were not chosen, by the first reason for leaving them out."""
-        classes = pd.Series(first_that_holds(self._unseen, OTHER_VERSION)[~chosen])
-        return {str(name): int(size) for name, size in sorted(classes.value_counts().items()) if size}
+        return class_sizes(pd.Series(first_that_holds(self._unseen, OTHER_VERSION)[~chosen]))
+
+
+def class_sizes(classes: "pd.Series[str]") -> dict[str, int]:
+    return {str(name): int(size) for name, size in sorted(classes.value_counts().items()) if size}
 
 
 def _reports_defect(types: Field, labels: Field, counting: Counting, warnings: list[Cause]) -> tuple[Mask, Mask]:

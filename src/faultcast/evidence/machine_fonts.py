@@ -2,14 +2,12 @@
 
 import io
 from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
 from fontTools.ttLib import TTFont
 from pypdf import PdfReader
 
-from faultcast.report.pdf import FONTS
+from faultcast.report.pdf import FONTS, font_file
 
 
 def needs_the_machines_fonts(html: str, pdf: bytes) -> bool:
@@ -26,8 +24,7 @@ def needs_the_machines_fonts(html: str, pdf: bytes) -> bool:
 @cache
 def _bundled_letters() -> set[int]:
     letters: set[int] = set()
-    for _, package, name in FONTS.values():
-        if (spec := find_spec(package)) and spec.origin:
-            with TTFont(Path(spec.origin).parent / name, lazy=True) as font:
-                letters.update(font.getBestCmap())
+    for url in FONTS:
+        with TTFont(font_file(url), lazy=True) as font:
+            letters.update(font.getBestCmap())
     return letters

@@ -1,8 +1,8 @@
 """The charts that every report with failure data has."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
-from datetime import datetime, time
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, time
 
 from faultcast.data import Clock
 from faultcast.figures import unit_of, units, when
@@ -13,7 +13,7 @@ from faultcast.report.axes import Axis, number_axis, time_axis
 from faultcast.report.plot import BAND, BLUE, FULL, GREY, HALF, PALE_RED, RED, Chart, Mark, lanes, line, plot
 from faultcast.report.wording import is_supported, takes_new_code
 from faultcast.result import Result, Timeline
-from faultcast.values import Series
+from faultcast.values import Range, Series
 
 RECENT_HORIZONS = 4
 
@@ -155,7 +155,10 @@ def _past_forecasts(result: Result, replays: Sequence[Replay]) -> Chart:
 
 def _history(result: Result) -> Chart | None:
     runs = [*result.earlier_runs, *filter(None, [result.snapshot])]
-    by_day = {run.issued: run.residual for run in runs if run.basis in DECISIVE and run.residual.upper}
+    return over_runs({run.issued: run.residual for run in runs if run.basis in DECISIVE and run.residual.upper}, 110)
+
+
+def over_runs(by_day: Mapping[date, Range], height: int) -> Chart | None:
     if len(by_day) < 2:
         return None
     days = sorted(by_day)
@@ -163,4 +166,4 @@ def _history(result: Result) -> Chart | None:
     lower, median, upper = ([getattr(by_day[day], end) for day in days] for end in ("lower", "median", "upper"))
     marks = Mark("band", times, lower, _("90% range"), BAND, to=upper), Mark("line", times, median, _("Estimate"), BLUE)
     across = time_axis(clock, 0, max(times[-1], 2), FULL // 80)
-    return plot(_("Residual faults, as each run reported them"), marks, across, height=110)
+    return plot(_("Residual faults, as each run reported them"), marks, across, height=height)

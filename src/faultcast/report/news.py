@@ -11,9 +11,8 @@ from faultcast.data import Clock
 from faultcast.figures import day, number, rough
 from faultcast.language import _, prose, term
 from faultcast.report import terms
-from faultcast.report.blocks import ranged
 from faultcast.report.summary import Summary
-from faultcast.report.wording import alert_sentence
+from faultcast.report.wording import alert_figure, alert_sentence
 from faultcast.values import Value
 
 Change = Literal["firing", "still firing", "undetermined", "still undetermined", "ended", "ok"]
@@ -83,14 +82,14 @@ def changed(
     alike = sentence if alert.about_source or cause.name == "untrusted" else brief
     return News(
         product=summary.product,
-        family=_family(summary),
+        family=summary.configured_as,
         change=change,
         subject=_("no report") if summary.status == "failed" else _subject(alert),
         sentence=sentence,
         before=_before(then),
         about_source=alert.about_source,
         # Versions that were dormant last saw the source at other sizes.
-        alike=f"{_family(summary)} {cause.name}" if cause.name == "records-fell" and summary.family else alike,
+        alike=f"{summary.configured_as} {cause.name}" if cause.name == "records-fell" and summary.family else alike,
         brief=brief,
         weight=most if isinstance(most := cause.figures.get("most"), int) else summary.pressure,
         standing=_(
@@ -114,10 +113,6 @@ def ended(product: str, family: str, key: str, then: Judged | None, told: Told, 
         sentence=prose(why, last),
         before=_before(then),
     )
-
-
-def _family(summary: Summary) -> str:
-    return summary.family or summary.product
 
 
 def _why_no_recovery(now: Judged, then: Judged | None, accepted: Acceptance | None) -> str | None:
@@ -144,5 +139,4 @@ def _before(then: Judged | None) -> str:
     alert, known = then.alert, {"day": day(then.day), "limit": number(then.alert.limit, 6)}
     if alert.state == "undetermined":
         return _("On {day} the limit of {limit} could not be judged.", **known)
-    figure = number(alert.figure.median) if alert.figure.lower is None else ranged(alert.figure, terms.unit(alert.unit))
-    return _("On {day} it was {figure}, against a limit of {limit}.", figure=figure, **known)
+    return _("On {day} it was {figure}, against a limit of {limit}.", figure=alert_figure(alert), **known)

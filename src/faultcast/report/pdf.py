@@ -51,6 +51,13 @@ def weasyprint() -> Any:
     return library
 
 
+def font_file(url: str) -> Path:
+    _, package, name = FONTS[url]
+    spec = find_spec(package)
+    assert spec is not None and spec.origin is not None
+    return Path(spec.origin).parent / name
+
+
 def _fetcher() -> Any:
     urls = weasyprint().urls
 
@@ -59,10 +66,7 @@ def _fetcher() -> Any:
             if not url.startswith("data:"):
                 raise urls.FatalURLFetchingError(url)
             return urls.URLFetcher.fetch(self, url, headers)
-        _, package, name = FONTS[url]
-        spec = find_spec(package)
-        assert spec is not None and spec.origin is not None
-        return urls.URLFetcherResponse(url, (Path(spec.origin).parent / name).read_bytes())
+        return urls.URLFetcherResponse(url, font_file(url).read_bytes())
 
     return type("OwnAssets", (urls.URLFetcher,), {"fetch": fetch})(allowed_protocols={"data"})
 

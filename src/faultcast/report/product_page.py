@@ -4,22 +4,21 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from faultcast.alerts.rules import SOURCE_METRICS
-from faultcast.data import Clock
 from faultcast.figures import NOTHING
 from faultcast.folder_names import folder_name
 from faultcast.forecast.estimate import DECISIVE
 from faultcast.language import _, term
-from faultcast.report.axes import time_axis
 from faultcast.report.blocks import cell
 from faultcast.report.branding import Branding
+from faultcast.report.charts import over_runs
 from faultcast.report.html import fill
 from faultcast.report.index import page_context
-from faultcast.report.plot import BAND, BLUE, FULL, Chart, Mark, plot
+from faultcast.report.plot import Chart
 from faultcast.report.summary import Summary
 from faultcast.values import Range
 
@@ -37,6 +36,10 @@ class Past(NamedTuple):
     upper: float
     states: str | None
     """As JSON."""
+
+    @property
+    def residual(self) -> Range:
+        return Range(lower=self.lower, median=self.median, upper=self.upper)
 
     @property
     def alerts(self) -> dict[str, str]:
@@ -77,7 +80,7 @@ def product_html(
 def _row(run: str, past: Past | None) -> dict[str, Any]:
     states = set(past.alerts.values()) if past else set()
     state = next((state for state in ("firing", "undetermined") if state in states), None)
-    figure = past and past.has_estimate and Range(lower=past.lower, median=past.median, upper=past.upper)
+    figure = past and past.has_estimate and past.residual
     return {
         "run": run,
         "time": f"{run[9:11]}:{run[11:13]} UTC",
@@ -89,14 +92,6 @@ def _row(run: str, past: Past | None) -> dict[str, Any]:
 
 
 def _over_time(past: Sequence[Past]) -> Chart | None:
-    by_day = {datetime.fromisoformat(each.run[:8]): each for each in past if each.has_estimate}
-    if len(by_day) < 2:
-        return None
-    days = sorted(by_day, reverse=True)[:: math.ceil(len(by_day) / DAYS_DRAWN)][::-1]
-    times, runs = [(day - days[0]).days for day in days], [by_day[day] for day in days]
-    marks = (
-        Mark("band", times, [run.lower for run in runs], _("90% range"), BAND, to=[run.upper for run in runs]),
-        Mark("line", times, [run.median for run in runs], _("Estimate"), BLUE),
-    )
-    across = time_axis(Clock("day", days[0]), 0, max(times[-1], 2), FULL // 80)
-    return plot(_("Residual faults, as each run reported them"), marks, across)
+    by_day = {date.fromisoformat(each.run[:8]): each for each in past if each.has_estimate}
+    drawn = sorted(by_day, reverse=True)[:: math.ceil(len(by_day) / DAYS_DRAWN) or 1]
+    return over_runs({day: by_day[day].residual for day in drawn}, 170)

@@ -81,6 +81,11 @@ class Summary(Origin):
         return cls(**dict(origin or {}) | known, product=product, issued=issued, status="failed", notes=(message,))
 
     @property
+    def configured_as(self) -> str:
+        """The name in the configuration: for a version, that of the product which was split."""
+        return self.family or self.product
+
+    @property
     def origin(self) -> Origin:
         return Origin(**self.model_dump(include=set(Origin.model_fields)))
 

@@ -84,6 +84,10 @@ def scope(result: Result) -> str:
     return _("Only: {listed}", listed=series(parts)) if parts else ""
 
 
+def alert_figure(alert: Alert) -> str:
+    return number(alert.figure.median) if alert.figure.lower is None else ranged(alert.figure, terms.unit(alert.unit))
+
+
 def alert_sentence(alert: Alert, clock: Clock, *, with_mend: bool = True) -> str:
     title, why, unit = terms.title(alert.title), alert.why(with_mend=with_mend), terms.unit(alert.unit)
     if alert.limit is None:
@@ -91,8 +95,7 @@ def alert_sentence(alert: Alert, clock: Clock, *, with_mend: bool = True) -> str
     limit = f"{number(alert.limit, 6)} {unit}".strip()
     if alert.state == "undetermined":
         return prose(_("{title}: the limit of {limit} cannot be judged.", title=title, limit=limit), why)
-    figure = number(alert.figure.median) if alert.figure.lower is None else ranged(alert.figure, unit)
-    parts = [_("{title}: {figure}, against a limit of {limit}.", title=title, figure=figure, limit=limit)]
+    parts = [_("{title}: {figure}, against a limit of {limit}.", title=title, figure=alert_figure(alert), limit=limit)]
     if alert.chance is not None:
         parts.append(_("The chance of exceeding it is {chance}.", chance=percent(alert.chance)))
     if alert.chance is None or alert.cause == HELD_BY_HYSTERESIS:

@@ -78,16 +78,19 @@ class History:
         """
         return [Past(*row) for row in self._connection.execute(query, (product,))]
 
-    def adopt(self, product: str, now: datetime, origin: Origin, names: Collection[str]) -> None:
-        """Enter the runs that were stored but not recorded: after a crash between the two, or a lost history."""
+    def adopt(self, product: str, now: datetime, origin: Origin, names: Collection[str]) -> bool:
+        """Enter the runs that were stored but not recorded: after a crash between the two, or a lost history.
+
+        Return whether there were any.
+        """
         known = {run for (run,) in self._connection.execute("SELECT run FROM runs WHERE product = ?", (product,))}
-        stored = self._runs.stored(product)
-        for run in stored:
-            if run not in known and (result := self._result(product, run)) and result.product.name in names:
+        stored, origin = self._runs.stored(product), origin.model_copy(update={"settings": UNKNOWN_SETTINGS})
+        unrecorded = [run for run in stored if run not in known]
+        for run in unrecorded:
+            if (result := self._result(product, run)) and result.product.name in names:
                 named = result.model_copy(update={"product": result.product.model_copy(update={"name": product})})
-                self.record(
-                    named, run, now, origin.model_copy(update={"settings": UNKNOWN_SETTINGS}), tell=run == stored[-1]
-                )
+                self.record(named, run, now, origin, tell=run == stored[-1])
+        return bool(unrecorded)
 
     def record(
         self, result: Result, run: str, now: datetime, origin: Origin | None = None, *, tell: bool = True
@@ -131,7 +134,7 @@ class History:
         return int(self._connection.execute(query, (family, source)).fetchone()[0])
 
     def _raise_source(self, summary: Summary, source: str, records: int) -> None:
-        family = summary.family or summary.product
+        family = summary.configured_as
         if records > self.source_records(family, source):
             self._connection.execute("INSERT OR REPLACE INTO sources VALUES (?, ?, ?)", (family, source, records))
 

@@ -60,16 +60,19 @@ class Journal:
         self._origins |= origins
         if not self.as_of:
             with speaking(self._language):
-                for product, origin in origins.items():
+                adopted = [
                     self._history.adopt(product, self.started, origin, self.roster.names_of(product, origin.family))
-                self._history.rules.post(lambda name: name == family)
+                    for product, origin in origins.items()
+                ]
+                if any(adopted):  # Posting reads all the news that waits, which is too much to do for each product.
+                    self._history.rules.post(lambda name: name == family)
 
     def occasion(self, product: Product) -> Occasion:
         kind, issued = self._kind or product.report or self._portfolio.report.kind, self.started.date()
         if self.as_of:
             return Occasion(issued=issued, kind=kind, as_of=self.as_of)
         earlier = self._history.earlier_runs(product.name)
-        records = self._history.source_records(self._origin(product.name).family or product.name, origin_of(product))
+        records = self._history.source_records(self.origin(product.name).family or product.name, origin_of(product))
         return Occasion(issued=issued, kind=kind, tracked=True, earlier_runs=earlier, source_records=records)
 
     def last(self, product: str) -> Summary | None:
@@ -83,11 +86,11 @@ class Journal:
             self.fail(product, describe(error))
             return
         with speaking(self._language):
-            changed = [] if self.as_of else self._history.record(result, run, self.started, self._origin(product))
-        self.enter(Summary.of(result, run, self._origin(product)), changed)
+            changed = [] if self.as_of else self._history.record(result, run, self.started, self.origin(product))
+        self.enter(Summary.of(result, run, self.origin(product)), changed)
 
     def fail(self, product: str, message: str) -> None:
-        self._fail(lambda: Summary.of_failure(product, self.started.date(), message, self._origin(product)))
+        self._fail(lambda: Summary.of_failure(product, self.started.date(), message, self.origin(product)))
 
     def miss(self, version: Summary) -> None:
         """The message leaves out the version's name, so that all that vanish together are told of as one."""
@@ -151,5 +154,5 @@ class Journal:
             write_site(self._runs, history, problems, self.started, branding, names)
         return problems
 
-    def _origin(self, product: str) -> Origin:
+    def origin(self, product: str) -> Origin:
         return self._origins.get(product, Origin())

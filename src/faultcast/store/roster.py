@@ -103,8 +103,8 @@ class Roster:
                     reason=acceptance.reason,
                 )
                 self._history.accept_drop(name, name, acceptance, by)  # It says nothing of the source as a whole.
-                self._history.retire(name, summary.family or name, why)
+                self._history.retire(name, summary.configured_as, why)
                 yield f"{name}: it is no longer expected in the source."
             elif runs and not runs[0].accepted and has_lost_records(last := runs[0]):
-                self._history.accept_drop(name, summary.family or name, acceptance, by)
+                self._history.accept_drop(name, summary.configured_as, acceptance, by)
                 yield f"{name}: later runs are held to {last.records:,} records and {last.failures:,} failures."

@@ -46,7 +46,7 @@ class RuleStates:
             execute("INSERT OR REPLACE INTO rules VALUES (?, ?, ?, ?, ?, ?)", row)
         if summary.run:
             kept = {each.alert.key for each in judged}
-            self.end(product, summary.family or product, _("Its limit was changed or removed."), kept)
+            self.end(product, summary.configured_as, _("Its limit was changed or removed."), kept)
         return [each.alert for each in judged if each.alert.state != states.get(each.alert.key, "ok")]
 
     def end(self, product: str, family: str, why: str, kept: Collection[str] = ()) -> None:

@@ -1,33 +1,19 @@
 import json
 from dataclasses import replace
-from datetime import date
 
 import pytest
-from support.files import PAPERS, write
+from support.files import write
+from support.reports import CASE
 
 from faultcast import InputError
-from faultcast.api import case_for
 from faultcast.errors import FaultcastError
 from faultcast.evidence import inputs
 from faultcast.evidence.bundle import INPUTS, MANIFEST, PDF, RECORDS, RESULT, digest, render
 from faultcast.evidence.differences import differences
 from faultcast.evidence.verify import verify
-from faultcast.pipeline import evaluate
 from faultcast.report.branding import Branding
 from faultcast.store.files import write_report
 from faultcast.values import Range
-
-CASE = case_for(PAPERS / "synthetic-jira.csv", limit=10, issued=date(2026, 1, 2))
-
-
-@pytest.fixture(scope="module")
-def result():
-    return evaluate(CASE)
-
-
-@pytest.fixture(scope="module")
-def files(result):
-    return render(CASE, result, Branding())
 
 
 def verified(folder, files, *, rehash=False):

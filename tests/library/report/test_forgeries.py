@@ -9,38 +9,26 @@ from pyhanko.sign.fields import SigFieldSpec
 from pypdf import PdfWriter
 from support import forgeries
 from support.certificates import authority, identity
-from support.files import PAPERS, ROOT, write
+from support.files import ROOT, write
 from support.forgeries import EDITS, appended, rewritten, signed_with, stored
+from support.reports import CASE
 
 from faultcast import InputError
-from faultcast.api import case_for
 from faultcast.cli import main
 from faultcast.evidence import certificates, inputs, pages
 from faultcast.evidence.bundle import INPUTS, PDF, RESULT, attachments, render
 from faultcast.evidence.signing import signed
 from faultcast.evidence.verify import verify
 from faultcast.language import languages
-from faultcast.pipeline import evaluate
 from faultcast.report.branding import Branding
 from faultcast.report.html import report_html
 from faultcast.report.pdf import to_pdf
 
-CASE = case_for(PAPERS / "synthetic-jira.csv", limit=10, issued=date(2026, 1, 2))
 (RELEASED,) = ROOT.glob("tests/stored/v1/output/synthetic/*")
 AUTHORITY = authority("Test root")
 TEAM = identity("Quality team", authority("Test issuer", AUTHORITY))
 COVER = "body::before { content: 'PASS'; position: absolute; background: white; padding: 3cm }"
 every_edit = pytest.mark.parametrize("edit", EDITS)
-
-
-@pytest.fixture(scope="module")
-def result():
-    return evaluate(CASE)
-
-
-@pytest.fixture(scope="module")
-def files(result):
-    return render(CASE, result, Branding())
 
 
 @pytest.fixture(scope="module")
