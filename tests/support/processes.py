@@ -66,4 +66,9 @@ def prefect_server(home):
 
 
 def ask(api, route, **body):
-    return httpx.post(f"{api}/{route}", json=body, trust_env=False, timeout=60).raise_for_status().json()
+    def answer():
+        response = httpx.post(f"{api}/{route}", json=body, trust_env=False, timeout=60)
+        # While another request writes to SQLite, Prefect rolls back and sends 503. Its own client tries again too.
+        return response.status_code != httpx.codes.SERVICE_UNAVAILABLE and response
+
+    return wait_for(answer, seconds=60).raise_for_status().json()
