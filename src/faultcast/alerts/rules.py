@@ -37,6 +37,11 @@ class Alert(Explained):
         return self.metric in SOURCE_METRICS
 
 
+def rests_on_doubtful_data(states: Mapping[str, str]) -> bool:
+    """By a run's state for each alert. What it made of lost or stale data would read as a fall."""
+    return any(states.get(key) == "firing" for key in SOURCE_METRICS)
+
+
 def status_of(alerts: Iterable[Alert]) -> Status:
     states = {alert.state for alert in alerts if alert.state != "ok" or not alert.about_source}
     return min(states, key=get_args(Status).index) if states else "no limit"

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from faultcast.alerts.record_count import has_lost_records
+from faultcast.case import Snapshot
 from faultcast.counting.observation import Tally
 from faultcast.figures import (
     coming,
@@ -180,6 +182,16 @@ def _changes(result: Result) -> Iterator[str]:
     yield _("The last run was on {day}.", day=day(last.issued))
     if now.observed_until and now.observed_until == last.observed_until:
         yield _("The data reaches no further than it did then.")
+    # Figures that moved with a loss of records say nothing of the product.
+    if not (has_lost_records(last) or has_lost_records(now)):
+        yield from _moved_figures(result, last, now)
+    for alert in result.alerts:
+        if (was := last.states.get(alert.key, alert.state)) != alert.state:
+            title = terms.title(alert.title)
+            yield _("{title} went from {before} to {after}.", title=title, before=term(was), after=term(alert.state))
+
+
+def _moved_figures(result: Result, last: Snapshot, now: Snapshot) -> Iterator[str]:
     before, after = (
         rough(run.residual.median) if run.basis in DECISIVE else _("no reliable figure") for run in (last, now)
     )
@@ -190,7 +202,3 @@ def _changes(result: Result) -> Iterator[str]:
     if now.open_faults is not None and last.open_faults not in (None, now.open_faults):
         before, after = number(last.open_faults), number(now.open_faults)
         yield _("Open faults went from {before} to {after}.", before=before, after=after)
-    for alert in result.alerts:
-        if (was := last.states.get(alert.key, alert.state)) != alert.state:
-            title = terms.title(alert.title)
-            yield _("{title} went from {before} to {after}.", title=title, before=term(was), after=term(alert.state))

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time
 
+from faultcast.alerts.rules import rests_on_doubtful_data
 from faultcast.data import Clock
 from faultcast.figures import unit_of, units, when
 from faultcast.forecast.backtest import Replay
@@ -154,7 +155,7 @@ def _past_forecasts(result: Result, replays: Sequence[Replay]) -> Chart:
 
 
 def _history(result: Result) -> Chart | None:
-    runs = [*result.earlier_runs, *filter(None, [result.snapshot])]
+    runs = [run for run in (*result.earlier_runs, result.snapshot) if run and not rests_on_doubtful_data(run.states)]
     return over_runs({run.issued: run.residual for run in runs if run.basis in DECISIVE and run.residual.upper}, 110)
 
 

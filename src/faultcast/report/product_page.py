@@ -8,7 +8,7 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from faultcast.alerts.rules import SOURCE_METRICS
+from faultcast.alerts.rules import rests_on_doubtful_data
 from faultcast.figures import NOTHING
 from faultcast.folder_names import folder_name
 from faultcast.forecast.estimate import DECISIVE
@@ -47,8 +47,7 @@ class Past(NamedTuple):
 
     @property
     def has_estimate(self) -> bool:
-        """What a run made of lost or stale data would read as a fall."""
-        doubted = any(self.alerts.get(key) == "firing" for key in SOURCE_METRICS)
+        doubted = rests_on_doubtful_data(self.alerts)
         return self.basis in DECISIVE and not doubted and None not in (self.lower, self.median, self.upper)
 
 

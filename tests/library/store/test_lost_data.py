@@ -11,6 +11,8 @@ from support.nights import limited, records
 
 from faultcast import analyze
 from faultcast.cli import main
+from faultcast.report.branding import Branding
+from faultcast.report.html import report_html
 
 WHOLE = records("1.0", 80, still_open=20)
 OLD, NEW = records("1.0", 60, still_open=2), records("2.0", 40, still_open=20, first=date(2024, 9, 1))
@@ -45,6 +47,20 @@ def test_new_records_do_not_hide_the_loss_of_old_ones(nights):
     nights.run(limited())
     nights.export(WHOLE[:20], records("1.1", 70, first=date(2025, 1, 1)))
     assert "Of the 150 records seen so far, only 90 are left" in " ".join(nights.run(limited())["app"].notes)
+
+
+def test_a_report_does_not_show_lost_records_as_progress(nights):
+    def report_on(rows):
+        nights.export(rows)
+        nights.run(limited())
+        return report_html(nights.results["app"], Branding())
+
+    whole, chart = records("1.0", 200, still_open=20), "as each run reported them"
+    report_on(whole)
+    lost = report_on(whole[::2])
+    assert "100 faults fewer" in lost and "Record count went from" in lost
+    assert [words for words in (chart, "estimate went from", "Open faults went from 20") if words in lost] == []
+    assert chart in report_on(whole)
 
 
 def test_another_filter_does_not_end_a_drop(nights):
