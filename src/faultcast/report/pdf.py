@@ -3,12 +3,11 @@
 import contextlib
 import io
 import logging
-import os
 import re
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import UTC, date, datetime, time
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -48,6 +47,9 @@ def weasyprint() -> Any:
     # Prefect logs every library's progress. The warnings, such as a missing glyph, still pass.
     for name in ("weasyprint.progress", "fontTools"):
         logging.getLogger(name).setLevel(logging.WARNING)
+    # Without harfbuzz-subset, each embedded font would carry the present time. SOURCE_DATE_EPOCH would fix that too,
+    # but taking a variable out of the environment again breaks any other thread that is reading it.
+    library.pdf.fonts.TTFont = partial(library.pdf.fonts.TTFont, recalcTimestamp=False)
     return library
 
 
@@ -96,18 +98,6 @@ def _apart(html: str) -> tuple[str, list[Any]]:
     return html[: found.start()] + html[found.end() :], [_stylesheet(found[1])]
 
 
-@contextlib.contextmanager
-def _fixed_font_dates() -> Iterator[None]:
-    """Without harfbuzz-subset, each embedded font would carry the present time."""
-    before = os.environ.get("SOURCE_DATE_EPOCH")
-    os.environ["SOURCE_DATE_EPOCH"] = "0"
-    try:
-        yield
-    finally:
-        os.environ.pop("SOURCE_DATE_EPOCH")
-        os.environ.update({} if before is None else {"SOURCE_DATE_EPOCH": before})
-
-
 def to_pdf(html: str, attachments: Mapping[str, bytes], issued: date) -> bytes:
     library, moment = weasyprint(), datetime.combine(issued, time(), UTC)
     attached = [
@@ -116,7 +106,7 @@ def to_pdf(html: str, attachments: Mapping[str, bytes], issued: date) -> bytes:
         )
         for name, content in attachments.items()
     ]
-    with _rendering, _fixed_font_dates(), telling_of_missing_glyphs():
+    with _rendering, telling_of_missing_glyphs():
         try:
             page, styles = _apart(html)
             document = library.HTML(string=page, url_fetcher=_fetcher(), base_url="report:/")
