@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date, datetime
+from functools import cache
 from zoneinfo import ZoneInfo
 
 from faultcast.alerts.record_count import origin_of
@@ -43,6 +44,8 @@ class Journal:
         self._language = portfolio.report.language
         self._signer = read_signer(portfolio.report)
         self._origins: dict[str, Origin] = {}
+        # Read once: tonight's versions raise it, and no report may depend on which of them finished first.
+        self._source_records = cache(history.source_records)
         self._kind: Kind | None = "evaluation" if audit else None
         self.as_of, self.may_rest = as_of, not (as_of or audit)
         self.started = datetime.now(ZoneInfo(portfolio.timezone))
@@ -72,7 +75,7 @@ class Journal:
         if self.as_of:
             return Occasion(issued=issued, kind=kind, as_of=self.as_of)
         earlier = self._history.earlier_runs(product.name)
-        records = self._history.source_records(self.origin(product.name).family or product.name, origin_of(product))
+        records = self._source_records(self.origin(product.name).family or product.name, origin_of(product))
         return Occasion(issued=issued, kind=kind, tracked=True, earlier_runs=earlier, source_records=records)
 
     def last(self, product: str) -> Summary | None:

@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 from support.files import counts_csv, write
-from support.nights import limited, records
+from support.nights import Nights, limited, records
 
 from faultcast import analyze
 from faultcast.cli import main
@@ -281,3 +281,13 @@ def test_a_version_that_release_one_dropped_while_firing_is_missed(nights):
     (nights.folder / "jira.csv").unlink()
     nights.run(SPLIT)
     assert accept(nights, "app 2.0") == 0
+
+
+def test_a_versions_report_is_the_same_whether_or_not_another_finished_first(tmp_path):
+    def result_of(folder, *names):
+        nights = Nights(tmp_path, f'output = "{folder}"')
+        nights.export(OLD, NEW)
+        nights.run(SPLIT, *names)
+        return nights.results["app 2.0"].to_dict()
+
+    assert result_of("after-another") == result_of("alone", "app 2.0")
