@@ -16,13 +16,15 @@ setup: .venv/linked
 
 .venv/linked: .venv/installed $(FOLDERS)
 	$(BIN)/uv pip install --quiet --python .venv --no-deps --no-build-isolation --reinstall --editable . --config-setting editable_mode=strict
+	$(BIN)/python -m compileall -q build/__editable__.*
 	touch $@
 
 demo: setup
 	$(BIN)/faultcast demo
 
+# In their own order the long files come early, so that both workers end together.
 test: setup
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: setup
 	$(BIN)/ruff check .

@@ -7,6 +7,9 @@ import os
 import signal
 import sys
 import threading
+from importlib import import_module
+
+from apprise import Apprise
 
 from faultcast.flows.portfolio import report_portfolio
 from faultcast.report.pdf import weasyprint
@@ -37,7 +40,11 @@ def run(config, fatal_line):
 
 
 if __name__ == "__main__":
+    # What each child would otherwise load for itself.
     weasyprint()
+    Apprise.instantiate("json://127.0.0.1")
+    for module in ("fastapi.encoders", "prefect.flow_engine", "prefect.task_engine"):
+        import_module(module)
     for request in sys.stdin:
         config, line = request.rsplit(maxsplit=1)
         if not (child := os.fork()):

@@ -12,6 +12,8 @@ import httpx
 from support.receivers import free_port
 
 FAULTCAST = str(Path(sys.executable).with_name("faultcast"))
+# A client for each poll would load the machine's certificates five times a second.
+CLIENT = httpx.Client(trust_env=False, timeout=60, limits=httpx.Limits(max_keepalive_connections=0))
 
 
 def faultcast(*arguments, cwd=None, **environment):
@@ -37,7 +39,7 @@ def wait_for(condition, seconds=180):
 
 def answers(url):
     try:
-        return httpx.get(url, trust_env=False, timeout=60).status_code == 200
+        return CLIENT.get(url).status_code == 200
     except httpx.TransportError:
         return False
 
@@ -67,7 +69,7 @@ def prefect_server(home):
 
 def ask(api, route, **body):
     def answer():
-        response = httpx.post(f"{api}/{route}", json=body, trust_env=False, timeout=60)
+        response = CLIENT.post(f"{api}/{route}", json=body)
         # While another request writes to SQLite, Prefect rolls back and sends 503. Its own client tries again too.
         return response.status_code != httpx.codes.SERVICE_UNAVAILABLE and response
 
