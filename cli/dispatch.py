@@ -1,5 +1,6 @@
 """Run the chosen command. Each loads its libraries only when it runs, so `--help` answers at once."""
 
+import atexit
 import gc
 import os
 import sys
@@ -17,6 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The arrays are small, so more threads only cost their start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(*COLLECT_AFTER)
+    atexit.register(gc.freeze)  # A last search of every library's objects for garbage takes half a second.
     module, _, command = arguments.handler.partition(":")
     try:
         status: int = getattr(import_module(f"faultcast.cli.{module}"), command)(arguments)
