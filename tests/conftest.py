@@ -1,15 +1,21 @@
+import gc
 import os
+from contextlib import ExitStack
 
 import pytest
+from filelock import FileLock
+from support.processes import copy_home, prefect_server
 from support.receivers import mail_server, web_server
 
 import faultcast.no_telemetry  # noqa: F401 - it turns Prefect's telemetry off before any test imports Prefect.
+from faultcast.size_limits import COLLECT_AFTER
 
 # A developer's own Prefect settings must not reach the tests.
 for name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "PREFECT_PROFILES_PATH", "FAULTCAST_DEBUG"):
     os.environ.pop(name, None)
 os.environ["no_proxy"] = os.environ["NO_PROXY"] = "127.0.0.1"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(*COLLECT_AFTER)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -19,12 +25,30 @@ def prefect_home(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def prefect_api(tmp_path_factory):
-    """The address of a real Prefect server that the tests share."""
-    from support.processes import prefect_server
+def migrated(tmp_path_factory):
+    """Where the first server leaves a copy of its empty home for both workers. Its migrations take ten seconds."""
+    base = tmp_path_factory.getbasetemp()
+    return (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "migrated"
 
-    with prefect_server(tmp_path_factory.mktemp("server")) as api:
+
+@pytest.fixture(scope="session")
+def prefect_api(tmp_path_factory, migrated):
+    """The address of a real Prefect server that the tests share."""
+    home = tmp_path_factory.mktemp("server")
+    with ExitStack() as stack:
+        with FileLock(f"{migrated}.lock"):
+            if migrated.exists():
+                copy_home(migrated, home)
+            api = stack.enter_context(prefect_server(home))
+            if not migrated.exists():
+                copy_home(home, migrated)
         yield api
+
+
+@pytest.fixture
+def own_home(tmp_path, migrated, prefect_api):
+    """A home for a server of the test's own, with no run in it."""
+    return copy_home(migrated, tmp_path / "prefect")
 
 
 @pytest.fixture

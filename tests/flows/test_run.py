@@ -211,8 +211,8 @@ def test_processes_and_dask_give_the_results_of_threads(run, tmp_path):
     assert results(tmp_path / "threads") == results(tmp_path / "processes") == results(tmp_path / "dask")
 
 
-def test_worker_processes_report_to_the_one_embedded_server(tmp_path):
+def test_worker_processes_report_to_the_one_embedded_server(tmp_path, own_home):
     config = write(tmp_path / "a.toml", 'runner.kind = "processes"\n' + product("pooled"))
-    home = {"PREFECT_HOME": str(tmp_path / "prefect"), "PREFECT_SERVER_EPHEMERAL_ENABLED": "false"}
+    home = {"PREFECT_HOME": str(own_home), "PREFECT_SERVER_EPHEMERAL_ENABLED": "false"}
     assert faultcast("run", "--config", config, **home).returncode == 0
-    assert recorded(tmp_path / "prefect", "pooled") == STAGES - {"pull"}
+    assert recorded(own_home, "pooled") == STAGES - {"pull"}

@@ -30,11 +30,11 @@ def serving(folder, **environment):
     assert "Traceback" not in log.read_text()
 
 
-def test_a_cron_tick_gives_a_pdf_and_a_stop_leaves_nothing(tmp_path):
+def test_a_cron_tick_gives_a_pdf_and_a_stop_leaves_nothing(tmp_path, own_home):
     port = free_port()
     schedule = f'timezone = "Asia/Seoul"\nschedule = {{ cron = "* * * * *", port = {port} }}\n'
     write(tmp_path / "faultcast.toml", schedule + product("app"))
-    with serving(tmp_path):
+    with serving(tmp_path, PREFECT_HOME=str(own_home)):
         assert f"http://127.0.0.1:{port}" in (tmp_path / "serve.log").read_text()
         done = {"state": {"type": {"any_": ["COMPLETED"]}}, "deployment_id": {"is_null_": False}}
         runs = wait_for(lambda: ask(f"http://127.0.0.1:{port}/api", "flow_runs/filter", flow_runs=done))

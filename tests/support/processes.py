@@ -1,10 +1,12 @@
 """The command and its servers as real processes."""
 
 import os
+import shutil
+import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import httpx
@@ -65,6 +67,14 @@ def prefect_server(home):
     with running(command, env=environment, stdin=subprocess.PIPE):
         wait_for(lambda: answers(f"http://127.0.0.1:{port}/api/health"))
         yield f"http://127.0.0.1:{port}/api"
+
+
+def copy_home(home, to):
+    to.mkdir(exist_ok=True)
+    shutil.copy(home / "memo_store.toml", to)
+    with closing(sqlite3.connect(home / "prefect.db")) as source, closing(sqlite3.connect(to / "prefect.db")) as copy:
+        source.backup(copy)
+    return to
 
 
 def ask(api, route, **body):

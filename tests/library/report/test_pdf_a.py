@@ -79,6 +79,9 @@ def test_a_stream_that_ends_in_a_carriage_return_passes_and_is_whole():
 
 def test_a_signature_whose_table_would_end_in_a_carriage_return_passes(tmp_path):
     signer, pdf = identity("Team").signer(tmp_path), to_pdf("<title>A</title>A", {}, DAY)
-    # The table's last byte is a sum of the objects' places, so some length of file brings it about.
-    signings = (signature.sign(pdf + b"\n" * size, signer.key, signer.chain) for size in range(3000))
-    assert broken_rules(next(each for each in signings if b"(Signature1)" in each)) == []
+    # The table's last byte is a sum of six objects' places, so the file's length steers it.
+    for _ in range(3000):
+        if b"(Signature1)" in (made := signature.sign(pdf, signer.key, signer.chain)):
+            break
+        pdf += b"\n" * ((ord("\r") - made[made.rindex(b"\nendstream") - 1]) % 256 // 6 or 1)
+    assert b"(Signature1)" in made and broken_rules(made) == []
