@@ -13,11 +13,12 @@ from faultcast.report.branding import Branding
 from faultcast.report.html import report_html
 
 FLOOR = """
-import datetime, pathlib, sys
+import datetime, gc, pathlib, sys
 import jinja2, numpy, pandas, pydantic, rich.console, scipy.special
 from faultcast.report.pdf import to_pdf  # WeasyPrint with the bundled fonts, and nothing else of faultcast.
 page = pathlib.Path(sys.argv[1])
 page.with_suffix(".pdf").write_bytes(to_pdf(page.read_text(), {}, datetime.date.today()))
+gc.freeze()  # It ends as quickly as the command does.
 """
 
 for name in ("synthetic-jira.csv", "iso9126.csv"):
