@@ -1,5 +1,7 @@
 """Bring each catalogue in templates/locale up to date with the source. With a language's code, start its catalogue."""
 
+import io
+import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -20,6 +22,7 @@ ROOT = Path(__file__).parent.parent
 LOCALE = ROOT / "templates" / "locale"
 KEYWORDS = {"_": (1,), "gettext": (1,), "marked": (1,), "ngettext": (1, 2), "plural": (1, 2), "counted": (1, 2)}
 JINJA = {"trimmed": "true", "newstyle_gettext": "true", "silent": "false"}
+WIDTH = 120
 Message = str | tuple[str, ...]
 
 
@@ -60,6 +63,12 @@ def read(path: Path) -> Catalog:
         return read_po(file, abort_invalid=True)
 
 
+def _wrapped(entries: str) -> str:
+    """Babel breaks a line at spaces alone, which Japanese lacks. A long one gets a line for each sentence."""
+    lines = entries.split("\n")
+    return "\n".join(re.sub('。(?!")', '。"\n"', line) if len(line) > WIDTH else line for line in lines)
+
+
 def update(path: Path, wanted: Catalog) -> int:
     """How many messages are left to translate."""
     old = read(path) if path.exists() else Catalog()
@@ -68,15 +77,11 @@ def update(path: Path, wanted: Catalog) -> int:
         kept = old.get(entry.id)
         added = new.add(entry.id, kept.string if kept and kept.id == entry.id else None, entry.locations)
         added.flags = {"fuzzy"} if kept and kept.fuzzy else set()
-    with path.open("wb") as file:
-        # Babel's own header holds the time and blank addresses, which would only make noise in a diff.
-        fields = (
-            f"Language: {path.stem}",
-            "Content-Type: text/plain; charset=utf-8",
-            f"Plural-Forms: {new.plural_forms}",
-        )
-        file.write(('msgid ""\nmsgstr ""\n' + "".join(f'"{field}\\n"\n' for field in fields) + "\n").encode())
-        write_po(file, new, width=120, omit_header=True, include_lineno=False)
+    # Babel's own header holds the time and blank addresses, which would only make noise in a diff.
+    fields = (f"Language: {path.stem}", "Content-Type: text/plain; charset=utf-8", f"Plural-Forms: {new.plural_forms}")
+    header = 'msgid ""\nmsgstr ""\n' + "".join(f'"{field}\\n"\n' for field in fields) + "\n"
+    write_po(entries := io.BytesIO(), new, width=WIDTH, omit_header=True, include_lineno=False)
+    path.write_bytes((header + _wrapped(entries.getvalue().decode())).encode())
     return sum(not any(entry.string or "") for entry in list(new)[1:])
 
 
