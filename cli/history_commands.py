@@ -2,8 +2,6 @@
 
 import getpass
 from argparse import Namespace
-from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from faultcast.cli.exit_status import DONE
 from faultcast.cli.terminal import say
@@ -19,7 +17,7 @@ from faultcast.store.runs import Runs
 
 def accept_drop(arguments: Namespace) -> int:
     portfolio, reason = load(arguments.config), " ".join(from_disk(arguments.reason).split())
-    runs, today = Runs(arguments.out or portfolio.output), datetime.now(ZoneInfo(portfolio.timezone)).date()
+    runs, today = Runs(arguments.out or portfolio.output), portfolio.now().date()
     if not 0 < len(reason) <= 500:
         raise InputError("--reason: say why the drop is right, in at most 500 characters.")
     if not (runs.output / HISTORY).exists():

@@ -8,13 +8,13 @@ from faultcast.errors import FaultcastError, InputError
 
 
 def test_message(arguments: Namespace) -> int:
-    from faultcast.delivery import targets
+    from faultcast.delivery import all_targets
     from faultcast.language import speaking
     from faultcast.report.messages import trial_message
     from faultcast.settings.configuration import load
 
     portfolio = load(arguments.config)
-    receivers = [target for channel in targets(portfolio.notify).values() for target in channel]
+    receivers = all_targets(portfolio.notify)
     if not receivers:
         raise InputError(f"{arguments.config}: it names no receiver. Add one to notify.urls.")
     status = DONE

@@ -20,7 +20,7 @@ from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
 from faultcast.alarm import REPEAT_AFTER_HOURS, Alarm
-from faultcast.delivery import targets
+from faultcast.delivery import all_targets
 from faultcast.errors import FaultcastError, describe
 from faultcast.flows.portfolio import CATCH_UP, report_portfolio
 from faultcast.flows.server import Server, check_answers, prefect_server
@@ -51,9 +51,8 @@ def overdue(portfolio: Portfolio, serving_since: datetime, now: datetime) -> dat
 
 def serve(config: Path, portfolio: Portfolio, say: Callable[[str], None]) -> None:
     """Returns on SIGTERM or Ctrl-C."""
-    for channel in targets(portfolio.notify).values():
-        for target in channel:
-            target.open()  # Better refused now than at the first alert.
+    for target in all_targets(portfolio.notify):
+        target.open()  # Better refused now than at the first alert.
     Alarm.of(portfolio).bequeath()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), prefect_server(portfolio.schedule.port) as server:

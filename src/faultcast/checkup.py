@@ -4,18 +4,16 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from datetime import datetime
 from functools import partial
 from itertools import chain
 from threading import Event
 from typing import Literal
-from zoneinfo import ZoneInfo
 
 from faultcast import casework, sources
 from faultcast.alerts.health import check_health
 from faultcast.case import Occasion
 from faultcast.deadline import ended_by, in_minutes
-from faultcast.delivery import targets
+from faultcast.delivery import all_targets
 from faultcast.errors import FaultcastError, describe
 from faultcast.evidence.readiness import check_pages
 from faultcast.figures import plural
@@ -61,10 +59,10 @@ def check(portfolio: Portfolio) -> Iterator[Finding]:
 
 
 def _settings(portfolio: Portfolio) -> Iterator[Finding]:
-    notify, receivers = portfolio.notify, [target for known in targets(portfolio.notify).values() for target in known]
+    notify = portfolio.notify
     yield _tried("output", partial(_writable, portfolio), "The folder can be written.")
     yield _tried("report", partial(check_pages, portfolio.report), "PDFs can be made.")
-    for target in receivers:
+    for target in all_targets(notify):
         yield _tried(target.key, target.open, "The URL is well formed. `faultcast test-message` tries it.")
     if notify.heartbeat_url:
         key = "notify.heartbeat_url"
@@ -120,7 +118,7 @@ def _counted(product: Product, portfolio: Portfolio, cases: Cases) -> Iterator[F
         parts = split(product, cases.pulled(product.source), None, {}, [each.name for each in portfolio.product])
         versions = f", in {plural(len(parts.products), 'version')}"
     whole = product.model_copy(update={"split_by_version": None})
-    case = cases.of(whole, Occasion(issued=datetime.now(ZoneInfo(portfolio.timezone)).date()))
+    case = cases.of(whole, Occasion(issued=portfolio.now().date()))
     if case.observation is None:
         yield Finding(product.name, "ok", "It has no source.")
         return

@@ -87,3 +87,7 @@ def targets(notify: Notify) -> dict[str, list[Target]]:
         ]
         for channel, urls in (("urls", notify.urls), ("report_urls", notify.report_urls))
     }
+
+
+def all_targets(notify: Notify) -> list[Target]:
+    return [target for channel in targets(notify).values() for target in channel]

@@ -68,15 +68,16 @@ def rough(value: float | None, towards: Callable[[float], int] = round) -> str:
 
 def span(lower: float | None, upper: float | None) -> str:
     """A range, rounded outwards so that rounding never hides a limit inside it."""
+    return between(
+        None if lower is None else rough(lower, math.floor), None if upper is None else rough(upper, math.ceil)
+    )
+
+
+def between(lower: str | None, upper: str | None) -> str:
+    """Either end may be open."""
     if upper is None:
-        return NOTHING if lower is None else _("{lower} or more", lower=rough(lower, math.floor))
-    if lower is None:
-        return _("up to {upper}", upper=rough(upper, math.ceil))
-    return between(rough(lower, math.floor), rough(upper, math.ceil))
-
-
-def between(lower: str, upper: str) -> str:
-    return _("{lower} to {upper}", lower=lower, upper=upper)
+        return NOTHING if lower is None else _("{lower} or more", lower=lower)
+    return _("up to {upper}", upper=upper) if lower is None else _("{lower} to {upper}", lower=lower, upper=upper)
 
 
 def percent(share: float | None) -> str:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime
-from zoneinfo import ZoneInfo
+from datetime import date
 
 from faultcast.case import Case, Occasion, Related
 from faultcast.causes import because
@@ -30,7 +29,7 @@ class Choice:
 
 
 def chosen_products(portfolio: Portfolio, names: Sequence[str], as_of: date | None) -> list[Choice]:
-    if as_of and as_of > datetime.now(ZoneInfo(portfolio.timezone)).date():
+    if as_of and as_of > portfolio.now().date():
         raise InputError(f"--as-of: {as_of} lies in the future. Give a past day.")
     known = [product.name for product in portfolio.product]
     versions: dict[str, tuple[str, ...]] = {}

@@ -28,7 +28,8 @@ def verify(folder: Path, *, trust: Sequence[Path] = ()) -> Verification:
     is_alone = folder.is_file()
     try:
         files = _files_in_pdf(folder) if is_alone else _files_in_folder(folder)
-        if faults := tuple(_missing(files) if is_alone else _hash_faults(files)) or tuple(_attachment_faults(files)):
+        faults = tuple(_missing(files)) if is_alone else tuple(_hash_faults(files)) or tuple(_attachment_faults(files))
+        if faults:
             return Verification("changed", faults)
         rendered = as_rendered(files[PDF])
         signature = signature_of(files[PDF], rendered, roots)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from faultcast.figures import NOTHING, between, number, p_value
+from faultcast.figures import between, number, p_value
 from faultcast.language import _, prose, series, term
 from faultcast.models.comparison import ModelRow
 from faultcast.report.blocks import Table
@@ -16,10 +16,8 @@ def equations(parameters: Mapping[str, float], digits: int) -> str:
 
 
 def interval(ends: Mapping[str, float | None], digits: int = 3) -> str:
-    lower, upper = number(ends["lower"], digits), number(ends["upper"], digits)
-    if ends["lower"] is None:
-        return NOTHING if ends["upper"] is None else _("up to {upper}", upper=upper)
-    return _("{lower} or more", lower=lower) if ends["upper"] is None else between(lower, upper)
+    lower, upper = (None if end is None else number(end, digits) for end in (ends["lower"], ends["upper"]))
+    return between(lower, upper)
 
 
 def p_is(value: float | None) -> str:

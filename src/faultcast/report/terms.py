@@ -1,5 +1,6 @@
 """The words and titles that a result holds in English, in the current language."""
 
+from faultcast.figures import units
 from faultcast.language import _, marked, term
 from faultcast.metric_catalogue import spoken
 
@@ -36,7 +37,7 @@ def unit(english: str) -> str:
     """Of a metric."""
     if english.startswith("per "):
         return _("per {unit}", unit=term(english.removeprefix("per ")))
-    return english and _("{unit}s", unit=term(english.removesuffix("s")))
+    return english and units(english.removesuffix("s"))
 
 
 def quantity(name: str) -> str:

@@ -4,6 +4,7 @@ import tomllib
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
 
 from cronsim import CronSim, CronSimError
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -124,6 +125,9 @@ class Portfolio(Block):
     runner: Runner = Field(default_factory=Runner)
     retention: Retention | None = None
     product: Annotated[tuple[Product, ...], Field(min_length=1)]
+
+    def now(self) -> datetime:
+        return datetime.now(ZoneInfo(self.timezone))
 
     def in_language(self, language: str | None) -> Self:
         if language is None:

@@ -1,9 +1,8 @@
 """One run's writes: a folder and a history entry for each product, then the messages and the pages."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from datetime import date, datetime
+from datetime import date
 from functools import cache
-from zoneinfo import ZoneInfo
 
 from faultcast.alerts.record_count import origin_of
 from faultcast.alerts.rules import Alert
@@ -48,7 +47,7 @@ class Journal:
         self._source_records = cache(history.source_records)
         self._kind: Kind | None = "evaluation" if audit else None
         self.as_of, self.may_rest = as_of, not (as_of or audit)
-        self.started = datetime.now(ZoneInfo(portfolio.timezone))
+        self.started = portfolio.now()
         self.roster = Roster(portfolio, history)
         self.summaries: list[Summary] = []
         """In English, for the terminal and for Prefect."""
