@@ -11,7 +11,7 @@ from timing import REFERENCE_DATA
 
 from faultcast import Counts, read
 from faultcast.forecast.series.predict import forecast
-from faultcast.forecast.versions.registry import LATEST
+from faultcast.forecast.versions import LATEST
 
 WEEKS_AHEAD, LEAST_FOUND, RECENT = 26, 20, 13
 RELEASES = {"Apache": REFERENCE_DATA / "releases.jsonl", "other": REFERENCE_DATA / "releases-other.jsonl"}

@@ -28,7 +28,7 @@ def synthetic_history(folder: Path) -> tuple[Path, Path]:
     rng, stream, rows = np.random.default_rng(0), [], ["Issue key,Issue Type,Status,Created\n"]
     files = [[f"x{file}_{line} = 0\n" for line in range(LINES)] for file in range(FILES)]
     for number in range(20 * FIXES):
-        moment, message = 1_400_000_000 + 86400 * number, "Work" if (number + 1) % 20 else f"SYN-{number}: mend it"
+        moment, message = 1_400_000_000 + 86400 * number, "Work" if (number + 1) % 20 else f"SYN-{number}: fix it"
         rows += [f"SYN-{number},Bug,Fixed,{pd.Timestamp(moment - 60, unit='s')}\n"] * (message != "Work")
         stream.append(f"commit refs/heads/main\ncommitter s <s@example.invalid> {moment} +0000\n")
         stream.append(f"data {len(message)}\n{message}\n")

@@ -15,7 +15,7 @@ import pandas as pd
 from scoring import interval_score
 from tune_latent import ORIGINS, cuts
 
-from faultcast.forecast.versions.registry import LATEST
+from faultcast.forecast.versions import LATEST
 from faultcast.inputs.repository import git, product_code
 
 SOURCES = [f"*.{ending}" for ending in ("c", "cc", "cpp", "h", "java", "scala", "clj", "py", "js", "ts", "go", "rs")]

@@ -6,7 +6,7 @@ import numpy as np
 from timing import REFERENCE_DATA, SHARED_MODELS, best_of, show, surpyval_fits
 
 import faultcast
-from faultcast.forecast.versions.registry import LATEST
+from faultcast.forecast.versions import LATEST
 
 folder = REFERENCE_DATA / "musa"
 if sets := [faultcast.read(path) for path in sorted(folder.glob("*.csv")) if path.stem != "reference"]:

@@ -9,7 +9,7 @@ from scoring import against_persistence, trackers
 from faultcast.forecast.projection.figures import GroupProjection
 from faultcast.forecast.projection.segments import Groups
 from faultcast.forecast.tracker.state import TrackerState
-from faultcast.forecast.versions.registry import LATEST
+from faultcast.forecast.versions import LATEST
 from faultcast.inputs.counting.tickets import Tickets, rows_by_name
 
 EVERY, AHEAD, RELEASE_AHEAD = 13, 13, 26

@@ -7,13 +7,13 @@ import pandas as pd
 from timing import REFERENCE_DATA
 
 from faultcast.api import case_for
+from faultcast.forecast.method import Method
 from faultcast.forecast.tracker.state import TrackerState
-from faultcast.forecast.versions.v2 import WholeTracker
 
 FAMILIES = dict.fromkeys(("hdfs", "mapreduce", "yarn"), "hadoop")
 
 
-def trackers(method: WholeTracker) -> Iterator[tuple[str, TrackerState]]:
+def trackers(method: Method) -> Iterator[tuple[str, TrackerState]]:
     """Each public tracker's family, and the tracker on its last day."""
     if not (paths := sorted((REFERENCE_DATA / "trackers").glob("*.csv"))):
         print(f"Skipped, since {REFERENCE_DATA} holds no trackers. Set FAULTCAST_REFERENCE_DATA.")

@@ -19,8 +19,8 @@ from scoring import interval_score
 from timing import REFERENCE_DATA
 
 from faultcast.api import case_for
-from faultcast.forecast.latent.constants import LatentConstants
-from faultcast.forecast.versions.registry import LATEST
+from faultcast.forecast.latent.hiding import LatentConstants
+from faultcast.forecast.versions import LATEST
 
 # Each is multiplied by this. Few projects have dated releases, and as fitted their ranges held too seldom.
 FITTED = {"dated_factor": 1, "prior_factor": 1, "dated_spread": 1.15, "prior_spread": 1, "new_spread": 1.55}

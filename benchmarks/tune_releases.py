@@ -10,9 +10,9 @@ from scoring import against_persistence, trackers
 
 from faultcast.forecast.distribution import Distribution
 from faultcast.forecast.tracker.constants import CurveConstants
-from faultcast.forecast.tracker.release_curves import Curves, past_error
+from faultcast.forecast.tracker.releases import Curves, past_error
 from faultcast.forecast.tracker.state import TrackerState
-from faultcast.forecast.versions.registry import LATEST
+from faultcast.forecast.versions import LATEST
 
 TUNED, WINDOWS, FEATURES = LATEST.tracker.curve, (13, 26, 52), ("rate", "evidence", "age", "moved")
 NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(7)

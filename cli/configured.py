@@ -7,17 +7,18 @@ from faultcast.core.errors import InputError, suggest
 from faultcast.core.user_files import user_cache
 from faultcast.inputs.cases import from_product
 from faultcast.inputs.cases.by_version import split
-from faultcast.inputs.cases.case import Case, RunContext
+from faultcast.inputs.cases.case import Case
+from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.cases.from_portfolio import Cases, chosen_products
 from faultcast.inputs.pull import pull
 from faultcast.settings.base import checked
 from faultcast.settings.configuration import Portfolio
-from faultcast.settings.product import Product
+from faultcast.settings.product import Product, Rule
 from faultcast.settings.source import Source
 
 
-def configured_case(portfolio: Portfolio, name: str | None, options: dict[str, Any], occasion: RunContext) -> Case:
-    """Build a product's case. Rules in `options` add to its own, and any other option replaces its setting."""
+def configured_case(portfolio: Portfolio, name: str | None, options: dict[str, Any], context: RunContext) -> Case:
+    """Build a product's case. An option replaces its setting, and a rule replaces those on the same figure."""
     if name is None and len(portfolio.product) > 1:
         raise InputError(f"--product: name one of: {', '.join(product.name for product in portfolio.product)}.")
     (choice,) = chosen_products(portfolio, [name] if name else [], None)
@@ -29,7 +30,7 @@ def configured_case(portfolio: Portfolio, name: str | None, options: dict[str, A
             raise InputError(f"--product: '{product.name}' is split, so name one version. {suggest('', versions)}")
         cases.add(versions.values())
         product = versions[name]
-    return cases.of(product, occasion)
+    return cases.of(product, context)
 
 
 def _changed(product: Product, options: dict[str, Any]) -> Product:
@@ -41,4 +42,6 @@ def _changed(product: Product, options: dict[str, Any]) -> Product:
         changes["source"] = given(product.source) | {k: v for k, v in options.items() if k in Source.model_fields}
     if "like" in changes:
         changes["like"] = [{"file": Path(path)} for path in changes["like"]]
-    return checked(Product, given(product) | changes | {"alert": [*product.alert, *options.get("alert", ())]})
+    flagged = [checked(Rule, rule, "--alert") for rule in options.get("alert", ())]
+    kept = [rule for rule in product.alert if rule.figure not in {each.figure for each in flagged}]
+    return checked(Product, given(product) | changes | {"alert": [*kept, *flagged]})

@@ -7,8 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from faultcast.cli.exit_status import FAILED, INTERRUPTED, REFUSED
-from faultcast.cli.parser import parser
+from faultcast.cli.parser import FAILED, INTERRUPTED, REFUSED, parser
 from faultcast.core.errors import InputError, describe
 from faultcast.core.size_limits import COLLECT_AFTER
 

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 from faultcast import api
 from faultcast.analysis.pipeline import BRIEF, PLAIN, evaluate
 from faultcast.analysis.result import Result
-from faultcast.cli.exit_status import DONE
 from faultcast.cli.gate import close_gate
 from faultcast.cli.options import options_of
-from faultcast.cli.parser import CONFIG
+from faultcast.cli.parser import CONFIG, DONE
 from faultcast.cli.terminal import print_json, say, table, text, warn, working
 from faultcast.core.errors import InputError
-from faultcast.core.folder_names import from_disk
 from faultcast.core.text.formatting import day, duration, number, span, when
-from faultcast.inputs.cases.case import Case, ReportKind, RunContext
+from faultcast.core.user_files import from_disk
+from faultcast.inputs.cases.case import Case
+from faultcast.inputs.cases.earlier_runs import ReportKind, RunContext
 from faultcast.portfolio.summary import Summary
 from faultcast.report.text import actions, audit, code_size, origins, shipping, tables, wording
 from faultcast.report.text.answers import answers
@@ -73,7 +73,7 @@ def analyze(arguments: Namespace) -> int:
 def report(arguments: Namespace) -> int:
     from faultcast.evidence.bundle import PDF, render
     from faultcast.evidence.signing import read_signer, signed
-    from faultcast.portfolio.atomic_writes import write_report
+    from faultcast.portfolio.run_folders import write_report
     from faultcast.report.branding import read_branding
     from faultcast.settings.base import checked
     from faultcast.settings.configuration import Report
@@ -119,10 +119,10 @@ def _case(arguments: Namespace, portfolio: "Portfolio | None", issued: date | No
 
     if (limit := options.pop("limit", None)) is not None:
         options["alert"] = [{"metric": "residual-faults", "above": limit}, *options.get("alert", ())]
-    occasion = RunContext(issued=issued or portfolio.now().date())
-    case = configured_case(portfolio, arguments.product and from_disk(arguments.product), options, occasion)
+    context = RunContext(issued=issued or portfolio.now().date())
+    case = configured_case(portfolio, arguments.product and from_disk(arguments.product), options, context)
     return replace(
-        case, occasion=occasion.model_copy(update={"kind": kind or case.product.report or portfolio.report.kind})
+        case, context=context.model_copy(update={"kind": kind or case.product.report or portfolio.report.kind})
     )
 
 

@@ -1,31 +1,33 @@
 """The commands that run a configuration through Prefect."""
 
+import csv
 import json
 import os
+import shutil
 from argparse import Namespace
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import date
+from contextlib import contextmanager
+from datetime import date, datetime, timedelta
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from faultcast.cli import demo_week
-from faultcast.cli.exit_status import DONE, FAILED
 from faultcast.cli.gate import close_gate
+from faultcast.cli.parser import DONE, FAILED
 from faultcast.cli.terminal import complain, print_json, say, table, text, warn, working
-from faultcast.core.folder_names import from_disk
+from faultcast.core.user_files import from_disk
 from faultcast.evidence.bundle import RESULT
 from faultcast.inputs.cases.from_portfolio import chosen_products
-from faultcast.portfolio.atomic_writes import HISTORY
 from faultcast.portfolio.notify.watchdog import Watchdog
 from faultcast.portfolio.preflight_pdf import check_pages
-from faultcast.portfolio.run_folders import Runs
-from faultcast.portfolio.site.write import INDEX
+from faultcast.portfolio.run_folders import HISTORY, Runs
+from faultcast.portfolio.site.pages import INDEX
 from faultcast.portfolio.summary import Summary, worst_first
 from faultcast.report.text.wording import TONES
 from faultcast.settings.configuration import load
 
+EXPORT, PRODUCT = "data/synthetic-releases.csv", "shop (synthetic)"
 if TYPE_CHECKING:
     from faultcast.flows.once import FirstNight
     from faultcast.flows.portfolio import Outcome
@@ -33,12 +35,34 @@ if TYPE_CHECKING:
 Said = TypeVar("Said")
 
 
+def copy_example(config: Path, output: Path) -> Path:
+    shutil.copytree(config.parent / "data", output / ".example/data", copy_function=shutil.copyfile, dirs_exist_ok=True)
+    (output / ".example/data").chmod(0o755)
+    return Path(shutil.copyfile(config, output / ".example" / config.name))
+
+
+@contextmanager
+def a_week_earlier(config: Path) -> Iterator[None]:
+    today = (export := config.parent / EXPORT).read_text()
+    rows = list(csv.DictReader(today.splitlines()))
+    cut = str(datetime.fromisoformat(max(row["Created"] for row in rows)) - timedelta(weeks=1))
+    with export.open("w", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        still_open = {"Status": "Open", "Resolution": "", "Resolved": ""}
+        writer.writerows(row | still_open if row["Resolved"] > cut else row for row in rows if row["Created"] <= cut)
+    try:
+        yield
+    finally:
+        export.write_text(today)
+
+
 def demo(arguments: Namespace) -> int:
     config = Path(str(files("faultcast.config")), "papers.toml" if arguments.papers else "example.toml")
     first = None
     if not arguments.papers:
-        config = demo_week.copy_example(config, arguments.out)
-        first = None if (arguments.out / HISTORY).exists() else (demo_week.a_week_earlier(config), demo_week.PRODUCT)
+        config = copy_example(config, arguments.out)
+        first = None if (arguments.out / HISTORY).exists() else (a_week_earlier(config), PRODUCT)
     _show(outcome := _run(config, [], None, False, arguments.out, arguments.language, first), replay=False)
     return FAILED if any(summary.status == "failed" for summary in outcome.summaries) else DONE
 
@@ -132,7 +156,7 @@ def _show(outcome: "Outcome", *, replay: bool) -> None:
 
 
 def _state(summary: Summary) -> str:
-    verdict = [f"verdict: {summary.verdict}"] * bool(summary.verdict)
+    verdict = [f"verdict: {summary.verdict}"] if summary.verdict else []
     return ", ".join(verdict if verdict and summary.status == "no limit" else [summary.status, *verdict])
 
 

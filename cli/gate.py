@@ -1,15 +1,19 @@
-"""A command as a build's gate: it prints each check, writes the files that are asked for, and chooses its status."""
+"""A command as a build's gate: its checks in the terminal, as JUnit XML and as Markdown, and its exit status."""
 
+import re
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
+from xml.etree import ElementTree
 
-from faultcast.cli.exit_status import ALERTING, DONE, FAILED
+from faultcast.cli.parser import ALERTING, DONE, FAILED
 from faultcast.cli.terminal import say, text, warn
-from faultcast.portfolio.gate_files import NO_LIMIT, all_checks, has_no_limit, junit, markdown
-from faultcast.portfolio.summary import Summary
+from faultcast.core.text.formatting import printable
+from faultcast.portfolio.summary import Summary, worst_first
 
 TONES = {"pass": "good", "fail": "bad", "undetermined": "unsure"}
+NO_LIMIT = "No limit is set, so nothing was judged."
+MARKS = {"pass": "✅ pass", "fail": "❌ fail", "undetermined": "⚠️ undetermined"}
 
 
 def close_gate(arguments: Namespace, summaries: Sequence[Summary], *, needs_limit: bool) -> int:
@@ -43,8 +47,54 @@ def close_gate(arguments: Namespace, summaries: Sequence[Summary], *, needs_limi
 def _show(summaries: Sequence[Summary]) -> None:
     say()
     for summary in summaries:
-        for check in (check for check in all_checks(summary) if check.kind != "source" or check.outcome != "pass"):
+        for check in (check for check in summary.all_checks if check.kind != "source" or check.outcome != "pass"):
             say(
                 text(check.outcome.upper(), TONES[check.outcome]),
-                f"{summary.product}: " * (len(summaries) > 1) + check.text,
+                (f"{summary.product}: " if len(summaries) > 1 else "") + check.text,
             )
+
+
+def has_no_limit(summary: Summary) -> bool:
+    return summary.status != "failed" and all(check.kind == "source" for check in summary.checks)
+
+
+def junit(summaries: Sequence[Summary]) -> bytes:
+    """Write a test case for each check. What cannot be judged is an error, since a skipped test reads as harmless."""
+    root = ElementTree.Element("testsuites", name="faultcast")
+    for summary in summaries:
+        product = printable(summary.product)
+        suite = ElementTree.SubElement(root, "testsuite", name=product)
+        for check in summary.all_checks:
+            name = printable(f"{check.kind}: {check.name}")
+            case = ElementTree.SubElement(suite, "testcase", classname=product, name=name, time="0")
+            tag = {"pass": "system-out", "fail": "failure", "undetermined": "error"}[check.outcome]
+            about = {} if check.outcome == "pass" else {"message": printable(check.text), "type": check.outcome}
+            ElementTree.SubElement(case, tag, about).text = printable(check.text)
+        if has_no_limit(summary):
+            case = ElementTree.SubElement(suite, "testcase", classname=product, name="limits", time="0")
+            ElementTree.SubElement(case, "skipped", message=NO_LIMIT)
+    for group in (*root, root):
+        for key, tag in {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}.items():
+            group.set(key, str(len(list(group.iter(tag)))))
+    ElementTree.indent(root)
+    return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True)) + b"\n"
+
+
+def markdown(summaries: Sequence[Summary]) -> bytes:
+    lines = []
+    for summary in worst_first(summaries):
+        lines += [f"### {_escaped(summary.product)}: {_escaped(summary.headline)}", ""]
+        if summary.status != "failed" and not summary.dormant:
+            lines += [_escaped(f"Residual faults: {summary.residual}. Trend: {summary.trend}. {summary.change}"), ""]
+        rows = [f"| {MARKS[check.outcome]} | {_escaped(check.text)} |" for check in summary.all_checks]
+        lines += ["| Outcome | Check |", "|---|---|", *rows, ""] if rows else []
+        lines += [NO_LIMIT, ""] if has_no_limit(summary) else []
+        lines += [f"- {_escaped(warning)}" for warning in summary.warnings] + ([""] if summary.warnings else [])
+    return "\n".join(lines).encode(errors="replace")
+
+
+def _escaped(text: str) -> str:
+    """Escape every sign, and break each mention and issue number, since a pull request would act on them."""
+    return re.sub(
+        r"[@#]", "\\g<0>\u200b", re.sub(r"[!#-&*+/:<=>@\[-`{-~]|\.(?=\w\w)", r"\\\g<0>", printable(text).strip())
+    )

@@ -5,16 +5,15 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from faultcast.cli.exit_status import DONE
+from faultcast.cli.parser import DONE
 from faultcast.cli.terminal import say
 from faultcast.core.errors import InputError
-from faultcast.core.folder_names import from_disk
 from faultcast.core.text.i18n import speaking
-from faultcast.portfolio.atomic_writes import HISTORY
+from faultcast.core.user_files import from_disk
 from faultcast.portfolio.history.database import History, open_history
 from faultcast.portfolio.history.products import KnownProducts
 from faultcast.portfolio.history.snoozes import Snooze
-from faultcast.portfolio.run_folders import Runs
+from faultcast.portfolio.run_folders import HISTORY, Runs
 from faultcast.settings.configuration import Portfolio, load
 
 

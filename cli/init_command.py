@@ -1,18 +1,22 @@
 """The command that writes a first configuration."""
 
+import json
 import math
 import os
+import re
 import shlex
 from argparse import Namespace
+from collections.abc import Mapping
+from datetime import date
+from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from faultcast.cli.exit_status import DONE
 from faultcast.cli.options import options_of
-from faultcast.cli.parser import CONFIG
-from faultcast.cli.starter import starter, starter_for
+from faultcast.cli.parser import CONFIG, DONE
 from faultcast.cli.terminal import say, warn, working
 from faultcast.core.errors import InputError
+from faultcast.settings.source import Source
 
 if TYPE_CHECKING:
     from faultcast.analysis.result import Result
@@ -36,6 +40,30 @@ EXPORT_ENDINGS = {
 }
 
 
+def starter() -> str:
+    return files("faultcast.config").joinpath("starter.toml").read_text("utf-8")
+
+
+def starter_for(name: str, options: Mapping[str, Any]) -> str:
+    """Fill in the starter, keeping its comments. `options` are keys of the product or of its source."""
+    source = {key: options[key] for key in Source.model_fields if key in options}
+    product = {"name": name, "source": source} | {key: value for key, value in options.items() if key not in source}
+    before, heading, rest = starter().partition("\n[[product]]\n")
+    for key in product:
+        rest = re.sub(rf"(?m)^(# )?{key} = .*\n", "", rest, count=1)
+    return before + heading + "".join(f"{key} = {_toml(value)}\n" for key, value in product.items()) + rest
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        keys = (key if re.fullmatch(r"\w+", key, re.ASCII) else _toml(key) for key in value)
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in zip(keys, value.values(), strict=True)) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    # JSON spells text, lists and truth values as TOML does, but for the character DEL.
+    return str(value) if isinstance(value, date) else json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+
+
 def init(arguments: Namespace) -> int:
     given, options = arguments.file, options_of(arguments)
     export = given if _is_export(given) else None
@@ -43,8 +71,8 @@ def init(arguments: Namespace) -> int:
         raise InputError("these options need an export. Name it, as in: faultcast init export.csv")
     folder = arguments.out or Path("" if export else given)
     if (path := folder / CONFIG).exists() or folder.is_file():
-        mend = "Give another folder" + " with --out" * bool(export)
-        raise InputError(f"{path if path.exists() else folder} exists already. {mend}.")
+        fix = "Give another folder" + (" with --out" if export else "")
+        raise InputError(f"{path if path.exists() else folder} exists already. {fix}.")
     content = (_tried_on(export, options, folder) if export else starter()).encode()
     folder.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content)

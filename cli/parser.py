@@ -7,6 +7,7 @@ from pathlib import Path
 from faultcast.core.text.i18n import languages
 from faultcast.version import __version__
 
+DONE, FAILED, REFUSED, ALERTING, INTERRUPTED = 0, 1, 2, 3, 130
 CONFIG = Path("faultcast.toml")
 TRACKERS = ("github", "gitlab", "jira-cloud", "jira-server", "azure-devops", "bugzilla", "redmine")
 EXIT_STATUS = (
@@ -190,7 +191,7 @@ def _source_options(command: ArgumentParser) -> None:
     add("--time-unit", metavar="UNIT", help="of plain data, such as week")
     add("--start", type=_day, metavar="DATE", help="when observation began")
     add("--end", type=_day, metavar="DATE", help="when observation ended; default: the latest time in the file")
-    add("--archived", action="store_true", default=None, help="the data is final, so its age is no alert")
+    add("--archived", action="store_true", default=None, help="the data is final, so its age raises no alert")
     add("--complete", action="store_true", default=None, help="it holds every record up to when it was saved")
     add("--column", action="append", metavar="FIELD=HEADER", help="name a column, as in created=Logged")
     add("--period", choices=("day", "week", "month"), help="to count records by; default: week")

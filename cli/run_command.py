@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> int:
             has_ended = True
             raise
         finally:
-            watch.communicate(b"ended" * has_ended)
+            watch.communicate(b"ended" if has_ended else b"")
     return status
 
 

@@ -1,10 +1,18 @@
 """The commands that help to set up a configuration."""
 
 from argparse import Namespace
+from typing import Any, Literal
 
-from faultcast.cli.exit_status import DONE, FAILED
+from faultcast.analysis.result import Result
+from faultcast.cli.parser import DONE, FAILED
 from faultcast.cli.terminal import complain, print_json, say, text
 from faultcast.core.errors import FaultcastError, InputError
+from faultcast.settings.configuration import Portfolio
+
+
+def json_schema(of: Literal["config", "result"]) -> dict[str, Any]:
+    schema = Portfolio.model_json_schema() if of == "config" else Result.model_json_schema(mode="serialization")
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": f"faultcast {of}"}
 
 
 def test_message(arguments: Namespace) -> int:
@@ -39,7 +47,7 @@ def test_message(arguments: Namespace) -> int:
 
 
 def schema(arguments: Namespace) -> int:
-    from faultcast.cli.schemas import json_schema
+    from faultcast.cli.setup_commands import json_schema
 
     print_json(json_schema(arguments.of))
     return DONE

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from faultcast.cli.exit_status import DONE, FAILED
+from faultcast.cli.parser import DONE, FAILED
 from faultcast.cli.terminal import say, text, working
 from faultcast.evidence import verify as evidence
 

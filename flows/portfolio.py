@@ -121,7 +121,7 @@ def _run(portfolio: Portfolio, choices: Sequence[Choice], runs: Runs, as_of: dat
             return outcome
         recorder = Recorder(portfolio, runs, history, as_of, audit, entered)
         queue = queue_for(portfolio, choices, recorder)
-        progress.info("Reading %d source%s", queue.sources, "s" * (queue.sources != 1))
+        progress.info("Reading %d source%s", queue.sources, ("s" if queue.sources != 1 else ""))
         work_through(queue, recorder, runner, branding, runs.cache, end, outcome.task_runs)
         outcome.undelivered = recorder.close([choice.product for choice in choices if not choice.only], branding)
         outcome.summaries = recorder.summaries

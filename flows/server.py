@@ -94,8 +94,8 @@ def prefect_errors(url: str) -> Iterator[None]:
             raise
         status = cause.response.status_code if isinstance(cause, httpx.HTTPStatusError) else None
         if status in (401, 403):
-            mend = "Check PREFECT_API_KEY, or PREFECT_API_AUTH_STRING."
-            raise FaultcastError(f"Prefect's server at {address} refused the credentials ({status}). {mend}") from None
+            fix = "Check PREFECT_API_KEY, or PREFECT_API_AUTH_STRING."
+            raise FaultcastError(f"Prefect's server at {address} refused the credentials ({status}). {fix}") from None
         if status in (500, 503):
             raise FaultcastError(
                 f"Prefect's server at {address} answered {status}, as it does when its database is damaged or full. "

@@ -9,7 +9,8 @@ from uuid import UUID
 
 from faultcast.core.deadline import in_minutes, stop_if_abandoned
 from faultcast.flows.runners import Workers
-from faultcast.inputs.cases.case import Case, Related, RunContext
+from faultcast.inputs.cases.case import Case, Related
+from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.cases.from_portfolio import Choice
 from faultcast.inputs.code_size.lines import LineCount
 from faultcast.inputs.pull import Pulled

@@ -12,7 +12,7 @@ from babel.messages.pofile import read_po, write_po
 
 from faultcast.analysis.limits.requirements import LEVELS
 from faultcast.core.failure_data import HOURS
-from faultcast.core.text.cause_messages import REMEDIES, SENTENCES
+from faultcast.core.text.messages import REMEDIES, SENTENCES
 from faultcast.inputs.counting import lexicon, rules
 from faultcast.models.catalogue import _DECLARED
 from faultcast.planning import phases
@@ -37,7 +37,7 @@ def _in_source() -> Iterator[tuple[str, Message]]:
 def _declared() -> Iterator[tuple[str, Message]]:
     """A result holds these in English, and a report looks them up."""
     tables = {
-        "core/text/cause_messages.py": [*SENTENCES.values(), *REMEDIES.values()],
+        "core/text/messages": [*SENTENCES.values(), *REMEDIES.values()],
         "settings/metric_catalogue.py": [
             text for d in CATALOGUE.values() for text in (d.title, *map(spoken, d.inputs))
         ],

@@ -20,7 +20,7 @@ from faultcast import Counts, Times
 from faultcast.analysis.pipeline import evaluate
 from faultcast.api import case_for
 from faultcast.evidence.bundle import MANIFEST, PDF, render
-from faultcast.forecast.versions.registry import VERSIONS
+from faultcast.forecast.versions import VERSIONS
 from faultcast.report.branding import Branding
 
 TESTS = Path(__file__).parent.parent / "tests"

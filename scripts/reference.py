@@ -51,7 +51,7 @@ def metrics() -> Iterator[str]:
     groups: dict[tuple[str, str], list[str]] = {}
     for name, metric in CATALOGUE.items():
         given = f"from [`{metric.method}`](methods.md)" if metric.method else f"`{metric.formula}`"
-        line = f"- `{name}`{'*' * metric.alertable}{'†' * (not metric.confirmed)}: {given}"
+        line = f"- `{name}`{('*' if metric.alertable else '')}{('†' if not metric.confirmed else '')}: {given}"
         groups.setdefault(
             (metric.standard.replace("faultcast", "Outside the standards"), characteristic_of(name)), []
         ).append(line)

@@ -14,7 +14,7 @@ from faultcast.evidence.bundle import Files
 from faultcast.inputs.cases.case import Case
 from faultcast.report.branding import Branding
 from faultcast.tasks import steps
-from faultcast.tasks.options import OPTIONS
+from faultcast.tasks.steps import OPTIONS
 
 Inputs = ParamSpec("Inputs")
 Output = TypeVar("Output")

@@ -1,5 +1,6 @@
 """One task for each step from a source to its report. docs/usage.md shows them in a flow of your own."""
 
+import logging
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -7,18 +8,21 @@ from typing import Any
 
 from prefect import task
 from prefect.blocks.system import Secret
+from prefect.cache_policies import NO_CACHE
+from prefect.runtime import task_run
 
 from faultcast.analysis import pipeline
 from faultcast.analysis.build_result import Fitted
-from faultcast.analysis.metrics.compute import Metric
+from faultcast.analysis.metrics import Metric
 from faultcast.analysis.result import Result
 from faultcast.core.argument_checks import typed
 from faultcast.core.deadline import in_minutes
-from faultcast.core.errors import InputError
+from faultcast.core.errors import FaultcastError, InputError
 from faultcast.evidence import bundle
-from faultcast.forecast.versions.base import Forecasts
+from faultcast.forecast.method import Forecasts
 from faultcast.inputs.cases import from_product
-from faultcast.inputs.cases.case import Case, Related, RunContext
+from faultcast.inputs.cases.case import Case, Related
+from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.code_size.lines import LineCount
 from faultcast.inputs.pull import Pulled
 from faultcast.inputs.pull import pull as pull_source
@@ -27,7 +31,29 @@ from faultcast.report.branding import Branding
 from faultcast.settings.base import checked
 from faultcast.settings.product import Product
 from faultcast.settings.source import Source
-from faultcast.tasks.options import OPTIONS
+
+
+def _run_name(parameters: dict[str, Any]) -> str:
+    subject = (
+        parameters["case"].product if "case" in parameters else parameters.get("product", parameters.get("source"))
+    )
+    name = subject.get("name") if isinstance(subject, Mapping) else getattr(subject, "name", None)
+    return ": ".join(filter(None, (task_run.get_task_name(), name or getattr(subject, "label", None))))
+
+
+# A cache key would hash every table, and a stored result would be a second copy of the user's data.
+OPTIONS: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False, "task_run_name": _run_name}
+
+
+def _without_traceback(record: logging.LogRecord) -> bool:
+    """Drop the traceback from Prefect's log of a refused input, whose message says all."""
+    if record.exc_info and isinstance(record.exc_info[1], FaultcastError | OSError):
+        record.exc_info = None
+    return True
+
+
+for _name in ("prefect.task_runs", "prefect.flow_runs", "prefect.engine"):
+    logging.getLogger(_name).addFilter(_without_traceback)
 
 
 @task(**OPTIONS)

@@ -14,8 +14,9 @@ from faultcast.core.argument_checks import of_type
 from faultcast.core.errors import InputError
 from faultcast.core.failure_data import FailureData
 from faultcast.forecast.backtest import Backtest
-from faultcast.forecast.versions.registry import method_of
-from faultcast.inputs.cases.case import Case, Related, ReportKind, RunContext
+from faultcast.forecast.versions import method_of
+from faultcast.inputs.cases.case import Case, Related
+from faultcast.inputs.cases.earlier_runs import ReportKind, RunContext
 from faultcast.inputs.cases.from_product import count, referenced_files
 from faultcast.inputs.counting.observation import Tally
 from faultcast.inputs.from_argument import Data, File, observed, product_of, pulled_of
@@ -89,14 +90,14 @@ def case_for(
         product = product.model_copy(update={"alert": (rule, *product.alert)})
     pulled, related = pulled_of(path, product), {}
     shared = {key: options[key] for key in SHARED_WITH_LIKE if key in options}
-    lenders = [like] if isinstance(like, str | os.PathLike | pd.DataFrame) or not isinstance(like, Iterable) else like
-    for number, other in enumerate(lenders, 1):
+    others = [like] if isinstance(like, str | os.PathLike | pd.DataFrame) or not isinstance(like, Iterable) else like
+    for number, other in enumerate(others, 1):
         earlier = observed(other, product_of(other, shared | {"counting": product.counting}))
         related[f"like[{number}]"] = Related(earlier.tally.source, earlier.faults, earlier.tally.warning_causes)
-    occasion = RunContext(
+    context = RunContext(
         issued=of_type("issued", issued, date | None) or date.today(), kind=of_type("kind", kind, ReportKind)
     )
-    return count(pulled, product, occasion, related | referenced_files(product))
+    return count(pulled, product, context, related | referenced_files(product))
 
 
 def _log(warnings: Iterable[str]) -> None:

@@ -89,8 +89,8 @@ def test_prefects_troubles_are_told_and_so_is_their_end(tmp_path, prefect_api, w
             assert (done.returncode, beat.path, alert.body["title"]) == (1, "/key/fail", BROKE)
             assert said in done.stderr and said in alert.body["message"] and "hunter2" not in done.stderr
     assert faultcast("run", "--config", config, BEAT=f"{web.url}/key", PREFECT_API_URL=prefect_api).returncode == 0
-    mended, beat = web.accepted[6:]
-    assert (mended.body["title"], beat.path) == ("[faultcast] RECOVERED: runs work again", "/key")
+    fixed, beat = web.accepted[6:]
+    assert (fixed.body["title"], beat.path) == ("[faultcast] RECOVERED: runs work again", "/key")
 
 
 def test_korean_names_under_a_locale_that_cannot_spell_them(tmp_path, prefect_api, mail):

@@ -9,7 +9,7 @@ from support.nights import Nights
 
 from faultcast.analysis.result import Result
 from faultcast.evidence.verify import verify
-from faultcast.inputs.trackers import cache
+from faultcast.inputs.trackers import sync
 from faultcast.portfolio.history.database import open_history
 from faultcast.portfolio.run_folders import Runs
 from faultcast.settings.configuration import load
@@ -59,4 +59,4 @@ def test_a_limit_that_changes_with_the_upgrade_ends_with_its_stored_figure(store
 
 
 def test_a_tracker_cache_opens(stored):
-    assert cache.load(stored / "cache.sqlite").issues["1"]["created_at"] == "2026-01-01T00:00:00Z"
+    assert sync.load(stored / "cache.sqlite").issues["1"]["created_at"] == "2026-01-01T00:00:00Z"

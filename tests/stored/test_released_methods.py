@@ -13,7 +13,7 @@ from faultcast.evidence import records_csv
 from faultcast.evidence.bundle import INPUTS, RECORDS, RESULT
 from faultcast.evidence.compare_figures import differences
 from faultcast.evidence.stored_case import StoredCase
-from faultcast.forecast.versions.registry import VERSIONS
+from faultcast.forecast.versions import VERSIONS
 
 METHODS = Path(__file__).with_name("methods")
 RUNS = sorted(METHODS.glob("*/*.zip"))
@@ -30,7 +30,7 @@ def stored(path):
 
 def moved_figures(path):
     case, result = stored(path)
-    return list(differences(result, evaluate(case).to_dict(), "", same_release=False))
+    return list(differences(result, evaluate(case).to_dict(), same_release=False))
 
 
 @pytest.mark.parametrize("path", RUNS, ids=lambda path: f"{path.parent.name}-{path.stem}")
@@ -50,4 +50,4 @@ def test_the_runs_cover_each_kind_of_development(name, development):
 def test_a_released_method_keeps_its_constants(number):
     """A threshold moves a figure only where a run lies near it, so the runs alone cannot hold them all."""
     released = json.loads((METHODS / str(number) / "constants.json").read_text())
-    assert list(differences(released, json.loads(json.dumps(asdict(VERSIONS[number]))), "", same_release=False)) == []
+    assert list(differences(released, json.loads(json.dumps(asdict(VERSIONS[number]))), same_release=False)) == []

@@ -77,10 +77,10 @@ class Nights:
         except FaultcastError as error:
             return error
 
-    def _count(self, pulled, product, occasion, *rest):
+    def _count(self, pulled, product, context, *rest):
         key = pulled, product.model_dump_json(exclude={"alert"})
-        case = _once(key, lambda: from_product.count(pulled, product, occasion, *rest))
-        return replace(case, product=case.product.model_copy(update={"alert": product.alert}), occasion=occasion)
+        case = _once(key, lambda: from_product.count(pulled, product, context, *rest))
+        return replace(case, product=case.product.model_copy(update={"alert": product.alert}), context=context)
 
 
 def _once(key, make):

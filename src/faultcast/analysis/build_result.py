@@ -1,26 +1,25 @@
 """The stages' outcomes joined into the one result."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from faultcast.analysis.limits.judge import Judgement
-from faultcast.analysis.limits.moves import changed_settings, figures_of, moves
-from faultcast.analysis.limits.record_loss import for_snapshot
-from faultcast.analysis.limits.rules import Alert, status_of
-from faultcast.analysis.metrics.compute import Metric
+from faultcast.analysis.limits.moves import changed_settings, moves, snapshot_of
+from faultcast.analysis.limits.rules import status_of
+from faultcast.analysis.metrics import Metric
 from faultcast.analysis.result import Identity, PlanningResults, Result, Run, Timeline
 from faultcast.core.failure_data import FailureData, landmarks
 from faultcast.core.text.causes import Cause, because, first_few
 from faultcast.core.values import Range, Series
-from faultcast.forecast.estimate import Forecast, Origins
+from faultcast.forecast.estimate import Origins
+from faultcast.forecast.method import Forecasts
 from faultcast.forecast.projection.build import Projection, ship_warnings
 from faultcast.forecast.projection.segments import Segments
-from faultcast.forecast.versions.base import Forecasts
-from faultcast.inputs.cases.case import Case, Snapshot
+from faultcast.inputs.cases.case import Case
 from faultcast.models import Fit
 from faultcast.models.comparison import ModelRow, Outlook
 from faultcast.models.trend import Trend
@@ -48,10 +47,10 @@ def assemble(
     metrics: dict[str, Metric],
     judged: Judgement,
 ) -> Result:
-    product, observation, occasion, alerts = case.product, case.observation, case.occasion, judged.alerts
+    product, observation, context, alerts = case.product, case.observation, case.context, judged.alerts
     faults, ahead = (forecasts.faults, forecasts.ahead) if forecasts else (None, None)
     warnings = tuple(_warnings(case, ahead, fitted.methods))
-    snapshot = _snapshot(case, trend, faults, alerts, metrics)
+    snapshot = snapshot_of(case, trend, faults, alerts, metrics)
     why = moves(case, snapshot, metrics) if snapshot else {}
     return Result(
         product=Identity(
@@ -62,7 +61,7 @@ def assemble(
             filter=product.filter,
         ),
         run=Run(
-            **occasion.model_dump(exclude={"earlier_runs", "source_records", "dormant_after_weeks", "settings"}),
+            **context.model_dump(exclude={"earlier_runs", "source_records", "dormant_after_weeks", "settings"}),
             report_id=product.evaluation.report_id or _report_id(case),
             faultcast_version=__version__,
             method=case.method,
@@ -76,7 +75,7 @@ def assemble(
         estimate=faults.estimate if faults else None,
         releases=forecasts.releases if forecasts else (),
         backlog=ahead.whole.range("open-faults", ahead.whole.horizon) if ahead else Range(),
-        glide=ahead.glide if ahead else None,
+        glide=ahead.burndown if ahead else None,
         segments=ahead.segments if ahead else Segments(),
         ship=judged.ship,
         test_plan=ahead.test_plan if ahead else None,
@@ -106,7 +105,7 @@ def assemble(
         moves=why,
         moved={key: cause.english for key, cause in why.items()},
         changed_settings=changed_settings(case),
-        earlier_runs=occasion.earlier_runs,
+        earlier_runs=context.earlier_runs,
     )
 
 
@@ -118,15 +117,15 @@ def _inputs(block: Block) -> dict[str, Any]:
 
 def _report_id(case: Case) -> str:
     """Derive the report's id from the inputs alone, so that the same inputs give the same report."""
-    digest = hashlib.sha256((case.product.model_dump_json() + case.occasion.model_dump_json()).encode())
+    digest = hashlib.sha256((case.product.model_dump_json() + case.context.model_dump_json()).encode())
     own = [case.observation.faults] if case.observation else []
     for data in own + [other.data for other in case.related.values()]:
-        marks = landmarks(data, 10_000)
-        digest.update(np.array([marks, data.found_by(marks)], "<f8").tobytes())
+        times = landmarks(data, 10_000)
+        digest.update(np.array([times, data.found_by(times)], "<f8").tobytes())
     digest.update(case.observation.tally.model_dump_json().encode() if case.observation else b"")
     digest.update("".join(file.sha256 for file in case.test_files).encode())
     digest.update(case.lines.model_dump_json().encode() if case.lines else b"")
-    return f"FC-{case.occasion.issued:%Y%m%d}-{digest.hexdigest()[:8].upper()}"
+    return f"FC-{case.context.issued:%Y%m%d}-{digest.hexdigest()[:8].upper()}"
 
 
 def _warnings(case: Case, ahead: Projection | None, methods: dict[str, Any]) -> Iterator[Cause]:
@@ -149,31 +148,12 @@ def _warnings(case: Case, ahead: Projection | None, methods: dict[str, Any]) -> 
 
 
 def _timeline(data: FailureData, forecasts: Forecasts) -> Timeline:
-    marks, periods = np.append(0, landmarks(data, 150)), data.grouped(min(60, max(data.found // 2, 30)))
+    times, periods = np.append(0, landmarks(data, 150)), data.grouped(min(60, max(data.found // 2, 30)))
     return Timeline(
         unit=data.clock.unit,
         origin=data.clock.origin,
         end=data.end,
-        cumulative=Series.of(marks, data.found_by(marks)),
+        cumulative=Series.of(times, data.found_by(times)),
         rate=Series.of(periods.ends, periods.counts / periods.widths),
         lanes=forecasts.lanes,
-    )
-
-
-def _snapshot(
-    case: Case, trend: Trend | None, forecast: Forecast | None, alerts: Sequence[Alert], metrics: dict[str, Metric]
-) -> Snapshot | None:
-    if not (case.observation and trend and forecast):
-        return None
-    return Snapshot(
-        **case.observation.tally.model_dump(include={"observed_until", "records", "failures", "faults", "open_faults"}),
-        issued=case.occasion.issued,
-        **for_snapshot(case, case.observation, alerts),
-        residual=forecast.residual,
-        basis=forecast.estimate.basis,
-        trend=trend.verdict,
-        method=case.method,
-        settings=case.occasion.settings,
-        figures=figures_of(case, forecast, metrics),
-        states={alert.key: alert.state for alert in alerts},
     )

@@ -6,12 +6,11 @@ from functools import partial
 
 from faultcast.analysis.build_result import Fitted, assemble
 from faultcast.analysis.limits.judge import judge
-from faultcast.analysis.metrics.compute import Metric
-from faultcast.analysis.metrics.from_case import measure_case, of_methods
+from faultcast.analysis.metrics import Metric, measure_case, of_methods
 from faultcast.analysis.result import Result
 from faultcast.forecast.estimate import default_horizon
-from faultcast.forecast.versions.base import Forecasts
-from faultcast.forecast.versions.registry import method_of
+from faultcast.forecast.method import Forecasts
+from faultcast.forecast.versions import method_of
 from faultcast.inputs.cases.case import Case
 from faultcast.models.comparison import featured_fit, model_table, outlook
 from faultcast.models.trend import Trend

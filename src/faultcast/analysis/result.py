@@ -6,7 +6,7 @@ from typing import Any, Literal
 from faultcast.analysis.limits.requirements import Assessment, Verdict
 from faultcast.analysis.limits.rules import Alert, Status
 from faultcast.analysis.limits.ship_date import ShipDay
-from faultcast.analysis.metrics.compute import Metric
+from faultcast.analysis.metrics import Metric
 from faultcast.core.failure_data import Clock
 from faultcast.core.text.causes import Cause
 from faultcast.core.values import Range, Series, Value
@@ -16,8 +16,8 @@ from faultcast.forecast.projection.burndown import Burndown
 from faultcast.forecast.projection.planned_testing import PlannedTesting
 from faultcast.forecast.projection.segments import Segments
 from faultcast.forecast.tracker.release_table import Lane, Release
-from faultcast.inputs.cases.case import ReportKind, Snapshot
 from faultcast.inputs.cases.changes import ChangeGroup
+from faultcast.inputs.cases.earlier_runs import ReportKind, Snapshot
 from faultcast.inputs.code_size.lines import LineCount
 from faultcast.inputs.counting.observation import Tally
 from faultcast.inputs.repository.facts import RepositoryFacts

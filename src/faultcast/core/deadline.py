@@ -39,7 +39,9 @@ class _Worker(Thread):
         self.shield = RLock()
 
     def interrupt(self) -> None:
-        """Raise Abandoned in the thread, as nothing else stops one that computes. A system call ends first."""
+        """Raise Abandoned in the thread, once any system call has ended."""
+        # Python has no public way to stop a thread that computes. Signals reach the main thread alone, and Prefect's
+        # tasks run in others. A process for each step would cost more to start than a report takes to make.
         if self.ident and self.shield.acquire(blocking=False):
             ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self.ident), ctypes.py_object(Abandoned))
             self.shield.release()

@@ -1,8 +1,11 @@
-"""Read a user's file, and name it in any refusal."""
+"""A user's files and folders: reading them, and naming them safely on any disk."""
 
 import codecs
 import glob
+import hashlib
 import os
+import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +13,9 @@ from pathlib import Path
 from faultcast.core import size_limits
 from faultcast.core.errors import InputError
 
+LONGEST_BYTES = 80
+WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+OWN_FILES = re.compile(r"index\.html|history\.sqlite.*", re.IGNORECASE)
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,6 +23,32 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def folder_name(name: str) -> str:
+    """Keep a safe name as its folder's name, and add a digest to any other, so that no two names share a folder."""
+    name = unicodedata.normalize("NFC", name)
+    safe = re.sub(r"[^\w. -]+", "-", name).encode()[:LONGEST_BYTES].decode(errors="ignore").strip(" .-")
+    if safe == name and not WINDOWS_DEVICES.fullmatch(safe) and not OWN_FILES.fullmatch(safe):
+        return safe
+    return f"{re.sub(r'[-. ]+', '-', safe) or 'product'}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def on_disk(name: str) -> str:
+    """A name that the locale cannot spell is written as UTF-8, as it would be under any modern one."""
+    try:
+        os.fsencode(name)
+    except UnicodeError:
+        return os.fsdecode(name.encode())
+    return name
+
+
+def from_disk(name: str) -> str:
+    """Return the text that a file's name or an argument stands for, whatever the locale."""
+    try:
+        return os.fsencode(name).decode()
+    except UnicodeError:
+        return name.encode(errors="replace").decode()
 
 
 @contextmanager

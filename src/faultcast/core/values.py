@@ -10,11 +10,11 @@ from pydantic import BaseModel, ConfigDict
 LEVEL = 0.9
 TAILS = ((1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2)
 Basis = Literal["data", "borrowed", "assumptions", "none"]
-"""What an estimate rests on."""
+"""What an estimate rests on. "borrowed" stands for a prior, from other projects or from earlier releases."""
 
 
 class Value(BaseModel):
-    model_config = ConfigDict(frozen=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, defer_build=True, validate_by_name=True, serialize_by_alias=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the value to plain JSON types. A number that is not finite becomes None."""
@@ -35,6 +35,9 @@ class Range(Value):
     lower: float | None = None
     median: float | None = None
     upper: float | None = None
+
+    def plus(self, count: float) -> Self:
+        return type(self)(**{end: None if value is None else count + value for end, value in self})
 
     def at_most(self, bound: float) -> Self:
         return type(self)(**{end: None if value is None else min(value, bound) for end, value in self})

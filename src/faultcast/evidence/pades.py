@@ -41,7 +41,7 @@ def sign(pdf: bytes, key: PrivateKeyInfo, chain: Sequence[Certificate]) -> bytes
         signed: bytes = sign_pdf(SignatureWriter(io.BytesIO(pdf)), wanted, signer).getvalue()
         if b"\r\nendstream" not in signed[len(pdf) :]:
             return signed
-        # See `with_clear_stream_ends`. Signed bytes cannot be mended, but a longer name changes the table of objects.
+        # See `with_clear_stream_ends`. Signed bytes cannot be fixed, but a longer name changes the table of objects.
         field_name += "1"
 
 
@@ -93,7 +93,7 @@ def _only_signs(after: PdfFileReader, before: PdfFileReader, update: bytes) -> b
     field = field_ref.get_object()
     written = {ref.idnum for ref in xrefs.explicit_refs_in_revision(1)}
     replaced = written & {ref.idnum for ref in xrefs.explicit_refs_in_revision(0)}
-    # A reader that mends a file finds objects by their headings, whether the table lists them or not.
+    # A reader that fixes a file finds objects by their headings, whether the table lists them or not.
     headings = [int(number) for number in re.findall(rb"(?<!\d)(\d+)\s+\d+\s+obj", update)]
     listed = written | {ref.idnum for ref in xrefs.xref_stream_refs if ref}
     return (

@@ -9,15 +9,17 @@ from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import pandas as pd
+from pydantic import Field
 
 from faultcast.core.failure_data import Clock, Counts, FailureData, Times
 from faultcast.core.text.causes import Cause
 from faultcast.core.values import Value
-from faultcast.inputs.cases.case import Case, Related, RunContext
+from faultcast.inputs.cases.case import Case, Related
 from faultcast.inputs.cases.changes import Changes
+from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.code_size.lines import LineCount
 from faultcast.inputs.counting.observation import (
     Observation,
@@ -31,7 +33,7 @@ from faultcast.inputs.counting.observation import (
 from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.test_files import MeasuredFile
 from faultcast.report.branding import Branding
-from faultcast.report.pdf.library_versions import layout_versions
+from faultcast.report.pdf.render import layout_versions
 from faultcast.settings.product import Product
 from faultcast.version import __version__
 
@@ -79,7 +81,7 @@ class StoredObservation(Value):
     tally: Tally
     faults: StoredData
     calendar: tuple[datetime, ...]
-    elsewhere: OtherVersions | None = None
+    other_versions: Annotated[OtherVersions | None, Field(alias="elsewhere")] = None
     silent_weeks: int = 0
     testing: tuple[StoredData, StoredData] | None = None
     released: dict[str, date] = {}
@@ -99,10 +101,10 @@ class StoredObservation(Value):
             return Observation(
                 tally, data, data, testing=self.testing and Testing(*(axis.data() for axis in self.testing))
             )
-        counts = count_ledger(ledger, self.tally.open_faults is not None, self.elsewhere)
-        tally = self.tally.model_copy(update=counts | ({} if self.elsewhere else first_and_last(ledger)))
+        counts = count_ledger(ledger, self.tally.open_faults is not None, self.other_versions)
+        tally = self.tally.model_copy(update=counts | ({} if self.other_versions else first_and_last(ledger)))
         observation = from_ledger(tally, ledger, self.calendar, data.ends, data.clock)
-        kept = ("elsewhere", "silent_weeks", "released", "repository")
+        kept = ("other_versions", "silent_weeks", "released", "repository")
         return replace(observation, **{name: getattr(self, name) for name in kept})
 
 
@@ -117,7 +119,7 @@ class StoredCase(Value):
     versions: dict[str, str]
     method: int = 1
     product: Product
-    occasion: RunContext
+    context: Annotated[RunContext, Field(alias="occasion")]
     warnings: tuple[Cause | str, ...]
     branding: Branding
     observation: StoredObservation | None
@@ -132,7 +134,7 @@ class StoredCase(Value):
             versions=versions(),
             method=case.method,
             product=case.product,
-            occasion=case.occasion,
+            context=case.context,
             warnings=case.warnings,
             branding=branding,
             observation=StoredObservation.of(case.observation) if case.observation else None,
@@ -159,7 +161,7 @@ class StoredCase(Value):
         observation = self.observation.observation(ledger) if self.observation else None
         return Case(
             self.product,
-            self.occasion,
+            self.context,
             observation,
             related,
             self.warnings,

@@ -51,7 +51,7 @@ def verify(folder: Path, *, trust: Sequence[Path] = ()) -> Verification:
 
 def _files_in_folder(folder: Path) -> Files:
     if not any((folder / name).is_file() for name in (MANIFEST, RESULT, PDF)):
-        cause = "this is no run folder" if folder.exists() else "there is no such file or folder"
+        cause = "this is not a run folder" if folder.exists() else "there is no such file or folder"
         raise InputError(f"{folder}: {cause}. Give a report's PDF, or the folder that holds {PDF} and {MANIFEST}.")
     names = (MANIFEST, PDF, *ATTACHED.values())
     return {name: (folder / name).read_bytes() for name in names if (folder / name).is_file()}
@@ -61,10 +61,10 @@ def _files_in_pdf(path: Path) -> Files:
     with naming(path):
         pdf = read_bytes(path)
         if b"%PDF-" not in pdf[:1024]:
-            raise InputError("this is no PDF. Give a report's PDF, or its run folder.")
+            raise InputError("this is not a PDF. Give a report's PDF, or its run folder.")
         if not (evidence := attached_evidence(pdf)):
             raise InputError(
-                "it carries no evidence, so it cannot be verified. It is no faultcast report, or its attachments "
+                "it carries no evidence, so it cannot be verified. It is not a faultcast report, or its attachments "
                 "were dropped, as printing to PDF does. Ask for the original file, or its run folder."
             )
     return evidence | {PDF: pdf}
@@ -125,7 +125,8 @@ def _recompute(files: Files) -> Verification:
 def _figure_faults(stored: Any, result: Result, inputs: StoredCase, *, same_release: bool) -> tuple[str, ...]:
     fresh = result.to_dict()
     fresh["run"]["faultcast_version"] = inputs.versions.get("faultcast")
-    faults = [f"{RESULT}: {difference}" for difference in differences(stored, fresh, "", same_release=same_release)]
+    found = differences(stored, fresh, same_release=same_release, evidence=inputs.model_dump_json())
+    faults = [f"{RESULT}: {difference}" for difference in found]
     if len(faults) > MOST_LISTED:
         faults[MOST_LISTED:] = [f"{RESULT}: and {len(faults) - MOST_LISTED:,} more."]
     return tuple(faults)
@@ -142,6 +143,6 @@ def _signer(signature: Signature | None) -> Iterator[str]:
     }[signature.trusted]
     yield (
         f"Signed on {signature.time:%Y-%m-%d %H:%M} UTC, by the signer's own clock. Revocation was not checked."
-        f"{' The certificate has since expired.' * signature.expired} "
+        f"{(' The certificate has since expired.' if signature.expired else '')} "
         f"Issuer: “{signature.issuer}”. Certificate: SHA-256 {signature.fingerprint}."
     )

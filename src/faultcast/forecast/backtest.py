@@ -6,8 +6,8 @@ import numpy as np
 
 from faultcast.core.failure_data import Counts, FailureData, Floats
 from faultcast.core.values import Range, Value
+from faultcast.forecast.distribution import Predictive
 from faultcast.forecast.estimate import default_horizon
-from faultcast.forecast.predictive import Predictive
 from faultcast.forecast.series.constants import SeriesConstants
 from faultcast.forecast.series.posterior import fit_posterior
 from faultcast.forecast.series.predict import enough_for_estimate
@@ -62,9 +62,9 @@ def backtest_in(today: TrackerState, horizon: float, cuts: int = CUTS) -> Backte
         if ago < window + today.silent_weeks or too_little:
             continue
         since = tickets.age <= ago
-        in_old_code = since & today.in_code_of(then)
+        in_old_code = since & then.residual.belonging(today)
         came = round(standing[in_old_code].sum()), round(standing[since & (tickets.age > ago - window)].sum())
-        replays.append(_replay(*then.predictives(), window * today.week, int(then.tickets.fault.sum()), *came))
+        replays.append(_replay(*then.residual.predictives(), window * today.week, int(then.tickets.fault.sum()), *came))
     return _summed(replays)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from faultcast.core.failure_data import HOURS, Counts, FailureData, unit_ratio
 from faultcast.core.text.causes import Cause, Explained
 from faultcast.core.values import Basis, Range, Value
-from faultcast.forecast.predictive import Predictive
+from faultcast.forecast.distribution import Predictive
 from faultcast.models import Fit
 
 Development = Literal["release", "releases", "continuous", "frozen"]
@@ -19,7 +19,7 @@ DECISIVE = ("data", "borrowed")
 """The bases that support a decision."""
 
 HIDDEN_MONTHS = (1, 3, 6, 12, 24, 36)
-FAN_STEPS, REACH_YEARS, UNUSED_WEEKS = 6, 2, 26
+FAN_STEPS, REACH_YEARS = 6, 2
 
 
 class FanPoint(Value):
@@ -91,12 +91,9 @@ class Estimate(Explained):
     """The inputs of a residual that counts the faults in the code, under any version."""
     unused_weeks: int | None = None
     """For a release, the weeks since its last ticket, if the tracker has taken others in that time."""
+    is_unused: bool = False
     moved_on: float | None = None
     """For a release, the share of the latest tickets that name later ones."""
-
-    @property
-    def is_unused(self) -> bool:
-        return (self.unused_weeks or 0) >= UNUSED_WEEKS
 
     @property
     def in_code(self) -> bool:

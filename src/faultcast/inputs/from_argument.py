@@ -13,10 +13,9 @@ from faultcast.core.errors import InputError
 from faultcast.core.failure_data import Counts, FailureData, Times
 from faultcast.core.user_files import naming, user_cache
 from faultcast.inputs.counting.observation import Observation
-from faultcast.inputs.formats.data_frame import as_csv
-from faultcast.inputs.pull import Pulled, pull
-from faultcast.inputs.read_file import read_content
-from faultcast.inputs.sheets.effort import read_effort
+from faultcast.inputs.formats.delimited import as_csv
+from faultcast.inputs.pull import Pulled, pull, read_content
+from faultcast.inputs.sheets.read import read_effort
 from faultcast.inputs.tables.export import Export
 from faultcast.settings.address import source_at, token_advice
 from faultcast.settings.base import checked
@@ -35,7 +34,7 @@ def source_keys(path: Data, options: Mapping[str, Any]) -> dict[str, Any]:
     if not isinstance(path, str | os.PathLike):
         shape = f" of shape {path.shape}" if hasattr(path, "shape") else ""
         raise InputError(
-            f"{type(path).__name__}{shape} is no failure data. Give a file's path, a DataFrame, Counts or Times."
+            f"{type(path).__name__}{shape} is not failure data. Give a file's path, a DataFrame, Counts or Times."
         )
     if not (place := os.fsdecode(path)).startswith(("http://", "https://")):
         return {"file": place} | given

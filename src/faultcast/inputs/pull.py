@@ -8,23 +8,55 @@ from typing import TYPE_CHECKING, Any
 
 from faultcast.core.errors import InputError
 from faultcast.core.failure_data import Counts, Times
-from faultcast.core.text.causes import because
-from faultcast.core.user_files import matching, naming
+from faultcast.core.text.causes import Cause, because
+from faultcast.core.user_files import matching, naming, read_bytes
 from faultcast.inputs.counting.labels import with_label_fields
 from faultcast.inputs.counting.observation import Observation
 from faultcast.inputs.counting.observe_records import observe_records
 from faultcast.inputs.counting.observe_series import observe_plain
-from faultcast.inputs.read_file import read_content, read_file
+from faultcast.inputs.formats.detect import read_table
 from faultcast.inputs.records.merge import merge
-from faultcast.inputs.sheets.effort import read_effort
-from faultcast.inputs.tables.column_names import MILESTONES
+from faultcast.inputs.records.read import read_records
+from faultcast.inputs.sheets.columns import choose_columns
+from faultcast.inputs.sheets.read import read_effort, read_plain
+from faultcast.inputs.sheets.shape import upright
+from faultcast.inputs.tables.column_names import MILESTONES, TABLE, recognise
 from faultcast.inputs.tables.export import Effort, Export
+from faultcast.inputs.tables.table import Table
 from faultcast.inputs.vocabulary import fold
 from faultcast.settings.base import expand
 from faultcast.settings.source import Counting, Filter, Source
 
 if TYPE_CHECKING:
     from faultcast.inputs.repository.dating import Repository
+
+
+def read_file(path: Path, source: Source) -> Export:
+    with naming(path):
+        return read_content(read_bytes(path), source)
+
+
+def read_content(content: bytes, source: Source) -> Export:
+    warnings: list[Cause] = []
+    table = read_table(content, source, warnings)
+    if not table.header:
+        raise InputError("it holds no records. Export it again, and check the export's filter.")
+    if table.head == [] and not len(table.load([0])[0]):
+        raise InputError("it has a header but no records. Export it again, and check the export's filter.")
+    if not _from_tracker(table, source):
+        sheet = upright(table)
+        if columns := choose_columns(sheet, source, warnings):
+            return read_plain(sheet, columns, source, warnings)
+    return read_records(table, source, warnings)
+
+
+def _from_tracker(table: Table, source: Source) -> bool:
+    if source.columns.time or source.columns.interval or source.columns.count or source.columns.cumulative:
+        return False
+    dialect = recognise(table.header)
+    # In a narrow table, "#" or "number" may only number the rows of plain data.
+    is_tracker = dialect is not TABLE and (len(table.header) > 4 or dialect.name not in ("Redmine", "GitHub"))
+    return is_tracker or bool(source.columns.created)
 
 
 @dataclass(frozen=True, eq=False)

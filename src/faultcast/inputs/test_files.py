@@ -9,8 +9,7 @@ from xml.etree.ElementTree import Element
 from defusedxml import DefusedXmlException, ElementTree
 
 from faultcast.core.errors import InputError
-from faultcast.core.folder_names import from_disk
-from faultcast.core.user_files import matching, naming, read_bytes
+from faultcast.core.user_files import from_disk, matching, naming, read_bytes
 from faultcast.core.values import Value
 from faultcast.settings.evaluation import Measurements
 

@@ -1,7 +1,6 @@
 """Reliability growth models: short declarations over one fitting engine."""
 
-from faultcast.models.api import fit
-from faultcast.models.catalogue import MODELS
+from faultcast.models.catalogue import MODELS, fit
 from faultcast.models.result import Fit
 
 __all__ = ["MODELS", "Fit", "fit"]

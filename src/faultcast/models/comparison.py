@@ -1,17 +1,16 @@
 """All models fitted to one data set: their table, and the one that a report features."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
 from faultcast.core.failure_data import FailureData
 from faultcast.core.values import Interval, Series, Value
-from faultcast.models.api import fit
-from faultcast.models.catalogue import MODELS
+from faultcast.models.catalogue import MODELS, fit
 from faultcast.models.diagnostics import Diagnostics, diagnose, earlier_views
 from faultcast.models.fitter import Fitter
 from faultcast.models.result import Fit, FitSummary
-from faultcast.settings.methods import Schneidewind
 
 
 class ModelRow(FitSummary):
@@ -36,14 +35,14 @@ class Outlook(Value):
     mean: Series
 
 
-def fit_all(data: FailureData, names: Iterable[str], schneidewind: Schneidewind | None = None) -> dict[str, Fit]:
+def fit_all(data: FailureData, names: Iterable[str], schneidewind: Mapping[str, Any]) -> dict[str, Fit]:
     fitter = Fitter(data)
     return {name: fit_as_configured(fitter, name, schneidewind) for name in names}
 
 
-def fit_as_configured(fitter: Fitter, name: str, schneidewind: Schneidewind | None) -> Fit:
-    if name == "schneidewind" and schneidewind and schneidewind.method > 1:
-        return fit(fitter.data, name, **schneidewind.model_dump(exclude_none=True))
+def fit_as_configured(fitter: Fitter, name: str, schneidewind: Mapping[str, Any]) -> Fit:
+    if name == "schneidewind" and schneidewind.get("method", 1) > 1:
+        return fit(fitter.data, name, **{key: value for key, value in schneidewind.items() if value is not None})
     return fitter.fit(MODELS[name])
 
 

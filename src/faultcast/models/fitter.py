@@ -10,8 +10,7 @@ from faultcast.core.failure_data import Counts, FailureData, Times
 from faultcast.core.text.causes import because
 from faultcast.models.base import Gaps, Model
 from faultcast.models.curve import Curve
-from faultcast.models.likelihood import Search
-from faultcast.models.maximum import BOUNDLESS
+from faultcast.models.likelihood import BOUNDLESS, Search
 from faultcast.models.result import Fit
 from faultcast.models.samples import Sample, sample_for
 

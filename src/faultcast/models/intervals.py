@@ -10,8 +10,7 @@ from faultcast.core.errors import InputError, suggest
 from faultcast.core.failure_data import Floats
 from faultcast.core.values import Interval
 from faultcast.models.base import Process, log1mexp
-from faultcast.models.likelihood import Search
-from faultcast.models.maximum import BOUNDLESS, Maximum
+from faultcast.models.likelihood import BOUNDLESS, Maximum, Search
 from faultcast.models.samples import sample_for
 
 # How far an end is sought, in natural-log units, before the data counts as setting none.

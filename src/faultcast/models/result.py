@@ -7,7 +7,7 @@ from faultcast.core.argument_checks import typed
 from faultcast.core.text.causes import Cause
 from faultcast.core.values import LEVEL, Interval, Value
 from faultcast.models.intervals import profile_interval
-from faultcast.models.maximum import FitStatus, Maximum
+from faultcast.models.likelihood import FitStatus, Maximum
 
 
 class FitSummary(Value):

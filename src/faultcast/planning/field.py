@@ -6,10 +6,10 @@ from faultcast.core.argument_checks import typed
 from faultcast.core.errors import InputError
 from faultcast.core.failure_data import Counts, FailureData, Floats, after, landmarks, unit_ratio
 from faultcast.core.values import Range, Series, Value
+from faultcast.forecast.method import Method
 from faultcast.forecast.series.posterior import fit_posterior
 from faultcast.forecast.series.predict import enough_for_estimate
-from faultcast.forecast.versions.base import Method
-from faultcast.forecast.versions.registry import LATEST
+from faultcast.forecast.versions import LATEST
 from faultcast.models import Fit, fit
 from faultcast.models.comparison import featured_fit
 from faultcast.planning.riac import Prediction217Plus

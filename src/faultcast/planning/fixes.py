@@ -36,14 +36,14 @@ def found_and_fixed(observation: File | Observation, **options: Any) -> FoundAnd
     dated = faults[(faults["state"] == rules.OPEN) | faults["resolved"].notna()]
     closed, fixed = dated[dated["state"] != rules.OPEN], dated[dated["state"] == rules.FIXED]
     times = landmarks(data, 100)
-    opened, ended, mended = (
+    opened, ended, fixed_by = (
         Counts(data.ends, per_period(moments, observation.calendar)).found_by(times)
         for moments in (dated["created"], closed["resolved"], fixed["resolved"])
     )
     days = (fixed["resolved"] - fixed["created"]).dt.total_seconds() / 86400
     return FoundAndFixed(
         found=Series.of(times, data.found_by(times)),
-        fixed=Series.of(times, mended),
+        fixed=Series.of(times, fixed_by),
         open=Series.of(times, np.maximum(opened - ended, 0)),
         closed_unfixed=int((faults["state"] == rules.NOT_FIXED).sum()),
         closed_without_date=len(faults) - len(dated),

@@ -6,7 +6,7 @@ from datetime import datetime, time
 
 from faultcast.core.errors import InputError, suggest
 from faultcast.core.failure_data import FailureData, unit_ratio
-from faultcast.forecast.versions.registry import method_of
+from faultcast.forecast.versions import method_of
 from faultcast.inputs.cases.case import Case
 from faultcast.inputs.counting import rules
 from faultcast.models import Fit, fit
@@ -89,9 +89,10 @@ def _failure_rate(case: Case, _: Fits) -> BayesianRate | None:
 
 def _by_component(settings: FailureRate, case: Case) -> FailureRate:
     ledger = case.observation.ledger if case.observation else None
-    elsewhere = case.observation.elsewhere if case.observation else None
+    other_versions = case.observation.other_versions if case.observation else None
     known = sorted(
-        {*(() if ledger is None else ledger["component"]), *(elsewhere.components if elsewhere else ())} - {""}
+        {*(() if ledger is None else ledger["component"]), *(other_versions.components if other_versions else ())}
+        - {""}
     )
     if ledger is None or not known:
         raise InputError("failure_rate.from_components: the source names no components. List the subdomains instead.")
@@ -100,7 +101,9 @@ def _by_component(settings: FailureRate, case: Case) -> FailureRate:
     parts = list(settings.subdomain)
     if not parts:
         busiest = sorted(known, key=lambda name: -counts[name])[:MOST_COMPONENTS]
-        names = busiest + ["other"] * ("other" not in busiest and sum(counts[name] for name in busiest) < len(counted))
+        names = busiest + (
+            ["other"] if "other" not in busiest and sum(counts[name] for name in busiest) < len(counted) else []
+        )
         parts = [Subdomain.model_construct(name=name, share=1 / len(names)) for name in names]
     for part in parts:
         if part.name not in (*known, "other"):

@@ -16,7 +16,7 @@ from faultcast.core.text.formatting import with_noun
 from faultcast.core.user_files import naming
 from faultcast.inputs.cases import from_product
 from faultcast.inputs.cases.by_version import split
-from faultcast.inputs.cases.case import RunContext
+from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.cases.from_portfolio import Cases
 from faultcast.inputs.pull import Pulled, pull
 from faultcast.inputs.trackers.sync import probe_tracker
@@ -82,7 +82,7 @@ def _tried(subject: str, attempt: Callable[[], object], success: str) -> CheckRe
 def _writable(portfolio: Portfolio) -> None:
     nearest = next(folder for folder in (portfolio.output, *portfolio.output.parents) if folder.exists())
     if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
-        raise FaultcastError(f"{nearest}: this is no folder that can be written. Change output, or its permissions.")
+        raise FaultcastError(f"{nearest}: this is not a writable folder. Change output, or its permissions.")
 
 
 def _read(source: Source, portfolio: Portfolio) -> Pulled | str:

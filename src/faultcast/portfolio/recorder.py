@@ -7,20 +7,21 @@ from functools import cache
 
 import pandas as pd
 
-from faultcast.analysis.limits.record_loss import origin_of
 from faultcast.analysis.limits.rules import Alert
+from faultcast.analysis.limits.source_health import origin_of
 from faultcast.analysis.result import Result
 from faultcast.core.errors import FaultcastError, describe
 from faultcast.core.text.i18n import _, speaking
 from faultcast.evidence.bundle import Files
 from faultcast.evidence.signing import read_signer, signed
-from faultcast.inputs.cases.case import Case, ReportKind, RunContext
+from faultcast.inputs.cases.case import Case
+from faultcast.inputs.cases.earlier_runs import ReportKind, RunContext
 from faultcast.portfolio.history.database import History
 from faultcast.portfolio.history.products import KnownProducts
 from faultcast.portfolio.notify.messages import nightly_message
 from faultcast.portfolio.notify.news import ACCEPT
 from faultcast.portfolio.run_folders import Runs
-from faultcast.portfolio.site.write import write_site
+from faultcast.portfolio.site.pages import write_site
 from faultcast.portfolio.summary import ProductOrigin, Summary
 from faultcast.report.branding import Branding
 from faultcast.settings.configuration import Portfolio
@@ -76,7 +77,7 @@ class Recorder:
                 if any(adopted):  # Posting reads all the news that waits, which is too much to do for each product.
                     self._history.rules.post(lambda name: name == family)
 
-    def occasion(self, product: Product, dormant_after_weeks: float | None = None) -> RunContext:
+    def context(self, product: Product, dormant_after_weeks: float | None = None) -> RunContext:
         kind, issued = self._kind or product.report or self._portfolio.report.kind, self.started.date()
         if self.as_of:
             return RunContext(issued=issued, kind=kind, as_of=self.as_of)

@@ -3,23 +3,68 @@
 import re
 from collections.abc import Iterable
 from datetime import date, timedelta
-from typing import Any, Self, get_args
+from typing import Any, Literal, Self, get_args
 
 from faultcast.analysis.limits.requirements import Verdict
 from faultcast.analysis.limits.rules import Alert, Status, with_verdict
 from faultcast.analysis.result import Result
-from faultcast.core.folder_names import folder_name
-from faultcast.core.text.formatting import day
+from faultcast.core.text.formatting import day, number
 from faultcast.core.text.i18n import _
+from faultcast.core.user_files import folder_name
 from faultcast.core.values import Range, Series, Value
-from faultcast.report.gate.checks import Check, checks_of
-from faultcast.report.text import wording
+from faultcast.report.text import terms, wording
 from faultcast.report.text.answers import answers
 from faultcast.report.text.blocks import Answer
 from faultcast.report.text.changes import ChangeLine, change_lines, what_changed
 
+CheckOutcome = Literal["pass", "fail", "undetermined"]
+OUTCOMES: dict[str, CheckOutcome] = {
+    **dict.fromkeys(("ok", "pass"), "pass"),
+    **dict.fromkeys(("firing", "fail"), "fail"),
+    **dict.fromkeys(("undetermined", "inconclusive"), "undetermined"),
+}
 QUIET_AFTER = timedelta(weeks=26)
 CALM = ("ok", "no limit")
+
+
+class Check(Value):
+    kind: Literal["limit", "source", "requirement"]
+    key: str
+    name: str
+    outcome: CheckOutcome
+    text: str
+    figure: Range = Range()
+    limit: float | None = None
+
+
+def checks_of(result: Result) -> tuple[Check, ...]:
+    checks = [
+        Check(
+            kind="source" if alert.about_source else "limit",
+            key=alert.key,
+            name=terms.title(alert.title) + (f" ≤ {number(alert.limit, 6)}" if alert.limit is not None else ""),
+            outcome=OUTCOMES[alert.state],
+            text=wording.alert_sentence(alert, result.clock),
+            figure=alert.figure if alert.state != "undetermined" else Range(),
+            limit=alert.limit,
+        )
+        for alert in result.alerts
+    ]
+    for rating in result.assessment.ratings if result.assessment.is_stated else ():
+        metric = result.metrics[rating.metric]
+        sign = "≤" if metric.better == "lower" else "≥"
+        checks.append(
+            Check(
+                kind="requirement",
+                key=f"{rating.metric}:requirement:{rating.limit:g}",
+                name=f"{terms.title(metric.title)} {sign} {number(rating.limit, 6)}",
+                outcome=OUTCOMES[rating.verdict],
+                text=wording.rating_sentence(rating, result),
+                figure=Range(lower=metric.lower, median=metric.value, upper=metric.upper),
+                limit=rating.limit,
+            )
+        )
+    return tuple(checks)
 
 
 class ProductOrigin(Value):
@@ -104,6 +149,13 @@ class Summary(ProductOrigin):
         return with_verdict(self.status, self.verdict)
 
     @property
+    def all_checks(self) -> tuple[Check, ...]:
+        """The product's checks. One with no report fails a check of its own."""
+        if self.status == "failed":
+            return (Check(kind="source", key="run", name="Report", outcome="fail", text=" ".join(self.notes)),)
+        return self.checks
+
+    @property
     def configured_as(self) -> str:
         """Give the name in the configuration: for a version, that of the product which was split."""
         return self.family or self.product
@@ -123,7 +175,7 @@ class Summary(ProductOrigin):
         figures = _("Residual faults: {residual}. Trend: {trend}.", residual=self.residual, trend=self.trend)
         return [
             f"{self.headline} ({day(self.issued)}).",
-            *[figures] * bool(self.run),
+            *([figures] if self.run else []),
             *self.notes,
             *filter(None, [self.change]),
             *self.warnings,

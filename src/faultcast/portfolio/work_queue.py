@@ -5,26 +5,58 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 
+import pandas as pd
+
+from faultcast.analysis.limits.moves import changed_settings
 from faultcast.analysis.limits.source_health import check_health
 from faultcast.analysis.result import Result
 from faultcast.core.errors import describe, suggest
 from faultcast.evidence.bundle import Files
 from faultcast.inputs.cases import from_product
-from faultcast.inputs.cases.by_version import Versions, split
-from faultcast.inputs.cases.case import LATEST_METHOD, Case
+from faultcast.inputs.cases.by_version import Versions, records_of, split
+from faultcast.inputs.cases.case import Case
+from faultcast.inputs.cases.changes import Changes, compare, shared_records
 from faultcast.inputs.cases.from_portfolio import Cases, Choice, Count
+from faultcast.inputs.cases.ticket_links import ticket_link
 from faultcast.inputs.pull import Pulled
 from faultcast.portfolio.recorder import Recorder
-from faultcast.portfolio.since_last_run import changes_in, renamed_versions
 from faultcast.portfolio.summary import CALM, ProductOrigin, Summary
 from faultcast.settings.configuration import Portfolio
-from faultcast.settings.product import Product
+from faultcast.settings.product import LATEST_METHOD, Product
 from faultcast.settings.source import Source, public_address
 
+LEAST_SHARED = 0.6
 PULLS_PER_HOST = 4
 # No more is pulled while this many products wait for a worker, so memory does not grow with the portfolio.
 MOST_READY = 8
+
+
+def changes_in(case: Case, pulled: Pulled, recorder: Recorder) -> Changes | None:
+    runs, source, records = case.context.earlier_runs, case.product.source, pulled.export.content
+    # A release before 0.3 read some words otherwise, and that is no change in the tracker.
+    if not (source and runs and runs[-1].settings) or changed_settings(case, of_counts=True):
+        return None
+    now = case.observation.ledger if case.observation else None
+    if (
+        now is None
+        or not isinstance(records, pd.DataFrame)
+        or (before := recorder.last_records(case.product.name)) is None
+    ):
+        return None
+    return compare(before, now, records["id"], runs[-1].blanked, partial(ticket_link, source))
+
+
+def renamed_versions(
+    vanished: Sequence[str], unknown: Sequence[Product], pulled: Pulled, recorder: Recorder
+) -> Iterator[tuple[str, Product]]:
+    """Pair each version that has vanished with a new one that has its records."""
+    for name in vanished:
+        if unknown and (before := recorder.last_records(name)) is not None:
+            shares = [shared_records(before, records_of(product, pulled)) for product in unknown]
+            if max(shares) >= LEAST_SHARED:
+                yield name, unknown[shares.index(max(shares))]
 
 
 class WorkQueue:
@@ -143,10 +175,10 @@ class WorkQueue:
 
     def _count(self, product: Product, choice: Choice) -> Case | None:
         recorder, split = self._recorder, choice.product.split_by_version
-        occasion = recorder.occasion(product, split.dormant_after_weeks if split else None)
+        context = recorder.context(product, split.dormant_after_weeks if split else None)
         try:
             # A worker needs no receiver, whose URL may hold a password.
-            case = self._cases.of(product.model_copy(update={"notify": None}), occasion)
+            case = self._cases.of(product.model_copy(update={"notify": None}), context)
             if product.source:
                 case = replace(case, changes=changes_in(case, self._cases.pulled(product.source), recorder))
         except Exception as error:
@@ -181,7 +213,7 @@ def _host(source: Source) -> str:
 def _is_dormant(case: Case, whole: Product) -> bool:
     """Tell whether nothing has happened to a version for long, in a source that can be trusted to have shown it."""
     weeks = whole.split_by_version and whole.split_by_version.dormant_after_weeks
-    seen, runs = case.observation, case.occasion.earlier_runs
+    seen, runs = case.observation, case.context.earlier_runs
     if not (weeks and runs and seen and seen.ledger is not None and seen.tally.observed_until):
         return False
     counts = ("failures", "faults", "open_faults")

@@ -17,7 +17,7 @@ from faultcast.report.text import actions, audit, code_size, fit_text, origins, 
 from faultcast.report.text.answers import answers
 from faultcast.report.text.blocks import with_range
 from faultcast.report.text.changes import change_lines
-from faultcast.report.text.residual_inputs import calculation
+from faultcast.report.text.origins import calculation
 from faultcast.report.typesetting import families
 from faultcast.settings.metric_catalogue import DENSITIES
 
@@ -83,7 +83,7 @@ def context_of(result: Result, branding: Branding) -> Mapping[str, Any]:
         "warnings": _warnings(result),
         "left_out": _left_out(result),
         "lenders": _lenders(result),
-        "lead_chart": next((name for name in ("glide",) * bool(result.ship) + LEADING if charts.get(name)), None),
+        "lead_chart": next((name for name in (("glide",) if result.ship else ()) + LEADING if charts.get(name)), None),
         "has_rules": any(not alert.about_source for alert in result.alerts),
         "alert_sentences": {alert.key: wording.alert_sentence(alert, result.clock) for alert in result.alerts},
         "models": models,
@@ -125,7 +125,7 @@ def _warnings(result: Result) -> list[str]:
     causes = result.warning_causes
     shown = [cause.fact if result.run.kind == "nightly" else cause.worded for cause in causes[:WARNINGS_SHOWN]]
     hidden = len(causes) - len(shown)
-    return shown + [_("The attached result.json lists {count} more.", count=hidden)] * bool(hidden)
+    return shown + ([_("The attached result.json lists {count} more.", count=hidden)] if hidden else [])
 
 
 def _left_out(result: Result) -> str:

@@ -49,7 +49,7 @@ def fill(name: str, context: Mapping[str, Any], overrides: Mapping[str, str] | N
         if not overrides:
             raise
         raise InputError(
-            f"report.templates: {_place(error)}: {_cause(error)}. Mend the template, or remove it."
+            f"report.templates: {_place(error)}: {_cause(error)}. Fix the template, or remove it."
         ) from None
 
 

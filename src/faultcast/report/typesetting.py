@@ -51,5 +51,5 @@ def telling_of_missing_glyphs() -> Iterator[None]:
         logging.getLogger("faultcast").warning(
             "No font has %s, so the PDF shows empty boxes there. Install a font that does, such as Debian's "
             "fonts-noto-core, fonts-noto-cjk or fonts-symbola, and write the report again.",
-            ", ".join(list(missing)[:MOST_NAMED]) + " and more" * (len(missing) > MOST_NAMED),
+            ", ".join(list(missing)[:MOST_NAMED]) + (" and more" if len(missing) > MOST_NAMED else ""),
         )

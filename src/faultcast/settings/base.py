@@ -23,7 +23,7 @@ from pydantic_core import CoreSchema, ErrorDetails
 
 from faultcast.core.errors import InputError, suggest
 from faultcast.core.failure_data import HOURS
-from faultcast.core.folder_names import from_disk, on_disk
+from faultcast.core.user_files import from_disk, on_disk
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass

@@ -11,9 +11,8 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from faultcast.core.errors import InputError, suggest
-from faultcast.core.folder_names import folder_name, from_disk
 from faultcast.core.text.i18n import ENGLISH, languages
-from faultcast.core.user_files import marked_encoding, naming, read_bytes
+from faultcast.core.user_files import folder_name, from_disk, marked_encoding, naming, read_bytes
 from faultcast.settings.base import ENVIRONMENT_NAME, Block, Location, Names, Positive, Text, Zone, checked
 from faultcast.settings.metric_catalogue import STANDARDS
 from faultcast.settings.product import Product, Receivers

@@ -98,7 +98,7 @@ class Scoped(Block):
     @property
     def figure(self) -> str:
         """Give the figure's key among a result's metrics."""
-        return self.metric + ":severe" * self.severe + ":ship-date" * self.on_ship_date
+        return self.metric + (":severe" if self.severe else "") + (":ship-date" if self.on_ship_date else "")
 
 
 class Requirement(Scoped):

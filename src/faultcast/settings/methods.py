@@ -7,10 +7,16 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from faultcast.settings.base import Block, Chance, NotNegative, OneOrMany, Positive, Share, Text, Unit, Whole
-from faultcast.settings.model_names import known_model
 from faultcast.settings.source import Reference
 
-ModelName = Annotated[str, AfterValidator(known_model)]
+
+def _known_model(name: str) -> str:
+    from faultcast.models.catalogue import known_model
+
+    return known_model(name)
+
+
+ModelName = Annotated[str, AfterValidator(_known_model)]
 
 
 class Schneidewind(Block):

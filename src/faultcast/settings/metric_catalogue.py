@@ -10,6 +10,7 @@ from typing import Literal
 OPERATORS: dict[type, Callable[[float, float], float]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
     ast.Div: operator.truediv,
 }
 
@@ -63,6 +64,11 @@ class Definition:
     @property
     def is_per_kloc(self) -> bool:
         return "size_kloc" in self.inputs
+
+    def given(self, known: Mapping[str, float], predicted: float) -> float:
+        """Compute the formula with one value for its predicted input. For a total, that is the part not yet found."""
+        found = known["faults_found"] if self.predicted == "predicted_faults" else 0
+        return self.compute({**known, self.predicted or "": found + predicted})
 
     def compute(self, inputs: Mapping[str, float]) -> float:
         def value(node: ast.expr) -> float:

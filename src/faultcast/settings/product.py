@@ -22,9 +22,13 @@ from faultcast.settings.metric_catalogue import ALERTABLE, CATALOGUE
 from faultcast.settings.size import Size
 from faultcast.settings.source import OMIT_IF_UNSET, Counting, Filter, Reference, Source
 
+LATEST_METHOD = 3
+
 if TYPE_CHECKING:
     AlertMetric = str
+    MethodNumber = int
 else:
+    MethodNumber = Literal[*range(1, LATEST_METHOD + 1)]
     AlertMetric = Literal[*ALERTABLE, "decaying-trend"]
 
 
@@ -74,7 +78,7 @@ class Product(Block):
     split_by_version: Split | None = None
 
     development: Literal["auto", "releases", "continuous", "frozen"] = "auto"
-    forecast_method: Annotated[Literal[1, 2, 3] | None, OMIT_IF_UNSET] = None
+    forecast_method: Annotated[MethodNumber | None, OMIT_IF_UNSET] = None
     """An earlier version of the forecast method, for a team that has yet to reset its limits."""
     branched: Annotated[dict[Text, date], OMIT_IF_UNSET] = {}
     """The day on which each version's code left the main line."""
@@ -115,7 +119,7 @@ class Product(Block):
         try:
             re.compile(pattern or "")
         except re.error as error:
-            raise ValueError(f"it is no regular expression ({error}). Write it as in 'CR(\\d+)'") from None
+            raise ValueError(f"it is not a regular expression ({error}). Write it as in 'CR(\\d+)'") from None
         return pattern
 
     @model_validator(mode="after")

@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 
 from pydantic import ConfigDict, Field, field_serializer, field_validator, model_validator
 
-from faultcast.core.folder_names import from_disk
+from faultcast.core.user_files import from_disk
 from faultcast.settings.base import ENVIRONMENT_NAME, Block, Location, Names, Positive, Unit, Zone
+from faultcast.settings.trackers import TrackerName
 
-TrackerName = Literal["jira-cloud", "jira-server", "github", "gitlab", "bugzilla", "redmine", "azure-devops"]
 # A digest of these settings decides which runs are compared, so a key that is added later must not show while unset.
 OMIT_IF_UNSET = Field(exclude_if=lambda value: not value)
 DateOrder = Literal["dmy", "mdy", "ymd"]

@@ -10,14 +10,14 @@ import faultcast
 from faultcast.analysis.pipeline import evaluate
 from faultcast.api import case_for
 from faultcast.forecast.projection.figures import GroupProjection
-from faultcast.inputs.cases.case import RunContext
+from faultcast.inputs.cases.earlier_runs import RunContext
 
 EXPORT = PAPERS / "synthetic-jira.csv"
 
 
 def tonight(data, earlier=(), **options):
-    occasion = RunContext(issued=date(2026, 1, 1), tracked=True, earlier_runs=tuple(run.snapshot for run in earlier))
-    return evaluate(replace(case_for(data, **options), occasion=occasion))
+    context = RunContext(issued=date(2026, 1, 1), tracked=True, earlier_runs=tuple(run.snapshot for run in earlier))
+    return evaluate(replace(case_for(data, **options), context=context))
 
 
 def test_a_rule_does_not_flap():

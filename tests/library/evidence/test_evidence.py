@@ -12,7 +12,7 @@ from faultcast.evidence import stored_case
 from faultcast.evidence.bundle import INPUTS, MANIFEST, PDF, RECORDS, RESULT, digest, render
 from faultcast.evidence.compare_figures import differences
 from faultcast.evidence.verify import verify
-from faultcast.portfolio.atomic_writes import write_report
+from faultcast.portfolio.run_folders import write_report
 from faultcast.report.branding import Branding
 
 
@@ -92,4 +92,4 @@ def test_a_method_from_a_later_release_asks_for_an_upgrade(tmp_path, result):
 )
 def test_only_diagnostics_may_move_as_far_as_two_processors_have_moved_one(part, fresh, differs):
     stored, again = ({"fits": {"log-normal": {part: {"figure": value}}}} for value in (17.472, fresh))
-    assert any(differences(stored, again, "", same_release=True)) is differs
+    assert any(differences(stored, again, same_release=True)) is differs

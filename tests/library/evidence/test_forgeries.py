@@ -234,7 +234,7 @@ def test_a_released_report_that_another_program_saved_fails(given):
 def test_a_file_with_no_evidence_is_not_called_changed(tmp_path, files):
     with pytest.raises(InputError, match="carries no evidence"):
         verify(write(tmp_path / "a.pdf", to_pdf("<p>Pages alone", {}, date(2026, 1, 2))))
-    with pytest.raises(InputError, match="is no PDF"):
+    with pytest.raises(InputError, match="is not a PDF"):
         verify(write(tmp_path / "a.json", files[RESULT]))
     with pytest.raises(InputError, match="no such file"):
         verify(tmp_path / "absent.pdf")

@@ -9,7 +9,7 @@ from support.synthetic import START, WEEK, company, export, holds, in_test, rele
 
 import faultcast
 from faultcast.report.text.answers import answers
-from faultcast.report.text.residual_inputs import calculation
+from faultcast.report.text.origins import calculation
 
 TRAIN = release_train(0)
 

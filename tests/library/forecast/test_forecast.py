@@ -8,7 +8,7 @@ from support.files import PAPERS, goel_okumoto_counts, outside, weekly
 import faultcast
 from faultcast.forecast.series.posterior import fit_posterior
 from faultcast.forecast.series.predict import forecast
-from faultcast.forecast.versions.registry import LATEST
+from faultcast.forecast.versions import LATEST
 
 
 def estimate(counts, **options):

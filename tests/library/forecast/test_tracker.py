@@ -12,8 +12,7 @@ from faultcast.analysis.pipeline import evaluate
 from faultcast.api import case_for
 from faultcast.evidence.bundle import INPUTS, RECORDS, render
 from faultcast.evidence.verify import verify
-from faultcast.forecast.tracker.release_curves import Curves, mean_lag
-from faultcast.forecast.tracker.release_features import releases_among, version_order
+from faultcast.forecast.tracker.releases import Curves, mean_lag, releases_among, version_order
 from faultcast.report.branding import Branding
 from faultcast.report.text.answers import answers
 

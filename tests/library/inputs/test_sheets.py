@@ -146,7 +146,7 @@ def test_srats_gives_lengths_and_marks_failures_at_their_ends(read):
 
 
 @pytest.mark.parametrize(
-    ("text", "said", "mend", "found"),
+    ("text", "said", "fix", "found"),
     [
         (sheet("Date,Alpha,Beta", DAYS, FIXED, FOUND), "'Alpha', 'Beta'", {"count": "Beta"}, 24),
         (sheet("Date,UI bugs,API bugs", DAYS, FOUND, FIXED), "'UI bugs', 'API bugs'", {"count": "UI bugs"}, 24),
@@ -164,12 +164,12 @@ def test_srats_gives_lengths_and_marks_failures_at_their_ends(read):
         (sheet("", DAYS, "abcdef"), "no header", {"created": "column 1"}, 6),
     ],
 )
-def test_a_doubt_is_refused_with_a_mend_that_loses_no_row(inspect, text, said, mend, found):
+def test_a_doubt_is_refused_with_a_mend_that_loses_no_row(inspect, text, said, fix, found):
     with pytest.raises(InputError) as refusal:
         inspect(text)
     assert said in str(refusal.value)
-    assert all(f"source.columns.{key}" in str(refusal.value) for key in mend)
-    assert inspect(text, **mend).faults == found
+    assert all(f"source.columns.{key}" in str(refusal.value) for key in fix)
+    assert inspect(text, **fix).faults == found
 
 
 def test_periods_whose_counts_are_missing_are_not_taken_for_failures_in_silence(inspect):

@@ -11,7 +11,7 @@ from support.files import PAPERS, goel_okumoto_counts, goel_okumoto_times, outsi
 import faultcast
 from faultcast import Counts, InputError, Times, fit
 from faultcast.models import MODELS
-from faultcast.models.schneidewind import mean_square_error
+from faultcast.models.catalogue import mean_square_error
 
 # Weekly counts of a communication system. The values beside it solve Schneidewind's published equations.
 WEEKS = weekly([3, 3, 38, 19, 12, 13, 26, 32, 8, 8, 11, 14, 7, 7, 7, 0, 2, 3, 2, 5, 2, 3, 4, 1, 2, 1, 0, 1])

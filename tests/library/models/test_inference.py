@@ -8,7 +8,7 @@ from support.files import PAPERS, goel_okumoto_counts, weekly
 
 import faultcast
 from faultcast import fit
-from faultcast.forecast.versions.registry import LATEST
+from faultcast.forecast.versions import LATEST
 from faultcast.models.comparison import model_table
 
 ACE64 = faultcast.read(PAPERS / "ace64.csv")

@@ -5,7 +5,7 @@ from support.files import PAPERS, weekly
 
 import faultcast
 from faultcast import Times
-from faultcast.forecast.versions.registry import LATEST
+from faultcast.forecast.versions import LATEST
 
 # The repair times of the NIST/SEMATECH e-Handbook of Statistical Methods, section 8.2.3.4.
 NIST = [5, 40, 43, 175, 389, 712, 747, 795, 1299, 1478]

@@ -121,7 +121,7 @@ def test_a_version_that_shrinks_below_the_least_does_not_drop_out(nights):
     ("before", "after", "why"),
     [
         (limited(), limited(limit=30), "The limit went from 10 to 30"),
-        (limited(), limited(extra='filter.versions = "1.0"'), "so this is no recovery"),
+        (limited(), limited(extra='filter.versions = "1.0"'), "so this is not a recovery"),
         (limited(), limited("other", 30), "it has left the configuration"),
         (limited(), limited(limit=30, extra="split_by_version = {}"), "now split by version"),
         (SPLIT, limited(limit=30), "the settings now leave this version out"),

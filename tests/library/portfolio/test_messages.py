@@ -156,7 +156,7 @@ def test_a_loss_and_its_end_are_each_said_once_for_all_versions(nights, told):
     assert back_body.count("RECOVERED") == 2
 
 
-def test_a_mended_receiver_gets_a_repeated_alert_twice_and_a_moved_one_nothing_again(tmp_path, web):
+def test_a_fixed_receiver_gets_a_repeated_alert_twice_and_a_moved_one_nothing_again(tmp_path, web):
     nights = Nights(tmp_path, f'notify.urls = ["{web.hook}/up", "${{NOT_SET_ANYWHERE}}"]')
     for readable in (False, True, False):
         nights.export(VERSIONS[0] * readable)
@@ -164,6 +164,6 @@ def test_a_mended_receiver_gets_a_repeated_alert_twice_and_a_moved_one_nothing_a
     nights.notify = f'notify.urls = ["{web.hook}/new", "{web.hook}/up", "${{NOT_SET_ANYWHERE}}"]'
     nights.run(limited())
     assert len(web.accepted) == 3
-    nights.notify = f'notify.urls = "{web.hook}/mended"'
+    nights.notify = f'notify.urls = "{web.hook}/fixed"'
     nights.run(limited())
     assert [title.split()[1] for title in web.titles()[3:]] == ["ALERT:", "RECOVERED:", "ALERT:"]

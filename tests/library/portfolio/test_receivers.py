@@ -5,9 +5,8 @@ from support.nights import Nights, limited, records
 
 from faultcast import InputError
 from faultcast.cli import main
-from faultcast.core.text.markdown import as_markdown
 from faultcast.portfolio.notify.message import Message
-from faultcast.portfolio.notify.receivers import Target
+from faultcast.portfolio.notify.receivers import Target, as_markdown
 
 FIRING, MET = records("1.0", 40, 25), records("1.0", 40, 2)
 

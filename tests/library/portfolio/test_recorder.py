@@ -32,7 +32,7 @@ def night(tmp_path, web):
             recorder.started += timedelta(days=day)
             recorder.expect("app", {"app": ProductOrigin()})
             case = case_for(weekly(counts), name="app", limit=10)
-            result = evaluate(replace(case, occasion=recorder.occasion(portfolio.product[0])))
+            result = evaluate(replace(case, context=recorder.context(portfolio.product[0])))
             recorder.store(result, {"result.json": result.model_dump_json().encode(), "report.pdf": b"%PDF"})
             recorder.close(portfolio.product, Branding())
         return result
@@ -57,7 +57,7 @@ def test_reminders_only_if_asked(night, web):
 
 
 @pytest.mark.parametrize("before", ["", 'notify.urls = "${NOT_SET_ANYWHERE}"'])
-def test_a_receiver_that_is_added_or_mended_hears_of_a_standing_breach(night, web, before):
+def test_a_receiver_that_is_added_or_fixed_hears_of_a_standing_breach(night, web, before):
     night(0, BROKEN, before)
     night(1, BROKEN)
     assert words(web) == ["ALERT"]

@@ -7,7 +7,7 @@ from support.files import PAPERS, ROOT, product, write
 
 import faultcast
 from faultcast import InputError
-from faultcast.cli.schemas import json_schema
+from faultcast.cli.setup_commands import json_schema
 from faultcast.settings.configuration import load
 
 COST = "cost = { per_time = -1, fix_in_test = 1, fix_in_field = 1, service_time = 1 }"

@@ -4,17 +4,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from faultcast.analysis.limits.moves import changed_settings, is_counted
-from faultcast.analysis.limits.record_loss import small_loss
 from faultcast.analysis.limits.requirements import Assessment, assess
 from faultcast.analysis.limits.rules import Alert, check_rule
 from faultcast.analysis.limits.ship_date import ShipDay, ship_day
-from faultcast.analysis.limits.source_health import check_health
-from faultcast.analysis.metrics.compute import Metric
-from faultcast.analysis.metrics.from_case import measure_case
+from faultcast.analysis.limits.source_health import check_health, small_loss
+from faultcast.analysis.metrics import Metric, measure_case
 from faultcast.core.text.causes import Cause, because
-from faultcast.forecast.versions.base import Forecasts
-from faultcast.forecast.versions.registry import method_of
-from faultcast.inputs.cases.case import Case, State
+from faultcast.forecast.method import Forecasts
+from faultcast.forecast.versions import method_of
+from faultcast.inputs.cases.case import Case
+from faultcast.inputs.cases.earlier_runs import State
 from faultcast.inputs.counting.observation import at_worst
 from faultcast.models.trend import Trend
 from faultcast.settings.evaluation import Scoped
@@ -62,7 +61,7 @@ def _new_settings(case: Case, wanted: Scoped) -> Cause | None:
 
 
 def _left_use(case: Case, forecasts: Forecasts | None) -> Cause | None:
-    weeks, most = forecasts and forecasts.faults.estimate.unused_weeks, case.occasion.dormant_after_weeks
+    weeks, most = forecasts and forecasts.faults.estimate.unused_weeks, case.context.dormant_after_weeks
     return because("left-use", weeks=weeks) if weeks and most and weeks >= most else None
 
 
@@ -111,7 +110,7 @@ def _dissent(case: Case, forecasts: Forecasts, named: Assessment) -> Iterator[Ca
 
 
 def _states_before(case: Case) -> Mapping[str, State]:
-    return case.occasion.earlier_runs[-1].states if case.occasion.earlier_runs else {}
+    return case.context.earlier_runs[-1].states if case.context.earlier_runs else {}
 
 
 def _turned_by_unknown_words(case: Case) -> tuple[list[Scoped], list[Rule]]:

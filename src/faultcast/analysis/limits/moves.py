@@ -1,15 +1,18 @@
 """Why a figure is not what it was on the last run."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 
-from faultcast.analysis.limits.record_loss import counted_as
-from faultcast.analysis.metrics.compute import Metric
+from faultcast.analysis.limits.rules import Alert
+from faultcast.analysis.limits.source_health import counted_as, for_snapshot
+from faultcast.analysis.metrics import Metric
 from faultcast.core.failure_data import unit_ratio
 from faultcast.core.text.causes import Cause, because
 from faultcast.core.text.formatting import two_figures
 from faultcast.forecast.estimate import Forecast
-from faultcast.inputs.cases.case import Case, Snapshot
+from faultcast.inputs.cases.case import Case
+from faultcast.inputs.cases.earlier_runs import Snapshot
+from faultcast.models.trend import Trend
 from faultcast.settings.digests import OF_COUNTS
 from faultcast.settings.evaluation import Scoped
 from faultcast.settings.metric_catalogue import ALERTABLE
@@ -21,10 +24,10 @@ INPUTS = ("pace", "hiding", "size")
 
 def changed_settings(case: Case, *, of_counts: bool = False) -> tuple[str, ...]:
     """Name the settings that differ from the last run's. A release before 0.3 noted only a digest of some."""
-    if not (runs := case.occasion.earlier_runs) or not (now := case.occasion.settings):
+    if not (runs := case.context.earlier_runs) or not (now := case.context.settings):
         return ()
     if not (last := runs[-1].settings):
-        return ("source, counting, filter",) * (runs[-1].counted_as != counted_as(case.product))
+        return ("source, counting, filter",) if runs[-1].counted_as != counted_as(case.product) else ()
     changed = sorted(key for key in last.keys() | now.keys() if last.get(key) != now.get(key))
     return tuple(key for key in changed if not of_counts or key.startswith(OF_COUNTS))
 
@@ -51,7 +54,7 @@ def figures_of(case: Case, forecast: Forecast, metrics: Mapping[str, Metric]) ->
 
 
 def moves(case: Case, now: Snapshot, metrics: Mapping[str, Metric]) -> dict[str, Cause]:
-    if not (runs := case.occasion.earlier_runs):
+    if not (runs := case.context.earlier_runs):
         return {}
     last, found = runs[-1], {}
     for key, wanted in watched(case).items():
@@ -72,7 +75,7 @@ def _reasons(case: Case, wanted: Scoped, last: Snapshot, now: Snapshot, *, fell:
         return
     metric = ALERTABLE[wanted.metric]
     if case.changes:
-        counts = ["open"] * metric.adds_open_faults + ["faults"] * bool(metric.predicted)
+        counts = (["open"] if metric.adds_open_faults else []) + (["faults"] if metric.predicted else [])
         counts = [f"severe {name}".removesuffix(" faults") if wanted.severe else name for name in counts]
         effects = {group.kind: max(abs(group.effect[name]) for name in counts) for group in case.changes.groups}
         if fell and metric.adds_open_faults and not effects.get("fixed"):
@@ -93,3 +96,22 @@ def _reasons(case: Case, wanted: Scoped, last: Snapshot, now: Snapshot, *, fell:
         expected = last.figures["rate"] * days * unit_ratio("day", clock.unit, "The time")
         if days >= 0.5:
             yield because("moved-by-days", days=round(days), expected=expected)
+
+
+def snapshot_of(
+    case: Case, trend: Trend | None, forecast: Forecast | None, alerts: Sequence[Alert], metrics: dict[str, Metric]
+) -> Snapshot | None:
+    if not (case.observation and trend and forecast):
+        return None
+    return Snapshot(
+        **case.observation.tally.model_dump(include={"observed_until", "records", "failures", "faults", "open_faults"}),
+        issued=case.context.issued,
+        **for_snapshot(case, case.observation, alerts),
+        residual=forecast.residual,
+        basis=forecast.estimate.basis,
+        trend=trend.verdict,
+        method=case.method,
+        settings=case.context.settings,
+        figures=figures_of(case, forecast, metrics),
+        states={alert.key: alert.state for alert in alerts},
+    )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
 
-from faultcast.analysis.metrics.compute import Metric
+from faultcast.analysis.metrics import Metric
 from faultcast.core.text.causes import Cause, Explained, because
 from faultcast.core.values import Value
 from faultcast.settings.evaluation import Requirement

@@ -1,14 +1,16 @@
 """Whether each limit is met, broken, or cannot be judged."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any, Literal, get_args
 
-from faultcast.analysis.metrics.compute import Metric
+from faultcast.analysis.metrics import Metric
 from faultcast.core.text.causes import Cause, Explained, because
 from faultcast.core.values import Range
 from faultcast.forecast.estimate import Forecast
 from faultcast.forecast.projection.build import Projection
-from faultcast.inputs.cases.case import State
+from faultcast.forecast.projection.figures import room_under
+from faultcast.inputs.cases.earlier_runs import State
 from faultcast.models.trend import Trend
 from faultcast.settings.metric_catalogue import ALERTABLE
 from faultcast.settings.product import Rule
@@ -125,7 +127,7 @@ def _limit(rule: Rule, metric: Metric, ahead: Projection | None, was_firing: boo
 
 def _wait_until_met(rule: Rule, metric: Metric, forecast: Forecast) -> float | None:
     # The limit, restated in residual faults.
-    room = (rule.above or 0) * metric.inputs.get("size_kloc", 1) - metric.inputs.get("faults_open", 0)
+    room = room_under(partial(ALERTABLE[rule.metric].given, {"faults_found": 0} | metric.inputs), rule.above or 0)
     if forecast.named:
         return forecast.named.curve.time_to_residual(room) if forecast.named.curve else None
     hidden = forecast.new if "unfound_in_new_code" in metric.inputs else forecast.remaining

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from faultcast.analysis.metrics.compute import title_of
+from faultcast.analysis.metrics import title_of
 from faultcast.core.failure_data import unit_ratio
 from faultcast.core.text.causes import Cause
 from faultcast.core.values import Range, Value
@@ -84,10 +84,10 @@ def ship_day(case: Case, ahead: Projection, doubt_about: Callable[[Rule], Cause 
     first = _least(lambda days: all_hold(days * day), int(reach_of(data) / day)) if judged else None
     met_on = None if first is None else data.clock.date(data.end + (first - 0.01) * day)
     weeks, paces, what_if = wait / (7 * day), [], None
-    if ahead.glide:
-        paces.append(_pace(ahead.whole, ahead.glide.all, rules, wait, weeks, severe=False))
-        if ahead.severe and ahead.glide.severe:
-            paces.append(_pace(ahead.severe, ahead.glide.severe, rules, wait, weeks, severe=True))
+    if ahead.burndown:
+        paces.append(_pace(ahead.whole, ahead.burndown.all, rules, wait, weeks, severe=False))
+        if ahead.severe and ahead.burndown.severe:
+            paces.append(_pace(ahead.severe, ahead.burndown.severe, rules, wait, weeks, severe=True))
         if product.fix_pace:
             left = _if_none_closed(ahead.whole, wait, product.fix_pace * weeks)
             floor = Range(lower=0, median=0, upper=0)
@@ -111,7 +111,8 @@ def ship_day(case: Case, ahead: Projection, doubt_about: Callable[[Rule], Cause 
 
 def _if_none_closed(projection: GroupProjection, wait: float, less: float = 0) -> Figure:
     assert projection.backlog is not None
-    return Figure(projection.backlog.arrivals.until(wait), len(projection.backlog.ages) - round(less))
+    left = len(projection.backlog.ages) - round(less)
+    return Figure(projection.backlog.arrivals.until(wait), lambda count: count + left)
 
 
 def _pace(

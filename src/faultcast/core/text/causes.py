@@ -1,13 +1,39 @@
 """Why a figure or a state is as it is: a named cause with its figures."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
+from string import Formatter
 from typing import Any, Self
 
 from pydantic import model_validator
 
-from faultcast.core.text.cause_messages import REMEDIES, SENTENCES, sentence
-from faultcast.core.text.i18n import ENGLISH, prose, series, speaking
+from faultcast.core.text.formatting import day, number, percent, rough, title, whole, with_noun
+from faultcast.core.text.i18n import ENGLISH, current, prose, series, speaking, term
+from faultcast.core.text.messages import REMEDIES, SENTENCES
 from faultcast.core.values import Value
+
+FORMATS: dict[str, Callable[[Any], str]] = {
+    ",": whole,
+    "percent": percent,
+    "number": number,
+    "rough": rough,
+    "floor": lambda value: rough(value, math.floor),
+    "ceiling": lambda value: rough(value, math.ceil),
+    "days": lambda count: with_noun(count, "day"),
+    "title": title,
+    "term": term,
+    "terms": lambda listed: ", ".join(map(term, listed.split(", "))),
+    "day": lambda iso: iso if current() == ENGLISH else day(iso),
+}
+
+
+class _Figures(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        return FORMATS[format_spec](value) if format_spec in FORMATS else format(value, format_spec)
+
+
+def sentence(message: str, figures: Mapping[str, object]) -> str:
+    return _Figures().vformat(term(message), (), figures)
 
 
 class Cause(Value):
@@ -42,7 +68,7 @@ class Cause(Value):
             return figure._said(with_remedy=with_remedy) if isinstance(figure, Cause) else figure
 
         figures = {key: text(figure) for key, figure in self.figures.items()}
-        remedy = REMEDIES.get(self.name, "") * with_remedy
+        remedy = REMEDIES.get(self.name, "") if with_remedy else ""
         return prose(sentence(SENTENCES[self.name], figures), sentence(remedy, figures))
 
 

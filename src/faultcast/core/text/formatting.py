@@ -75,7 +75,7 @@ def beside(value: float | None, bounds: Iterable[float | None], digits: int) -> 
     if value is None:
         return NOTHING
     limits = [bound for bound in bounds if bound is not None and not math.isclose(bound, value, rel_tol=1e-12)]
-    limits += [1.0] * (digits > 2 and 0.99 < value < 1)  # A share that is nearly whole must not read as whole.
+    limits += [1.0] if digits > 2 and 0.99 < value < 1 else []  # A share that is nearly whole must not read as whole.
     for shown in range(digits, 15):
         rounded = two_figures(value) if shown == 2 else float(f"{value:.{shown}g}")
         if all((rounded - bound) * (value - bound) > 0 for bound in limits):
@@ -177,3 +177,7 @@ def title(english: str) -> str:
     if last == "live":
         return _("{title}, live", title=title(main))
     return title(main) + comma + last if last.startswith("k = ") else term(english)
+
+
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -76,4 +76,6 @@ def series(parts: Iterable[str]) -> str:
 
 def prose(*sentences: str) -> str:
     """Join the sentences that are not empty into one paragraph."""
-    return "".join(text + " " * (not text.endswith(FULL_WIDTH_STOPS)) for text in sentences if text).rstrip(" ")
+    return "".join(text + (" " if not text.endswith(FULL_WIDTH_STOPS) else "") for text in sentences if text).rstrip(
+        " "
+    )

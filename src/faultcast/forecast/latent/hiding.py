@@ -6,12 +6,55 @@ from typing import Self
 import numpy as np
 
 from faultcast.core.failure_data import Floats
-from faultcast.forecast.distribution import Distribution
+from faultcast.forecast.distribution import Distribution, Predictive
 from faultcast.forecast.estimate import LatentInputs
-from faultcast.forecast.latent.constants import LatentConstants
-from faultcast.forecast.predictive import Predictive
 
-LEAST_BRANCHES = 3
+
+@dataclass(frozen=True)
+class LatentConstants:
+    window: float
+    """A fault counts if it will be reported within this time."""
+    pace_half_life: float
+
+    prior_median: float
+    prior_age: float
+    prior_power: float
+    """The prior's median is `prior_median` in a tracker of `prior_age`, and grows with this power of the age."""
+    prior_factor: float
+    prior_faults: float
+    """The prior counts as much as this many recent dated faults."""
+    prior_floor: float
+    """The prior keeps this share however many faults are dated, since the dated ones are no fair sample."""
+    prior_spread: float
+
+    dated_half_life: float
+    long_hiding: float
+    long_factor: float
+    """Hiding beyond `long_hiding` counts this many times, since the longest hidden are those not yet found."""
+    dated_factor: float
+    dated_spread: float
+    new_spread: float
+    strays: float
+    """A tracker's age goes by all but this share of its faults, so that a few stray dates do not age it."""
+    least_branches: int
+    test_weeks: float
+    """Over this time after a branching, the dated faults come to be counted from branching day to branching day."""
+
+    burst_rank: int
+    burst_factor: float
+    """No week counts for more than this many times the `burst_rank`-th busiest, since that is an import or a flood."""
+    holiday_weeks: int
+
+    young_weeks: float
+    grown_weeks: float
+    old_weeks: float
+    """The growth curve gives way between the first two ages, if the tracker is busy enough."""
+    young_busy: float
+    old_busy: float
+    """A grown and an old tracker are busy enough if the last half-year has this share of the busiest's faults."""
+    lines_weeks: float
+    lines_faults: float
+    """A tracker counts as `lines_weeks` older if it has this many faults outside its largest release line."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +92,7 @@ class HidingTimes:
         c, beyond = self.constants, self.hidden - age
         extra = (c.long_factor - 1) * np.maximum(self.hidden - c.long_hiding, 0)
         weeks = np.clip(beyond + extra, 0, c.window)
-        if len(self.branches) >= LEAST_BRANCHES:
+        if len(self.branches) >= c.least_branches:
             # Testing starts when a release branches, so its faults are found by the release's age and not their own.
             by_branch = self._last_branch(self.found + self.hidden) - self._last_branch(self.found + age)
             weeks += min(age / c.test_weeks, 1) * (np.clip(by_branch + extra, 0, c.window) - weeks)

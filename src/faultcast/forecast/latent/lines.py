@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from faultcast.core.failure_data import Floats
-from faultcast.forecast.tracker.release_features import version_order
-from faultcast.inputs.counting.tracker_totals import QUARTER
+from faultcast.forecast.tracker.releases import version_order
+from faultcast.inputs.counting.tickets import QUARTER
 
 KnownBy = Literal["branched", "released", "tickets"]
 

@@ -8,7 +8,7 @@ import numpy as np
 from faultcast.core.text.causes import Cause, because
 from faultcast.forecast.estimate import Forecast, reach_of
 from faultcast.forecast.projection.burndown import Burndown, burndown
-from faultcast.forecast.projection.figures import Figure, GroupProjection, RateFigure
+from faultcast.forecast.projection.figures import Figure, GroupProjection, RateFigure, known_inputs
 from faultcast.forecast.projection.planned_testing import PlannedTesting, rest_of_plan
 from faultcast.forecast.projection.segments import Groups, Segments, oldest_open
 from faultcast.forecast.tracker.state import TrackerState
@@ -16,7 +16,7 @@ from faultcast.inputs.cases.case import Case
 from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.periods import end_of
 from faultcast.settings.evaluation import Scoped
-from faultcast.settings.metric_catalogue import ALERTABLE
+from faultcast.settings.metric_catalogue import ALERTABLE, spoken
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Projection:
     """The wait until the end of the ship date, or why there is none."""
     severe: GroupProjection | None = None
     segments: Segments = field(default_factory=Segments)
-    glide: Burndown | None = None
+    burndown: Burndown | None = None
     test_plan: PlannedTesting | None = None
     missing: tuple[Cause, ...] = ()
     """What the source lacks, and so what is not forecast."""
@@ -48,6 +48,8 @@ class Projection:
             return because("new-needs-release")
         if metric.adds_open_faults and projection.open is None:
             return because("no-states")
+        if lacking := projection.lacks(wanted.metric):
+            return because("not-measured", needs=", ".join(map(spoken, lacking)))
         undated = next((cause for cause in self.missing if "closing" in cause.name), because("no-closing-dates"))
         return undated if projection.arrivals else unsupported
 
@@ -56,13 +58,12 @@ def project(case: Case, faults: Forecast, failures: Forecast, state: TrackerStat
     seen, source = case.observation, case.product.source
     assert seen is not None and source is not None
     whole = GroupProjection(
-        open=seen.tally.open_faults,
+        known=known_inputs(case),
         remaining=faults.remaining,
         arrivals=faults.arrivals,
         failures=failures.arrivals,
         backlog=None,
         horizon=faults.estimate.horizon,
-        size_kloc=case.size_kloc,
         takes_new_code=faults.remaining is not faults.arrivals and not faults.reach,
         new=faults.new,
     )
@@ -79,11 +80,13 @@ def _with_records(made: Projection, case: Case, state: TrackerState) -> Projecti
         whole = replace(whole, backlog=state.backlog(tickets, whole.arrivals.scaled(1 / standing)))
     groups, severe, segment = Groups(state, whole), None, None
     if (ledger["severity"] != "").any():
-        severe = groups.projection(rows := np.flatnonzero(tickets.severe))
+        severe = replace(
+            groups.projection(rows := np.flatnonzero(tickets.severe)), known=known_inputs(case, severe=True)
+        )
         oldest = oldest_open(ledger[ledger["severity"] == rules.SEVERE]) if severe.open else ()
         segment = groups.segment(rows, severe).model_copy(update={"oldest_open": oldest})
     dated, closed = int((~np.isnan(tickets.closed)).sum()), int((~tickets.open).sum())
-    few = (because("few-closing-dates", dated=dated, closed=closed),) * bool(state.closing is None and dated)
+    few = (because("few-closing-dates", dated=dated, closed=closed),) if state.closing is None and dated else ()
     lacks = {
         "no-closing-dates": state.closing is None and not dated,
         "no-severities": severe is None,
@@ -95,7 +98,7 @@ def _with_records(made: Projection, case: Case, state: TrackerState) -> Projecti
         whole=whole,
         severe=severe,
         segments=Segments(severe=segment, components=groups.components()),
-        glide=burndown(state, whole, severe, max(whole.horizon, ship)) if whole.backlog else None,
+        burndown=burndown(state, whole, severe, max(whole.horizon, ship)) if whole.backlog else None,
         missing=few + tuple(because(name) for name, lacking in lacks.items() if lacking),
     )
 
@@ -111,7 +114,7 @@ def _ship_wait(case: Case) -> float | Cause:
 def ship_warnings(case: Case, ahead: Projection) -> Iterator[Cause]:
     if (day := case.product.ship_date) is None or case.observation is None:
         return
-    source, today = case.product.source, case.occasion.as_of or case.occasion.issued
+    source, today = case.product.source, case.context.as_of or case.context.issued
     if isinstance(ahead.ship_wait, Cause):
         yield ahead.ship_wait
     elif day < today and source and not (source.archived or source.end):

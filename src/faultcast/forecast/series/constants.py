@@ -11,8 +11,8 @@ class Pooling:
     """Size is what tells a patch release from a major one, so likeness in size counts several times over."""
     fit_power: float
     """Releases that start alike often end differently, so a close fit so far counts for little."""
-    most_borrowed: float
-    """The product may be like none of its lenders, so the rest of the weight stays on its own forecast."""
+    most_earlier_share: float
+    """The product may be like none of its earlier releases, so the rest of the weight stays on its own forecast."""
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,13 @@ class SeriesConstants:
     widest_level: float | None
     """A long silence leaves the log of the level far more open downwards than upwards. Its spread is held to this."""
 
-    faults_to_lend: int
-    periods_to_lend: int
+    least_earlier_faults: int
+    least_earlier_periods: int
     smoothing: float
     log_size_spread: float
-    lender_floor: float
+    earlier_floor: float
     """No earlier release can rule out a fault at any age."""
-    least_borrowed_share: float
+    least_earlier_share: float
     """From this weight on, earlier releases carry a figure that the product's own data cannot."""
     pooling: Pooling | None
     """Without pooling, the lenders' shapes compete with the Weibull shapes on fit alone."""

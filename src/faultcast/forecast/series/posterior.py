@@ -1,23 +1,52 @@
 """Weigh every shape and every drift by how well it predicted each period from the ones before."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Self
 
 import numpy as np
-from scipy.special import digamma, gammaincinv, gammaln, ndtri, softmax, zeta
+from scipy.special import digamma, expit, gammaincinv, gammaln, ndtri, softmax, zeta
 
 from faultcast.core.failure_data import Counts, FailureData, Floats
 from faultcast.core.values import TAILS
-from faultcast.forecast.distribution import Distribution
-from faultcast.forecast.predictive import Predictive
+from faultcast.forecast.distribution import Distribution, Predictive
 from faultcast.forecast.series.constants import SeriesConstants
-from faultcast.forecast.series.shapes import Shapes, weibull_shapes
 
 NEGLIGIBLE = 1e-7
 TINY = 1e-300
 # Drift is added up along a window in this many steps, and to this multiple of its starting age at most.
 STEPS, FARTHEST = np.linspace(0, 1, 16), 60.0
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    unfound: Callable[[Floats], Floats]
+    """The share of faults not found by each age, given as a multiple of the present one, with a row for each shape."""
+    prior: Floats
+    """The prior weights, with a row for each drift and a column for each shape."""
+
+
+def drift_prior(constants: SeriesConstants) -> Floats:
+    # No drift at all is weighted as the next step down the ladder.
+    drifts = np.maximum(constants.drifts, constants.drifts[1] / 2)
+    return softmax(-0.5 * (np.log(drifts / constants.typical_drift) / constants.log_drift_spread) ** 2)
+
+
+@cache
+def weibull_shapes(constants: SeriesConstants) -> Shapes:
+    exponent_axis, odds_axis = np.arange(-2, 9) / 5, np.arange(-15, 25) * 0.4
+    log_exponents, log_odds = (axis.ravel() for axis in np.meshgrid(exponent_axis, odds_axis))
+    found = expit(log_odds)
+    hazards, exponents = -np.log1p(-expit(odds_axis))[:, None, None], np.exp(exponent_axis)[:, None]
+    # The share found so far is Beta(2, 1); the last two factors carry that to the grid of log-odds.
+    by_share = found * found * (1 - found)
+    distance = (log_exponents - constants.log_exponent_mean) / constants.log_exponent_spread
+    general, drifts = by_share * np.exp(-0.5 * distance**2), drift_prior(constants)
+    prior = np.outer(drifts, general / general.sum())
+    textbook = by_share * (log_exponents == 0)
+    prior[0] += constants.textbook_odds * drifts[0] * textbook / textbook.sum()
+    return Shapes(lambda ages: np.exp(-hazards * ages**exponents).reshape(len(found), -1), prior / prior.sum())
 
 
 @dataclass(frozen=True, eq=False)

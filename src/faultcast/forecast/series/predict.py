@@ -9,9 +9,8 @@ from faultcast.core.failure_data import Counts, FailureData
 from faultcast.core.text.causes import Cause, because
 from faultcast.core.values import TAILS, Basis, Range
 from faultcast.forecast.estimate import FAN_STEPS, Estimate, Forecast, default_horizon, fan_of
-from faultcast.forecast.series.borrowing import can_lend
 from faultcast.forecast.series.constants import SeriesConstants
-from faultcast.forecast.series.pooled_borrowing import pool_with_earlier
+from faultcast.forecast.series.earlier_releases import is_comparable, pool_with_earlier
 from faultcast.models import Fit
 from faultcast.models.trend import Trend
 
@@ -34,21 +33,23 @@ def forecast(
     """Forecast a series. `like` holds earlier releases by name. With `named`, that fit alone gives the residual."""
     horizon = horizon or default_horizon(data)
     earlier = {name: other.in_unit(data.clock.unit, name) for name, other in (like or {}).items()}
-    lenders = {name: other for name, other in earlier.items() if can_lend(other, constants)}
+    comparable = {name: other for name, other in earlier.items() if is_comparable(other, constants)}
     warnings = tuple(
-        because("cannot-lend", lender=name, faults=constants.faults_to_lend, periods=constants.periods_to_lend)
+        because(
+            "cannot-lend", lender=name, faults=constants.least_earlier_faults, periods=constants.least_earlier_periods
+        )
         for name in earlier
-        if name not in lenders
+        if name not in comparable
     )
     model = named.model.name if named else None
-    if not enough_for_estimate(data, constants, borrowing=bool(lenders)):
+    if not enough_for_estimate(data, constants, borrowing=bool(comparable)):
         too_few = because("too-few-faults", faults=constants.least_faults, periods=constants.least_periods)
         cause = too_few if data.found else because("silence")
         return Forecast(Estimate(basis="none", cause=cause, model=model, horizon=horizon), Range(), warnings=warnings)
 
-    posterior = pool_with_earlier(data, list(lenders.values()), constants)
+    posterior = pool_with_earlier(data, list(comparable.values()), constants)
     calibrated = posterior.faults().range()
-    basis, cause = _basis(trend, not named and posterior.borrowed_share >= constants.least_borrowed_share)
+    basis, cause = _basis(trend, not named and posterior.borrowed_share >= constants.least_earlier_share)
     if named and named.total is None:
         basis, cause = "none", because("no-total", model=named.model.title, why=named.cause or because("endless"))
     elif named and named.total and named.total < data.found * (1 - 1e-9):
@@ -61,7 +62,7 @@ def forecast(
         calibrated_residual=calibrated,
         intensity=posterior.intensity().mean_range(),
         dispersion=posterior.dispersion,
-        like=tuple(lenders),
+        like=tuple(comparable),
         borrowed_share=posterior.borrowed_share,
         fan=fan_of(posterior, horizon, fan_steps),
     )
@@ -69,12 +70,12 @@ def forecast(
     return Forecast(estimate, residual, posterior, posterior, warnings, named)
 
 
-def _basis(trend: Trend, is_borrowed: bool) -> tuple[Basis, Cause]:
+def _basis(trend: Trend, leans_on_earlier: bool) -> tuple[Basis, Cause]:
     if trend.prevailing == "growth":
         return "data", because("own-growth")
     rising = trend.recent and trend.recent.verdict == "decay"
     why = because("rising" if rising else "no-growth")
-    if is_borrowed:
+    if leans_on_earlier:
         return "borrowed", because("borrowed", why=why)
     return "assumptions", because("assumed", why=why)
 

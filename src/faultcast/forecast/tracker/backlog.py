@@ -1,16 +1,16 @@
-"""The faults open on a coming day: those of today that are not yet closed, and those still to come."""
+"""How long faults stay open, and so how many will be open on a coming day."""
 
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from faultcast.core.failure_data import Floats
-from faultcast.forecast.distribution import Distribution, Mixture
-from faultcast.forecast.predictive import Predictive
-from faultcast.forecast.tracker.closing_hazard import Closing
-from faultcast.inputs.counting.tickets import Tickets
+from faultcast.forecast.distribution import Distribution, Mixture, Predictive
+from faultcast.forecast.tracker.constants import TrackerConstants
+from faultcast.inputs.counting.tickets import AGES, Closings, Tickets
 
 # The pace of closing and the level of arrivals are each tried at these normal scores.
 NODES = np.linspace(-2.8, 2.8, 9)
@@ -18,6 +18,36 @@ WEIGHTS = softmax(-(NODES**2) / 2)
 # Arrivals are taken as even between these weeks ahead. Each step is sampled at these shares of its length.
 KNOTS = np.array([2, 4, 7, 10, 13, 16, 19, 22, 26, 32, 39, 46, 52, 65, 78, 91, 104, 130, 156, 208, 312])
 SAMPLES = (np.arange(6) + 0.5) / 6
+
+
+@dataclass(frozen=True, eq=False)
+class Closing:
+    hazards: Floats
+    """The cumulative hazard of being closed, by each of AGES."""
+    variance: float
+    """The variance of the log of the hazards' level in the time ahead."""
+    constants: TrackerConstants
+
+    @classmethod
+    def of(cls, closings: Closings, constants: TrackerConstants, weeks_ago: int = 0) -> Self:
+        slowing, prior = constants.slowing, constants.band_prior
+        weeks_open, closed, _ = closings.recent(constants.closing_half_life, weeks_ago)
+        rate, rates = (closed.sum() + 0.5) / (weeks_open.sum() + 1) / slowing, []
+        for exposure, count in zip(weeks_open, closed, strict=True):
+            rates.append(rate := (count + prior) / (exposure + prior / (slowing * rate)))
+        return cls(np.append(0, np.cumsum(rates * np.diff(AGES))), 1 / (closed.sum() + 1), constants)
+
+    def by(self, ages: ArrayLike) -> Floats:
+        return np.asarray(np.interp(np.asarray(ages, float), AGES, self.hazards))
+
+    def of_group(self, tickets: Tickets) -> Self:
+        """Make the closing faster or slower, as these tickets have lately been closed."""
+        c = self.constants
+        lately = tickets.only(tickets.open | (tickets.closed < c.group_weeks))
+        expected = (self.by(lately.age - np.nan_to_num(lately.closed)) - self.by(lately.age - c.group_weeks)).sum()
+        closed = int((~lately.open).sum()) + c.group_prior
+        hazards = self.hazards * closed / (expected + c.group_prior)
+        return type(self)(hazards, self.variance + c.group_drift + 0.5 / closed, c)
 
 
 @dataclass(frozen=True, eq=False)

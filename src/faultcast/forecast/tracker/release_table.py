@@ -3,7 +3,7 @@
 import numpy as np
 
 from faultcast.core.values import Range, Series, Value
-from faultcast.forecast.tracker.release_features import version_order
+from faultcast.forecast.tracker.releases import version_order
 from faultcast.forecast.tracker.state import TrackerState
 from faultcast.forecast.tracker.steady_rate import fading
 
@@ -36,7 +36,7 @@ def live_releases(state: TrackerState, horizon: float, *, has_states: bool) -> t
         if weekly[: state.constants.live_weeks].any() and (own := state.tickets.only(rows[name])).fault.any():
             found, ranges = int(own.fault.sum()), {}
             if found >= state.series.least_faults:
-                remaining, new, faults, tickets = state.of_release(index, own)
+                remaining, new, faults, tickets = state.residual.of_release(index, own)
                 ranges = {"residual": remaining.faults().range(), "forecast": faults.faults(0, horizon).range()}
                 if new:
                     ranges["residual_new"] = new.faults().range()
@@ -49,13 +49,13 @@ def live_releases(state: TrackerState, horizon: float, *, has_states: bool) -> t
 
 def lanes(state: TrackerState) -> tuple[Lane, ...]:
     """Give the tickets of the last four years, for the releases that had the most of them lately."""
-    weeks = min(len(state.total), LANE_WEEKS)
+    weeks = min(len(state.weeks.total), LANE_WEEKS)
     starts = np.arange(0, weeks, -(-weeks // LANE_STEPS))
     weights = fading(state.constants.live_weeks, weeks)
     lately = {name: row[:weeks] @ weights for name, row in state.by_release.items()}
     names = [name for name in sorted(lately, key=lambda name: -lately[name])[:LANES] if lately[name]]
     rows, tickets = state.rows_by_version, state.tickets
-    others = state.counted.copy()
+    others = state.weeks.counted.copy()
     for name in names:
         others[rows[name]] = 0
     weekly = {name: state.by_release[name] for name in sorted(names, key=version_order, reverse=True)}

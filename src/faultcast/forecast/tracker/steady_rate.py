@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from faultcast.core.failure_data import Floats
-from faultcast.forecast.distribution import Distribution
-from faultcast.forecast.predictive import Predictive
+from faultcast.forecast.distribution import Distribution, Predictive
 from faultcast.forecast.tracker.constants import TrackerConstants
 
 

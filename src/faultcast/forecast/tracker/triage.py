@@ -7,8 +7,7 @@ import numpy as np
 
 from faultcast.core.failure_data import Floats
 from faultcast.forecast.tracker.constants import TrackerConstants
-from faultcast.inputs.counting.tickets import Tickets
-from faultcast.inputs.counting.tracker_totals import AGES, Closings
+from faultcast.inputs.counting.tickets import AGES, Closings, Tickets
 
 
 @dataclass(frozen=True, eq=False)

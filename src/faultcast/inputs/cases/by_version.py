@@ -8,7 +8,7 @@ from datetime import date
 import pandas as pd
 
 from faultcast.core.errors import InputError
-from faultcast.core.folder_names import folder_name
+from faultcast.core.user_files import folder_name
 from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.filters import Filtered, fits
 from faultcast.inputs.counting.lexicon import values_of

@@ -2,96 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
-from typing import Annotated, Literal, Self
+from typing import Self
 
 from faultcast.core.failure_data import FailureData
 from faultcast.core.text.causes import Cause, because
-from faultcast.core.values import Basis, Range, Value
 from faultcast.inputs.cases.changes import Changes
+from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.code_size.lines import LineCount
 from faultcast.inputs.counting.observation import Observation
 from faultcast.inputs.test_files import MeasuredFile
-from faultcast.settings.product import Product
-from faultcast.settings.source import OMIT_IF_UNSET
-
-State = Literal["ok", "firing", "undetermined"]
-ReportKind = Literal["nightly", "evaluation"]
-LATEST_METHOD = 3
-
-
-class RecordBaseline(Value):
-    """The counts that the next run must reach."""
-
-    records: int = 0
-    failures: int = 0
-    reported: int = 0
-    """The product's own records, whatever became of them. New ones raise it, so they cannot hide a loss of old ones."""
-    newest: datetime | None = None
-    """When the latest of the product's own records was created, or where a dated table of counts ended."""
-    end: float | None = None
-    """Where undated data ended."""
-    tolerated: int = 0
-    """How many records were missing when last no alert stood. Trackers lose a few to deleted spam."""
-    fields: Annotated[tuple[str, ...], OMIT_IF_UNSET] = ()
-    """What the source has told of its records, such as their resolution."""
-
-
-class Acceptance(Value):
-    day: date
-    reason: str
-
-
-class Snapshot(Value):
-    """What later runs need to know of a run."""
-
-    issued: date
-    observed_until: datetime | None
-    counted_as: str
-    """A digest of the settings that decide the counts. Counts under different ones are not compared."""
-    records: int
-    failures: int
-    faults: int
-    open_faults: int | None
-    residual: Range
-    basis: Basis
-    trend: str
-    states: dict[str, State]
-    source: str | None = None
-    """A digest of where the records come from."""
-    reported: int | None = None
-    newest: datetime | None = None
-    marks: RecordBaseline | None = None
-    accepted: Acceptance | None = None
-    """Someone's statement that this run's counts are right, though they fell."""
-    method: Annotated[int | None, OMIT_IF_UNSET] = None
-    """The version of the forecast method, which releases before 0.3 did not note."""
-    settings: Annotated[dict[str, str], OMIT_IF_UNSET] = {}
-    figures: Annotated[dict[str, float], OMIT_IF_UNSET] = {}
-    """The figures that have limits, and what the residual followed from."""
-    blanked: Annotated[tuple[str, ...], OMIT_IF_UNSET] = ()
-    fields: Annotated[tuple[str, ...], OMIT_IF_UNSET] = ()
-
-    @property
-    def made_by(self) -> int:
-        """The version of the forecast method. The release that brought method 2 also brought `source`."""
-        return self.method or (2 if self.source else 1)
-
-
-class RunContext(Value):
-    issued: date
-    as_of: date | None = None
-    kind: ReportKind = "nightly"
-    tracked: bool = False
-    """Whether the run is one of a series with a history."""
-    earlier_runs: tuple[Snapshot, ...] = ()
-    """The product's earlier runs, oldest first."""
-    source_records: Annotated[int, OMIT_IF_UNSET] = 0
-    """The most records that any version of the product has seen in this source."""
-    dormant_after_weeks: Annotated[float | None, OMIT_IF_UNSET] = None
-    """For a version of a split product, the time with no ticket after which its residual is no longer judged."""
-    settings: Annotated[dict[str, str], OMIT_IF_UNSET] = {}
-    """A digest of each setting that can move a figure. It is made here, since the evidence keeps no whole path."""
+from faultcast.settings.product import LATEST_METHOD, Product
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +31,7 @@ class Related:
 @dataclass(frozen=True, eq=False)
 class Case:
     product: Product
-    occasion: RunContext
+    context: RunContext
     observation: Observation | None
     """What was observed of the product, or None if it has not started testing."""
     related: Mapping[str, Related] = field(default_factory=dict)

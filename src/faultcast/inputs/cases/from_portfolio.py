@@ -7,7 +7,8 @@ from datetime import date
 from faultcast.core.errors import FaultcastError, InputError, suggest
 from faultcast.core.text.causes import because
 from faultcast.inputs.cases.by_version import prefix_of
-from faultcast.inputs.cases.case import Case, Related, RunContext
+from faultcast.inputs.cases.case import Case, Related
+from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.code_size.lines import LineCount
 from faultcast.inputs.counting.observation import Observation
 from faultcast.inputs.pull import Pulled
@@ -78,7 +79,7 @@ class Cases:
             raise pulled
         return pulled
 
-    def of(self, product: Product, occasion: RunContext) -> Case:
+    def of(self, product: Product, context: RunContext) -> Case:
         pulled = self.pulled(product.source) if product.source else None
         related, warnings = {}, []
         for key, reference in product.references.items():
@@ -89,7 +90,7 @@ class Cases:
                     raise
                 # That product raises its own alert, and must not hold back this one's report.
                 warnings.append(because("reference-uncounted", key=key, product=reference.product))
-        case = self._count(pulled, product, occasion, related, self._lines.get(product.size))
+        case = self._count(pulled, product, context, related, self._lines.get(product.size))
         if not product.repository:
             self._lines[product.size] = case.lines
         if case.observation and product.name in self._leant_on:

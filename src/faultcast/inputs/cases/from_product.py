@@ -3,23 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 from faultcast.core.errors import InputError
 from faultcast.core.text.causes import because
 from faultcast.core.user_files import user_cache
-from faultcast.inputs.cases.case import LATEST_METHOD, Case, Related, RunContext
+from faultcast.inputs.cases.case import Case, Related
+from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.code_size.lines import LineCount
 from faultcast.inputs.counting.observation import Observation
 from faultcast.inputs.pull import Pulled, pull
 from faultcast.inputs.test_files import read_test_files
 from faultcast.settings.evaluation import Requirement
 from faultcast.settings.metric_catalogue import CATALOGUE
-from faultcast.settings.product import Product
-
-if TYPE_CHECKING:
-    from faultcast.inputs.repository.dating import Repository
+from faultcast.settings.product import LATEST_METHOD, Product
 
 LEAST_WEEKS = 2
 
@@ -27,24 +23,28 @@ LEAST_WEEKS = 2
 def count(
     pulled: Pulled | None,
     product: Product,
-    occasion: RunContext | None = None,
+    context: RunContext | None = None,
     related: Mapping[str, Related] | None = None,
     lines: LineCount | None = None,
 ) -> Case:
     """Build a product's case, by default for today's nightly run. `related` and `lines` are read unless given."""
     if product.split_by_version:
         raise InputError("split_by_version needs a configuration. Here, choose one version with a filter.")
-    occasion = occasion or RunContext(issued=date.today())
+    context = context or RunContext(issued=date.today())
     observation, cache = None, (pulled and pulled.cache) or user_cache()
     if pulled and product.source:
-        repository = _repository_of(product, cache)
-        observation = pulled.observe(product.source, product.counting, product.filter, occasion.as_of, repository)
+        repository = None
+        if product.repository:
+            from faultcast.inputs.repository.dating import Repository
+
+            repository = Repository.of(product, cache)
+        observation = pulled.observe(product.source, product.counting, product.filter, context.as_of, repository)
         if _is_a_few_days(observation, product):
             daily = product.counting.model_copy(update={"period": "day"})
-            observation = pulled.observe(product.source, daily, product.filter, occasion.as_of, repository)
+            observation = pulled.observe(product.source, daily, product.filter, context.as_of, repository)
     related = referenced_files(product) if related is None else related
     method, files = product.forecast_method or LATEST_METHOD, read_test_files(product.measurements)
-    case = Case(_with_target(product), occasion, observation, related, method=method, test_files=files)
+    case = Case(_with_target(product), context, observation, related, method=method, test_files=files)
     if not (product.repository and observation and observation.repository) or product.size_kloc:
         return replace(case, lines=lines or lines_of(product))
     from faultcast.inputs.cases.release_size import lines_in_repository
@@ -76,7 +76,7 @@ def _is_a_few_days(seen: Observation, product: Product) -> bool:
     )
     in_weeks = has_rate or product.horizon or product.mission or product.cost or product.failure_rate or product.borrow
     is_short = seen.ledger is not None and seen.faults.clock.unit == "week" and seen.faults.end <= LEAST_WEEKS
-    return is_short and not (in_weeks or seen.elsewhere or "period" in product.counting.model_fields_set)
+    return is_short and not (in_weeks or seen.other_versions or "period" in product.counting.model_fields_set)
 
 
 def lines_of(product: Product) -> LineCount | None:
@@ -85,14 +85,6 @@ def lines_of(product: Product) -> LineCount | None:
     from faultcast.inputs.code_size.count import count_lines
 
     return count_lines(product.size)
-
-
-def _repository_of(product: Product, cache: Path) -> "Repository | None":
-    if product.repository is None:
-        return None
-    from faultcast.inputs.repository.dating import Repository
-
-    return Repository(product.repository, product.link_pattern, cache)
 
 
 def referenced_files(product: Product) -> dict[str, Related]:

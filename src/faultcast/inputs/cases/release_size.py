@@ -7,7 +7,7 @@ from faultcast.inputs.code_size.lines import LineCount
 from faultcast.inputs.counting.filters import fits
 from faultcast.inputs.repository.cache import open_cache
 from faultcast.inputs.repository.facts import RepositoryFacts
-from faultcast.inputs.repository.releases import spelling
+from faultcast.inputs.repository.history import spelling
 from faultcast.settings.product import Product
 from faultcast.settings.size import Size
 

@@ -1,24 +1,159 @@
 """From a product's `size` to its lines of code."""
 
-from collections.abc import Sequence
+import json
+import os
+import re
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from pathspec import GitIgnoreSpec
 
 from faultcast.core.errors import InputError, suggest
-from faultcast.core.user_files import naming
-from faultcast.inputs.code_size.counters import installed_counter
+from faultcast.core.user_files import marked_encoding, naming
 from faultcast.inputs.code_size.lines import LanguageLines, LineCount
-from faultcast.inputs.code_size.trees import IsExcluded, copy_folder, copy_ref
-from faultcast.settings.size import Size
+from faultcast.inputs.repository import git
+from faultcast.inputs.repository.programs import run
+from faultcast.settings.size import CounterName, Size
 
+IsExcluded = Callable[[str], bool]
+HISTORIES = {".git", ".hg", ".svn", ".bzr"}
 # The counters call any line of these code. One lock file would halve a small product's densities.
 PROSE_AND_DATA = {
     *("asciidoc", "markdown", "org", "plain text", "restructuredtext", "tex", "text", "po file"),
     *("csv", "diff", "ini", "json", "json5", "properties", "svg", "toml", "xml", "yaml"),
     *(".net resource", "dtd", "hex", "intel hex", "web services description", "xsd"),
 }
+
+
+@dataclass(frozen=True)
+class Counter:
+    name: CounterName
+    options: tuple[str, ...]
+    languages: Callable[[dict[str, Any]], Iterator[LanguageLines]]
+
+    def version(self, folder: Path) -> str:
+        found = re.search(rb"\d+(\.\d+)+", run([self.name, "--version"], folder))
+        return found[0].decode() if found else "unknown"
+
+    def count(self, folder: Path) -> list[LanguageLines]:
+        """Count the lines of each language in a folder, the largest language first."""
+        printed = run([self.name, *self.options, "."], folder)
+        try:
+            languages = list(self.languages(json.loads(printed.strip() or "{}")))
+        except (ValueError, LookupError, TypeError, AttributeError):
+            raise InputError(
+                f"the output of {self.name} {self.version(folder)} is not understood. Choose another size.counter."
+            ) from None
+        return sorted((each for each in languages if each.lines), key=lambda each: (-each.lines, each.language))
+
+
+def _tokei(printed: dict[str, Any]) -> Iterator[LanguageLines]:
+    for name, found in printed.items():
+        if name != "Total":
+            # Code within code, such as a Vue file's script, is listed apart. Only a notebook's is also in its own sum.
+            within = [] if name.startswith("Jupyter") else found["children"].values()
+            lines = found["code"] + sum(file["stats"]["code"] for files in within for file in files)
+            yield LanguageLines(language=name, files=len(found["reports"]), lines=lines)
+
+
+def _cloc(printed: dict[str, Any]) -> Iterator[LanguageLines]:
+    for name, found in printed.items():
+        if name not in ("header", "SUM"):
+            yield LanguageLines(language=name, files=found["nFiles"], lines=found["code"])
+
+
+COUNTERS = (
+    Counter("tokei", ("--output=json", "--hidden", "--no-ignore"), _tokei),
+    # With a timeout, cloc drops files when the machine is busy.
+    Counter("cloc", ("--json", "--quiet", "--skip-uniqueness", "--timeout=0", "--config", os.devnull), _cloc),
+)
+
+
+def installed_counter(wanted: CounterName | None) -> Counter:
+    """Find the counter that is wanted, or else the fastest one that is installed."""
+    choices = [counter for counter in COUNTERS if wanted in (None, counter.name)]
+    for counter in choices:
+        if shutil.which(counter.name):
+            return counter
+    raise InputError(
+        f"counting lines needs {' or '.join(counter.name for counter in choices)}, which is not on the PATH. "
+        f"Install it, as with `conda install -c conda-forge {choices[0].name}` or your system's package manager, "
+        "or give the size in size_kloc (--size-kloc)."
+    )
+
+
+@dataclass(frozen=True)
+class Tree:
+    excluded_files: int
+    commit: str | None = None
+    dirty: bool | None = None
+    submodules: tuple[str, ...] = ()
+
+
+def copy_ref(folder: Path, ref: str, is_excluded: IsExcluded, into: Path) -> Tree:
+    if not (commit := git.commit_of(folder, ref)):
+        raise InputError(
+            f"the repository has no commit, branch or tag '{ref}'. Check the name, or fetch it: faultcast never does."
+        )
+    entries = git.committed(folder, commit)
+    files = [entry for entry in entries if entry.mode in git.FILE_MODES]
+    kept = [entry for entry in files if not is_excluded(entry.path)]
+    for number, (entry, content) in enumerate(zip(kept, git.contents(folder, kept), strict=True)):
+        _copy(into, number, entry.path, content)
+    return Tree(len(files) - len(kept), commit, False, _submodules(entries, is_excluded))
+
+
+def copy_folder(folder: Path, is_excluded: IsExcluded, into: Path) -> Tree:
+    # A folder of which git tracks nothing, such as an unpacked release, is no part of the repository around it.
+    tracked = git.tracked(folder) if git.in_working_tree(folder) else []
+    paths = sorted({*(entry.path for entry in tracked), *git.untracked(folder)} if tracked else _walk(folder))
+    files = [path for path in paths if (folder / path).is_file() and not (folder / path).is_symlink()]
+    kept = [path for path in files if not is_excluded(path)]
+    for number, path in enumerate(kept):
+        try:
+            _copy(into, number, path, (folder / path).read_bytes())
+        except PermissionError:
+            raise _unreadable(path) from None
+    sparse = git.not_checked_out(folder) if tracked else set()
+    absent = [e for e in tracked if e.path in sparse and e.mode in git.FILE_MODES and not is_excluded(e.path)]
+    for number, (entry, content) in enumerate(zip(absent, git.contents(folder, absent), strict=True), len(kept)):
+        _copy(into, number, entry.path, content)
+    commit = git.commit_of(folder, "HEAD") if tracked else None
+    dirty = not all(map(is_excluded, git.changed(folder))) if commit else None
+    return Tree(len(files) - len(kept), commit, dirty, _submodules(tracked, is_excluded))
+
+
+def _walk(folder: Path) -> Iterator[str]:
+    def refuse(error: OSError) -> None:
+        raise _unreadable(error.filename)
+
+    for parent, folders, names in os.walk(folder, onerror=refuse):
+        folders[:] = set(folders) - HISTORIES
+        yield from (Path(parent, name).relative_to(folder).as_posix() for name in names)
+
+
+def _unreadable(path: str) -> InputError:
+    return InputError(f"{path} cannot be read. Check its permissions.")
+
+
+def _copy(into: Path, number: int, path: str, content: bytes) -> None:
+    """Give a file its own folder, where it cannot meet another or lead elsewhere. A counter needs only its name."""
+    (folder := into / str(number)).mkdir()
+    if encoding := marked_encoding(content):
+        with suppress(UnicodeError):  # The counters take UTF-16 for binary.
+            content = content.decode(encoding).encode()
+    # cloc silently finds no lines in a file whose name holds a line break.
+    (folder / re.sub(r"[^\w.+-]", "_", path.rpartition("/")[2])).write_bytes(content)
+
+
+def _submodules(entries: Sequence[git.Entry], is_excluded: IsExcluded) -> tuple[str, ...]:
+    paths = (entry.path for entry in entries if entry.mode == git.SUBMODULE_MODE and not is_excluded(f"{entry.path}/"))
+    return tuple(os.fsencode(path).decode(errors="replace") for path in paths)
 
 
 def count_lines(size: Size) -> LineCount:
@@ -68,9 +203,9 @@ def _why_none(counter: str, found: Sequence[LanguageLines], excluded_files: int)
     cause = f"{counter} found no line of code"
     if found:
         cause += f", only {', '.join(each.language for each in found)}"
-    mends = ["Check the folder"]
+    fixes = ["Check the folder"]
     if excluded_files:
-        mends.append(f"exclude less (files left out: {excluded_files:,})")
+        fixes.append(f"exclude less (files left out: {excluded_files:,})")
     if found:
-        mends.append("name what counts in size.languages")
-    return f"{cause}. {', or '.join(mends)}."
+        fixes.append("name what counts in size.languages")
+    return f"{cause}. {', or '.join(fixes)}."

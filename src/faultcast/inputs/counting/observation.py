@@ -4,17 +4,18 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
 from faultcast.core.failure_data import Clock, Counts, FailureData, Floats
 from faultcast.core.text.causes import Cause
 from faultcast.core.values import Value
 from faultcast.inputs.counting import rules
-from faultcast.inputs.counting.tracker_totals import TrackerTotals
-from faultcast.inputs.counting.word_readings import Reading
+from faultcast.inputs.counting.fields import Reading
+from faultcast.inputs.counting.tickets import TrackerTotals
 from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.tables.export import Export
 
@@ -55,7 +56,7 @@ class OtherVersions(Value):
     components: tuple[str, ...]
     maybe_faults: tuple[int, ...] = ()
     """The records of each week, the latest first, that a word which is not known kept from counting as faults."""
-    traffic: TrackerTotals
+    totals: Annotated[TrackerTotals, Field(alias="traffic")]
     """The totals of all versions, the chosen ones too."""
 
 
@@ -75,7 +76,7 @@ class Observation:
     """Each record's id, dates, class and state, where the source has records."""
     calendar: tuple[datetime, ...] = ()
     """The bounds of the periods that the records were counted in."""
-    elsewhere: OtherVersions | None = None
+    other_versions: OtherVersions | None = None
     """The versions that a filter left out, since the ledger then holds the chosen ones alone."""
     silent_weeks: int = 0
     """The weeks at the end in which a busy tracker suddenly has no record, with no word that its export is complete."""
@@ -111,10 +112,14 @@ def _shows_a_gap(cause: Cause) -> bool:
     return cause.name in INCOMPLETE or (isinstance(inner, Cause) and inner.name == "export-cut")
 
 
-def count_ledger(ledger: pd.DataFrame, has_states: bool, elsewhere: OtherVersions | None = None) -> dict[str, Any]:
+def count_ledger(ledger: pd.DataFrame, has_states: bool, other_versions: OtherVersions | None = None) -> dict[str, Any]:
     """Give the counts of a Tally."""
     classes = dict(
-        sorted((Counter(rules.class_sizes(ledger["class"])) + Counter(elsewhere.excluded if elsewhere else {})).items())
+        sorted(
+            (
+                Counter(rules.class_sizes(ledger["class"])) + Counter(other_versions.excluded if other_versions else {})
+            ).items()
+        )
     )
     faults = classes.pop(rules.FAULT, 0)
     is_fault, state = ledger["class"] == rules.FAULT, ledger["state"]
@@ -164,15 +169,15 @@ def at_worst(seen: Observation) -> Observation | None:
         "state": (ledger["doubt"] == rules.MAYBE_UNFIXED, rules.NOT_FIXED),
         "severity": (ledger["severity"] == rules.UNKNOWN, rules.SEVERE),
     }
-    if (others := seen.elsewhere) and others.maybe_faults:
-        more = np.add(others.traffic.faults, others.maybe_faults).tolist()
-        others = others.model_copy(update={"traffic": others.traffic.model_copy(update={"faults": tuple(more)})})
+    if (others := seen.other_versions) and others.maybe_faults:
+        more = np.add(others.totals.faults, others.maybe_faults).tolist()
+        others = others.model_copy(update={"totals": others.totals.model_copy(update={"faults": tuple(more)})})
     elif not any(rows.any() for rows, _ in changes.values()):
         return None
     worst = ledger.assign(**{name: ledger[name].mask(rows, value) for name, (rows, value) in changes.items()})
     undated = worst["created"].isna() & (worst["class"] == rules.FAULT)
     worst["created"] = worst["created"].mask(undated, seen.calendar[-1] - timedelta(seconds=1))
-    tally = seen.tally.model_copy(update=count_ledger(worst, seen.tally.open_faults is not None, seen.elsewhere))
+    tally = seen.tally.model_copy(update=count_ledger(worst, seen.tally.open_faults is not None, seen.other_versions))
     again = from_ledger(tally, worst, seen.calendar, seen.faults.ends, seen.faults.clock)
     return replace(
         seen,
@@ -181,5 +186,5 @@ def at_worst(seen: Observation) -> Observation | None:
         failures=again.failures,
         ledger=worst,
         testing=again.testing,
-        elsewhere=others,
+        other_versions=others,
     )

@@ -12,8 +12,7 @@ from faultcast.core.errors import InputError
 from faultcast.core.failure_data import HOURS
 from faultcast.core.text.causes import Cause, because
 from faultcast.inputs.counting import rules
-from faultcast.inputs.counting.bursts import burst_warnings
-from faultcast.inputs.counting.closed_only import lacks_open_records
+from faultcast.inputs.counting.anomalies import burst_warnings, lacks_open_records
 from faultcast.inputs.counting.observation import (
     Observation,
     OtherVersions,
@@ -24,8 +23,7 @@ from faultcast.inputs.counting.observation import (
     from_ledger,
 )
 from faultcast.inputs.counting.periods import end_of, periods, within_effort
-from faultcast.inputs.counting.tickets import Tickets
-from faultcast.inputs.counting.tracker_totals import TrackerTotals
+from faultcast.inputs.counting.tickets import Tickets, TrackerTotals
 from faultcast.inputs.tables.export import Effort, Export
 from faultcast.settings.source import Counting, Filter, Source
 
@@ -89,7 +87,7 @@ def observe_records(
     if end - start > timedelta(hours=size_limits.SPAN_YEARS * HOURS["year"]):
         raise InputError(
             f"{source.label}: its dates run from {start:%Y-%m-%d} to {end:%Y-%m-%d}, "
-            f"over {size_limits.SPAN_YEARS} years. Mend the wrong date, or set source.start and source.end."
+            f"over {size_limits.SPAN_YEARS} years. Fix the wrong date, or set source.start and source.end."
         )
     created = ledger["created"][ledger["created"] <= end]
     silence = timedelta() if source.complete else _sudden_silence(created, end, warnings, live=bool(source.tracker))
@@ -97,7 +95,7 @@ def observe_records(
         start, end, "month" if export.by_month else counting.period, effort, source.effort_unit
     )
     has_states = bool(export.columns.keys() & {"status", "resolution", "resolved", "status_category"})
-    own, elsewhere = ledger[chosen] if wanted.versions else ledger, None
+    own, other_versions = ledger[chosen] if wanted.versions else ledger, None
     if wanted.versions:
         if (key, calendar[-1]) not in shared:
             shared[key, calendar[-1]] = TrackerTotals.of(Tickets.of(ledger, calendar[-1]))
@@ -105,11 +103,11 @@ def observe_records(
         doubted = (calendar[-1] - ledger["created"][ledger["doubt"] == rules.MAYBE_DEFECT].dropna()) // timedelta(
             weeks=1
         )
-        elsewhere = OtherVersions(
+        other_versions = OtherVersions(
             maybe_faults=np.bincount(doubted.clip(upper=weeks - 1), minlength=weeks).tolist() if len(doubted) else (),
             excluded=classified.others(chosen),
             components=tuple(sorted(set(ledger["component"].unique()) - set(own["component"].unique()))),
-            traffic=shared[key, calendar[-1]],
+            totals=shared[key, calendar[-1]],
         )
     if export.by_milestone and wanted.versions:
         warnings.append(because("by-milestone"))
@@ -122,13 +120,15 @@ def observe_records(
         observed_until=end,
         readings=readings,
         by_milestone=export.by_milestone,
-        **count_ledger(own, has_states, elsewhere),
+        **count_ledger(own, has_states, other_versions),
         **first_and_last(ledger),
     )
     observation = from_ledger(tally, own, calendar, ends, clock)
     released = {name: day for name, day in export.released.items() if day <= end.date()}
     silent_weeks = 0 if source.end else silence.days // 7
-    return replace(observation, elsewhere=elsewhere, silent_weeks=silent_weeks, released=released, repository=facts)
+    return replace(
+        observation, other_versions=other_versions, silent_weeks=silent_weeks, released=released, repository=facts
+    )
 
 
 def _sudden_silence(

@@ -9,8 +9,10 @@ from itertools import islice
 import pandas as pd
 
 from faultcast.core.errors import InputError
+from faultcast.core.failure_data import HOURS
 from faultcast.core.text.causes import Cause, because
-from faultcast.inputs.formats.space_separated import read_classic
+from faultcast.inputs.tables.column_names import KNOWN_HEADERS
+from faultcast.inputs.tables.documents import as_text
 from faultcast.inputs.tables.table import (
     NO_HEADER,
     SAMPLE_ROWS,
@@ -21,13 +23,66 @@ from faultcast.inputs.tables.table import (
     header_score,
     is_data,
     numbered_names,
+    of_body,
+    split_unit,
 )
+from faultcast.inputs.vocabulary import fold
 
+CASRE, HANDBOOK_GAPS = "CASRE", "handbook, times between failures"
+PREAMBLE_LINES = 100
+NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
+COLUMN_LINE = re.compile(r"(?im)^\W*col(?:umn)?\.?\s*(\d{1,2})\s*[:=-]\s*(\S.*?)\s*$")
 SEPARATORS = ",;\t|"
 NO_SEPARATOR = "\x1e"
 # Below the csv module's limit on a field, so that looking for the header cannot fail.
 HEAD_BYTES = 130_000
 WHOLE_ROW = re.compile(rb'\n"((?:[^"\n]++|""){1,9999}+)";*(?=\r?(?:\n|$))')
+
+
+def read_classic(content: bytes, head: str) -> Table | None:
+    lines = head.splitlines()[:PREAMBLE_LINES]
+    start = next((index for index, line in enumerate(lines) if _is_numbers(line)), None)
+    if start is None:
+        return None
+    width = len(lines[start].split())
+    above = [line.strip() for line in lines[:start] if re.search(r"\w", line)]
+    header: Sequence[str] = numbered_names(width)
+    layout: str | None
+    if described := {int(number): name for number, name in COLUMN_LINE.findall("\n".join(above))}:
+        header = [described.get(number, name) for number, name in enumerate(header, 1)]
+        layout = (
+            HANDBOOK_GAPS
+            if re.search(r"(?i)(?<!: )time.between.failure|(format|type)\W+time.between", "\n".join(above))
+            else None
+        )
+    elif len(above) == 1 and (unit := above[0].lower().removesuffix("s")) in HOURS and width in (3, 4):
+        measures = [f"interval ({unit}s)"] if width == 3 else ["count", f"length ({unit}s)"]
+        header, layout = ["number", *measures, "severity"], CASRE
+    elif above and fold(split_unit(above[-1])[0]) in KNOWN_HEADERS:
+        return None  # One column, with spaces between thousands.
+    elif width == 1 or any(re.search(r"[,;\t|]", line) for line in above[-1:] or lines):
+        return None
+    elif not above:
+        layout = NO_HEADER
+    elif len(names := _names(above[-1], width)) == width and all(map(_is_numbers, filter(None, lines[start:][:3]))):
+        header, layout = names, None
+    else:
+        return None
+    rows = [line.split() for line in content.decode(errors="replace").splitlines()[start:]]
+    for number, row in enumerate(rows, start + 1):
+        if len(row) > width and NUMBER.fullmatch(row[0]):
+            raise InputError(f"row {number} has {len(row)} values, but the first has {width}. Fix the row.")
+    return of_body(header, rows, start + 1, layout)
+
+
+def _is_numbers(line: str) -> bool:
+    return bool(line.strip()) and all(map(NUMBER.fullmatch, line.split()))
+
+
+def _names(line: str, width: int) -> list[str]:
+    """Split a header into names. Names that hold a space are set apart by several, and "time (s)" is one name."""
+    spread = re.split(r"\s{2,}", line)
+    return spread if len(spread) == width else re.split(r"\s+(?![(\[])", line)
 
 
 def read_delimited(content: bytes, extra: Sequence[str], warnings: list[Cause]) -> Table:
@@ -101,8 +156,8 @@ def _unwrapped(content: bytes, header: list[str], separator: str) -> bytes:
 
     if len(header) < 3 or not (content.startswith(b'"') or WHOLE_ROW.search(content)):
         return content
-    mended = WHOLE_ROW.sub(inner, b"\n" + content)[1:]
-    return content if len(mended) == len(content) else mended
+    fixed = WHOLE_ROW.sub(inner, b"\n" + content)[1:]
+    return content if len(fixed) == len(content) else fixed
 
 
 def _ends_within_a_row(content: bytes, separator: str, width: int, sample: list[list[str]]) -> bool:
@@ -132,3 +187,24 @@ def _explain(message: str, title_rows: int, separator: str) -> str:
             f"Put quotation marks round any value that holds {separator!r}."
         )
     return f"the table is malformed ({message.strip()}). Export it again."
+
+
+def as_csv(frame: pd.DataFrame) -> bytes:
+    has_index = any(name is not None for name in frame.index.names) or isinstance(frame.index, pd.DatetimeIndex)
+    table = (
+        frame.reset_index(allow_duplicates=True, names="date" if frame.index.names == [None] else None)
+        if has_index
+        else frame.copy()
+    )
+    for place, (_, column) in enumerate(table.items()):
+        if column.dtype == object:
+            table.isetitem(place, column.map(_plain, na_action="ignore").to_numpy())
+        elif column.dtype.kind == "f" and (column.dropna() % 1 == 0).all() and not column.abs().max() > 1e15:
+            table.isetitem(place, column.astype("Int64").array)  # One empty cell turns ids and counts into floats.
+    return table.to_csv(index=False).encode(errors="replace")
+
+
+def _plain(cell: object) -> object:
+    return (
+        as_text(cell if isinstance(cell, dict) else list(cell)) if isinstance(cell, list | tuple | set | dict) else cell
+    )

@@ -54,7 +54,7 @@ def _check_for_errors(values: list[Any], warnings: list[Cause]) -> None:
             said = repr(as_text(message)[:200])
             if len(answers) == 1 and not answer.get("data"):
                 raise InputError(
-                    f"the server reported an error ({said}) in place of the records. Mend that, and export again."
+                    f"the server reported an error ({said}) in place of the records. Fix that, and export again."
                 )
             warnings.append(because("server-error", message=said))
             return

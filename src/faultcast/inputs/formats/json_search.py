@@ -193,5 +193,5 @@ def is_dated(record: Document) -> bool:
 
 def _listed(paths: list[KeyPath]) -> str:
     names = [f"'{'.'.join(path)}'" if path else "the top level" for path in paths]
-    listed = ", ".join(names[:5]) + ", …" * (len(names) > 5)
+    listed = ", ".join(names[:5]) + (", …" if len(names) > 5 else "")
     return listed.encode(errors="replace").decode()

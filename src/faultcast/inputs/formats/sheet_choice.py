@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 
 from faultcast.core.errors import InputError, suggest
-from faultcast.inputs.tables.column_names import COLUMNS
-from faultcast.inputs.tables.series_column_names import PLAIN
+from faultcast.inputs.tables.column_names import COLUMNS, PLAIN
 from faultcast.inputs.tables.table import TITLE_ROWS, header_index, header_score, split_unit
 from faultcast.inputs.vocabulary import fold
 

@@ -1,16 +1,17 @@
 """A tracker's table as the one record table that counting works on."""
 
 import re
+from collections.abc import Iterable
 from datetime import time, timedelta
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from faultcast.core.errors import InputError
 from faultcast.core.text.causes import Cause, because, first_few
 from faultcast.inputs.records.absurd_dates import mend_dates
 from faultcast.inputs.records.columns import NAME_CREATED, find_columns, load_cells
-from faultcast.inputs.records.repeated_rows import repeated, unlike_copies
 from faultcast.inputs.tables.column_names import COLUMNS, TABLE, Dialect, recognise
 from faultcast.inputs.tables.dates import NEVER, DateColumn, Moments, decide_order, from_utc
 from faultcast.inputs.tables.export import Export
@@ -18,10 +19,30 @@ from faultcast.inputs.tables.table import Cells, Table
 from faultcast.inputs.vocabulary import fold, words
 from faultcast.settings.source import Source
 
+IDENTITY = ["id", "created", "title"]
 LONGEST_HEADER, MOST_HINTS, WIDEST_SHEET = 80, 3, 40
 DEFECT_LOG = words("bug, defect, 결함, 不具合, 障害, バグ, 缺陷, дефект")
 EVENTS = ("created", "updated", "resolved")
 DATES = (*EVENTS, "introduced")
+
+
+def repeated(frame: pd.DataFrame) -> NDArray[np.bool_]:
+    """Mark the rows that a later or more recently updated row with the same id, creation time and title replaces."""
+    replaced = np.zeros(len(frame), bool)
+    if not frame["id"].is_unique:
+        suspects = frame[frame["id"].duplicated(keep=False) & (frame["id"] != "")].sort_values("updated", kind="stable")
+        replaced[suspects.index[suspects.duplicated(IDENTITY, keep="last")]] = True
+    return replaced
+
+
+def unlike_copies(frame: pd.DataFrame, columns: Iterable[Cells]) -> list[int]:
+    """List the repeated rows that say something which the row kept in their place does not."""
+    replaced, record = repeated(frame), frame.groupby(IDENTITY, observed=True, dropna=False).ngroup().to_numpy()
+    kept = np.zeros(record.max() + 1, np.intp)
+    kept[record[~replaced]] = np.flatnonzero(~replaced)
+    rows = np.flatnonzero(replaced)
+    differs = np.any([cells[rows] != cells[kept[record[rows]]] for cells in columns], axis=0)
+    return [int(row) for row in rows[differs]]
 
 
 def read_records(table: Table, source: Source, warnings: list[Cause], dialect: Dialect | None = None) -> Export:

@@ -83,7 +83,7 @@ class Blamer:
     ) -> Generator[Suspect, None, None]:
         starts, ends = (sorted(set(lines) - {line + step for line in lines}) for step in (1, -1))
         ranges = [f"-L{start},{end}" for start, end in zip(starts, ends, strict=True)][:MOST_RANGES]
-        ignoring = ["--no-ignore-revs-file", *[f"--ignore-revs-file={ignored_file}"] * bool(self.ignored)]
+        ignoring = ["--no-ignore-revs-file", *([f"--ignore-revs-file={ignored_file}"] if self.ignored else [])]
         options = (
             "--incremental",
             "-w",
@@ -91,7 +91,7 @@ class Blamer:
             "--no-root",
             *ignoring,
             *ranges,
-            *[f"--max-age={floor}"] * bool(floor),
+            *([f"--max-age={floor}"] if floor else []),
         )
         entry = b""
         with closing(git.lines(self._folder, "blame", *options, commit, "--", path)) as printed:

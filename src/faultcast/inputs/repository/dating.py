@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
 
 import pandas as pd
@@ -23,9 +23,18 @@ from faultcast.inputs.repository.blame import Blamer, Suspect
 from faultcast.inputs.repository.cache import Cache, open_cache
 from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.repository.folders import faulty_folders, folders_at
-from faultcast.inputs.repository.history import Fix, UnusableError, commit_at, fixes_up_to, main_line, refs_of
+from faultcast.inputs.repository.history import (
+    Fix,
+    UnusableError,
+    branched_at,
+    commit_at,
+    fixes_up_to,
+    main_line,
+    refs_by_version,
+    refs_of,
+)
 from faultcast.inputs.repository.links import LinkRules, ticket_key
-from faultcast.inputs.repository.releases import branched_at, refs_by_version
+from faultcast.settings.product import Product
 
 DAY, THREE_YEARS = 86400, 3 * 365 * 86400
 MOST_FAULTS, LEAST_LINKED, ENOUGH_LINKS = 3000, 0.1, 30
@@ -48,6 +57,11 @@ class Repository:
     folder: Path
     pattern: str | None
     cache: Path
+
+    @classmethod
+    def of(cls, product: Product, cache: Path) -> Self:
+        assert product.repository is not None
+        return cls(product.repository, product.link_pattern, cache)
 
     def date(
         self, faults: pd.DataFrame, versions: Collection[str], end: datetime, zone: str, tracker: str

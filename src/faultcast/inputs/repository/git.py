@@ -61,7 +61,7 @@ def commit_of(folder: Path, ref: str) -> str | None:
     except Failed as error:
         if "not a git repository" not in str(error):
             raise
-        raise InputError("this is no git repository, so it has no ref. Name a clone, or remove the ref.") from None
+        raise InputError("this is not a git repository, so it has no ref. Name a clone, or remove the ref.") from None
     # The ref goes in as data, so it is never an option. The peeling is apart, since ":/text" would swallow it.
     for suffix in ("", "^{commit}"):
         answer = _git(folder, "cat-file", "--batch-check=%(objectname)", given=os.fsencode(f"{ref}{suffix}\n")).split()

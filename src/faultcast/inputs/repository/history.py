@@ -1,5 +1,7 @@
-"""A repository's main line, and the commits on it that name a ticket."""
+"""A repository's main line, its releases, and the commits that name a ticket."""
 
+import re
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +14,11 @@ from faultcast.inputs.repository.links import LinkRules, faulty_commits
 from faultcast.inputs.repository.programs import Failed
 
 MAIN_NAMES = ("main", "master", "trunk", "develop")
+NUMBERED = re.compile(r"(?P<name>\D*)(?P<numbers>\d+(?:[._-]\d+)*)(?P<rest>.*)")
+FINAL = re.compile(r"final|release|ga|stable|incubating|x$|[\W_]")
+RELEASE_BRANCH = re.compile(
+    r"(?:(?:release|rel|branch|stable|maint|support)\w*[/_-]?)?v?\d+[._-]\d+[\d._-]*(?:x|-stable)?"
+)
 
 
 class UnusableError(InputError):
@@ -72,7 +79,7 @@ def fixes_up_to(folder: Path, tip: str, rules: LinkRules, cache: Cache) -> list[
         if last and not _is_ancestor(folder, last, tip):
             last, known = None, []
         form = "--format=%H %ct %P%n%B"
-        for entry in git.listed(folder, "log", form, "--encoding=UTF-8", tip, *[f"^{last}"] * bool(last), "--"):
+        for entry in git.listed(folder, "log", form, "--encoding=UTF-8", tip, *([f"^{last}"] if last else []), "--"):
             about, _, message = entry.partition("\n")
             if tickets := rules.tickets(message):
                 commit, time, *parents = about.split()
@@ -96,3 +103,30 @@ def _is_ancestor(folder: Path, older: str, newer: str) -> bool:
         git.ask(folder, "merge-base", "--is-ancestor", older, newer)
         return True
     return False
+
+
+def spelling(name: str) -> tuple[tuple[int, ...], str] | None:
+    """Reduce v2.1, release-2.1.0 and CDT_2_1 to the same numbers, with any mark of a preview such as rc1."""
+    if not (found := NUMBERED.fullmatch(name.casefold().rpartition("/")[2])):
+        return None
+    numbers = [int(number[:18]) for number in re.split(r"\D", found["numbers"])]
+    while len(numbers) > 1 and not numbers[-1]:
+        numbers.pop()
+    return tuple(numbers), FINAL.sub("", found["rest"])
+
+
+def refs_by_version(refs: Iterable[Ref], versions: Iterable[str]) -> dict[str, Ref]:
+    """Match versions to tags, the shortest of several spellings. One that is in test has only its line's branch."""
+    known = {}
+    for ref in sorted(refs, key=lambda ref: (ref.name.startswith("refs/tags/"), -len(ref.name), ref.name)):
+        short = re.sub(r"^refs/(tags|heads|remotes/[^/]+)/", "", ref.name)
+        if ref.name.startswith("refs/tags/") or RELEASE_BRANCH.fullmatch(short):
+            known[spelling(short)] = ref
+    return {name: known[key] for name in versions if (key := spelling(name)) and key in known}
+
+
+def branched_at(folder: Path, commit: str, tip: str) -> int:
+    """Give the time of a release's merge base with the main line, or 0 if they share no history."""
+    with suppress(Failed):
+        return time_of(folder, git.ask(folder, "merge-base", commit, tip).strip())
+    return 0

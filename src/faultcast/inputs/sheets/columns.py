@@ -6,11 +6,18 @@ import numpy as np
 
 from faultcast.core.errors import InputError
 from faultcast.core.text.causes import Cause, because
-from faultcast.inputs.formats.space_separated import CASRE, HANDBOOK_GAPS
-from faultcast.inputs.sheets.looks_like_records import is_records
+from faultcast.inputs.formats.delimited import CASRE, HANDBOOK_GAPS
 from faultcast.inputs.sheets.shape import Column, listed, profile
-from faultcast.inputs.tables.column_names import BARE_DATE
-from faultcast.inputs.tables.series_column_names import PLAIN, SET_COUNT, SET_GAPS, SET_TIME, SET_TOTAL, says
+from faultcast.inputs.tables.column_names import (
+    BARE_DATE,
+    COLUMNS,
+    PLAIN,
+    SET_COUNT,
+    SET_GAPS,
+    SET_TIME,
+    SET_TOTAL,
+    says,
+)
 from faultcast.inputs.tables.table import NO_HEADER, Table
 from faultcast.inputs.vocabulary import words
 from faultcast.settings.source import Source
@@ -19,6 +26,58 @@ Chosen = dict[str, Column]
 """The columns by role: time, length, interval, count, cumulative, indicator, effort or tests."""
 
 MOST_COMPARED = 50
+
+
+def is_records(
+    columns: Sequence[Column], period: Column | None, candidates: Sequence[Column], warnings: list[Cause]
+) -> bool:
+    if created := [column for column in columns if column.is_called(COLUMNS["created"]) and not column.is_whole]:
+        period = created[0]
+        if not period.is_dates:
+            return True
+    if period is None or not period.is_dates:
+        has_fields = any(column.tells_of_records and column.is_text for column in columns)
+        return (
+            has_fields
+            and not any(c.is_called(PLAIN["time"] + PLAIN["interval"]) for c in columns)
+            and not any(column.meaning in ("found", "fault") for column in candidates)
+        )
+    has_fields = any(column.tells_of_records for column in columns)
+    has_text = any(column.is_text and 2 * len(column.cells) > len(period.cells) for column in columns)
+    is_created = period.is_called(COLUMNS["created"])
+    steps = np.abs(np.diff(period.days))
+    one_a_period = bool(len(steps) and (steps >= 1).all())
+    is_regular = one_a_period and len(steps) > 2 and np.mean(np.abs(steps / np.median(steps) - 1) < 0.12) > 0.6
+    # "Bug" over 3, 4 and 7, beside words, may be an id.
+    counted = [c for c in candidates if c.meaning == "found" or (c.meaning == "fault" and not (c.rises and has_text))]
+    counted += [column for column in candidates if column.says_cumulative]
+    # Periods start at one time of day. Events do not.
+    are_events = len(set(np.round(period.days % 1, 4))) > 2
+    are_ids = has_text and all(column.holds_ids for column in candidates) and bool(candidates)
+    if any(column.is_called(PLAIN["count"]) for column in counted) and not is_created:
+        return False
+    if (
+        counted
+        and not (are_events or are_ids)
+        and (not has_fields or (one_a_period and (not is_created or _only_remarks(columns))))
+    ):
+        return False
+    if has_fields and not counted and not (is_regular and candidates and _only_remarks(columns)):
+        return True
+    tallies = [column for column in columns if column.meaning in ("other", "tests") and column.is_whole]
+    is_diary = one_a_period and (is_regular or not has_text) and not (is_created or are_events or are_ids)
+    if is_diary and (candidates or tallies):
+        return False
+    if candidates:
+        warnings.append(because("row-as-record", columns=listed(candidates)))
+    return True
+
+
+def _only_remarks(columns: Sequence[Column]) -> bool:
+    """Tell whether the only record field is a status or a description, which a diary may have too."""
+    return sum(column.tells_of_records for column in columns) == 1 and any(
+        column.is_called(COLUMNS["status"] + COLUMNS["title"]) for column in columns
+    )
 
 
 def choose_columns(table: Table, source: Source, warnings: list[Cause]) -> Chosen | None:
@@ -78,16 +137,16 @@ def choose_columns(table: Table, source: Source, warnings: list[Cause]) -> Chose
 
 def _no_header(columns: Sequence[Column]) -> str:
     dated = [column for column in columns if column.is_dates]
-    mends = [f'"column 1" in {SET_TIME} and the faults in {SET_COUNT}'] if len(columns) > 1 else []
+    fixes = [f'"column 1" in {SET_TIME} and the faults in {SET_COUNT}'] if len(columns) > 1 else []
     if totals := [column for column in columns[1:] if column.is_whole and column.never_falls]:
-        mends.append(f'"column 1" as before and "{totals[0].name}" in {SET_TOTAL} if that is a running total')
+        fixes.append(f'"column 1" as before and "{totals[0].name}" in {SET_TOTAL} if that is a running total')
     if dated:
-        mends.append(f'"{dated[0].name}" in source.columns.created if each row is one fault')
+        fixes.append(f'"{dated[0].name}" in source.columns.created if each row is one fault')
     else:
-        mends += [f"times between failures in {SET_GAPS}", f"cumulative failure times in {SET_TIME}"]
+        fixes += [f"times between failures in {SET_GAPS}", f"cumulative failure times in {SET_TIME}"]
     return (
         f"it has no header, so counts, gaps and times cannot be told apart. Its columns are called {listed(columns)}. "
-        f"Name {'; or '.join(mends)}."
+        f"Name {'; or '.join(fixes)}."
     )
 
 
@@ -133,7 +192,9 @@ def _failure_times(period: Column, beside: Sequence[Column], is_named: bool, war
     if numeric and (not period.is_numbers or (period.is_even and not is_named)):
         gaps = f"; times between failures in {SET_GAPS}" if period.is_numbers else ""
         times = f"; cumulative failure times in {SET_TIME}" if gaps and any(c.never_falls for c in numeric) else ""
-        records = f" If each row is one fault, name '{period.name}' in source.columns.created." * period.is_dates
+        records = (
+            f" If each row is one fault, name '{period.name}' in source.columns.created." if period.is_dates else ""
+        )
         raise InputError(
             f"'{period.name}' only orders the rows, and no header says which of {listed(numeric)} holds the failures, "
             f"or how. Name faults per period in {SET_COUNT}{gaps}{times}.{records}"

@@ -39,7 +39,7 @@ def read_counts(
         if "time" in chosen:  # CASRE repeats a period for each severity.
             lengths[1:][np.diff(body.numbers(key.place)) == 0] = 0
         ends = np.cumsum(lengths)
-        body.refuse((ends == 0) & (counts > 0), chosen["length"].place, "is no length. Give the period's length.")
+        body.refuse((ends == 0) & (counts > 0), chosen["length"].place, "is not a length. Give the period's length.")
     elif key.is_text:
         ends = _labelled_ends(body, key.place, warnings)
     else:

@@ -166,7 +166,7 @@ def decide_order(columns: Mapping[str, DateColumn]) -> DateOrder:
         cause = f"'{example}' could be read as {' or '.join(fitting)}, and no other date settles it"
     else:
         day_first, month_first = (texts[np.argmax(misfits[order] & telling)] for order in ("mdy", "dmy"))
-        cause = f"it mixes orders of day and month, as in '{day_first}' and '{month_first}'. Mend the dates"
+        cause = f"it mixes orders of day and month, as in '{day_first}' and '{month_first}'. Fix the dates"
     raise InputError(
         f"the date order of column '{open_ended[0][0]}' is unclear: {cause}. "
         'Set source.date_order (--date-order) to "dmy", "mdy" or "ymd".'

@@ -18,7 +18,6 @@ from faultcast.core import size_limits
 from faultcast.core.deadline import within
 from faultcast.core.errors import InputError
 from faultcast.core.text.causes import Cause
-from faultcast.inputs.trackers.retry_after import asked_wait
 from faultcast.settings.base import expand
 from faultcast.settings.source import Source, public_address
 from faultcast.version import __version__
@@ -41,6 +40,20 @@ progress = logging.getLogger("faultcast.progress")
 # httpx logs each URL, and a URL can hold a key.
 for _name in ("httpx", "httpcore"):
     logging.getLogger(_name).setLevel(logging.WARNING)
+
+
+def asked_wait(headers: httpx.Headers) -> float | None:
+    """Read the wait in seconds from any form that trackers use: a delay, an epoch, an HTTP date or an ISO time."""
+    spent = "0" in (headers.get("x-ratelimit-remaining"), headers.get("ratelimit-remaining"))
+    reset = headers.get("x-ratelimit-reset") or headers.get("ratelimit-reset")
+    if not (said := headers.get("retry-after") or (reset if spent else None)):
+        return None
+    if re.fullmatch(r"\d+(\.\d+)?", said):
+        return float(said) if float(said) < 1e9 else max(float(said) - time.time(), 0) + 1
+    for parse in (parsedate_to_datetime, datetime.fromisoformat):
+        with suppress(ValueError):
+            return max(parse(said).timestamp() - time.time(), 0) + 1
+    return None
 
 
 class RefusedError(InputError):
@@ -162,12 +175,12 @@ class Session:
         limited = status == 429 or (status == 403 and (wait is not None or "rate limit" in cause.lower()))
         if not (limited or status in (408, 500, 502, 503, 504)):
             # Bugzilla answers a wrong key with 400.
-            mend = BAD_CREDENTIALS if "API key" in cause else REMEDIES.get(status, "Check url, project and query.")
-            raise RefusedError(f"{cause} {mend}")
+            fix = BAD_CREDENTIALS if "API key" in cause else REMEDIES.get(status, "Check url, project and query.")
+            raise RefusedError(f"{cause} {fix}")
         if wait is not None and wait > LONGEST_WAIT_SECONDS:
-            mend = "Run again then" if self.token else "Run again then, or use a token, which raises the limit"
+            fix = "Run again then" if self.token else "Run again then, or use a token, which raises the limit"
             raise InputError(
-                f"{cause} Its rate limit is used up, and it asks for a wait of {wait / 60:.0f} minutes. {mend}."
+                f"{cause} Its rate limit is used up, and it asks for a wait of {wait / 60:.0f} minutes. {fix}."
             )
         if limited:
             progress.info("%s: waiting for the tracker's rate limit", self.source.label)
@@ -188,11 +201,9 @@ class Session:
                 raise InputError(
                     "the server's certificate is not trusted. Name your company's CA in source.ca_file."
                 ) from None
-            mend = (
-                "Raise source.timeout_seconds" if isinstance(error, httpx.TimeoutException) else "Check url and proxy"
-            )
+            fix = "Raise source.timeout_seconds" if isinstance(error, httpx.TimeoutException) else "Check url and proxy"
             raise _TryAgainError(
-                f"no answer came, though it was asked {self._times} ({type(error).__name__}). {mend}."
+                f"no answer came, though it was asked {self._times} ({type(error).__name__}). {fix}."
             ) from None
         got.headers.pop("content-encoding", None)  # Already decoded.
         return httpx.Response(got.status_code, headers=got.headers, content=content)
@@ -225,7 +236,9 @@ def _trust(source: Source) -> ssl.SSLContext:
         try:
             context.load_verify_locations(source.ca_file)
         except OSError:
-            raise InputError(f"{source.ca_file} (source.ca_file) is no readable PEM certificate. Check it.") from None
+            raise InputError(
+                f"{source.ca_file} (source.ca_file) is not a readable PEM certificate. Check it."
+            ) from None
     return context
 
 

@@ -47,7 +47,7 @@ def _search(
         session.json(session.url(f"/rest/api/{version}/myself"))
     named = [name for name in session.source.columns.model_dump().values() if name]
     by_name = [name for name in named if not re.fullmatch(r"customfield_\d+", name)]
-    by_name += [SEVERITY] * (session.source.columns.severity is None)
+    by_name += [SEVERITY] if session.source.columns.severity is None else []
     ids = _field_ids(session, version, by_name) if by_name else {}
     asked = [FIELDS, *(name for name in named if name not in ids), *(key for keys in ids.values() for key in keys)]
     search = {"jql": _jql(project, session.source.query, since), "fields": ",".join(asked), "maxResults": 100}

@@ -1,22 +1,23 @@
 """Pull a live tracker: what changed since the last pull, and now and then everything."""
 
 import hashlib
+import json
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
 from itertools import islice
 from pathlib import Path
 
 from faultcast.core.errors import InputError
+from faultcast.core.sqlite import DamagedError, database
 from faultcast.core.text.causes import because
 from faultcast.inputs.records.read import read_records
 from faultcast.inputs.tables.column_names import COLUMNS, DIALECTS, Dialect
 from faultcast.inputs.tables.documents import Document, as_text, flatten, from_documents
 from faultcast.inputs.tables.export import Export
-from faultcast.inputs.trackers import cache as stored
 from faultcast.inputs.trackers.http import BAD_CREDENTIALS, Session
 from faultcast.inputs.trackers.paging import Pages
 from faultcast.inputs.trackers.registry import TRACKERS, Releases
@@ -24,6 +25,14 @@ from faultcast.inputs.vocabulary import fold
 from faultcast.settings.base import expand
 from faultcast.settings.source import Source
 
+MIGRATIONS = (
+    """
+    CREATE TABLE issues (id TEXT PRIMARY KEY, fields TEXT NOT NULL);
+    CREATE TABLE pulls (id INTEGER PRIMARY KEY CHECK (id = 1), latest TEXT NOT NULL, latest_full TEXT NOT NULL)
+    """,
+    "ALTER TABLE pulls ADD COLUMN kept TEXT NOT NULL DEFAULT '[]'",
+)
+IF_DAMAGED = "Delete it: the next run pulls every issue again."
 # Covers a search index that lags, and a clock that is wrong.
 OVERLAP = timedelta(days=1)
 IDLE_PAGES = 20
@@ -37,13 +46,60 @@ NO_ISSUES = (
 progress = logging.getLogger("faultcast.progress")
 
 
+@dataclass(frozen=True)
+class Cached:
+    issues: Mapping[str, Document]
+    pulled: datetime
+    pulled_in_full: datetime
+    kept: frozenset[str]
+    """The names of the fields that were kept. Empty where the cache does not say."""
+
+
+def load(path: Path) -> Cached | None:
+    """Load a cache, and throw it away if it is damaged, since the tracker still has everything."""
+    try:
+        return _load(path)
+    except (DamagedError, ValueError, TypeError):
+        path.unlink(missing_ok=True)
+        return None
+
+
+def _load(path: Path) -> Cached | None:
+    with database(path, MIGRATIONS, IF_DAMAGED) as connection:
+        if connection.execute("PRAGMA quick_check").fetchall() != [("ok",)]:
+            raise DamagedError
+        # Not as text, since SQLite's own error for bytes that are not UTF-8 does not say that the file is damaged.
+        connection.text_factory = bytes.decode
+        pulls = connection.execute("SELECT latest, latest_full, kept FROM pulls").fetchone()
+        issues = {key: json.loads(fields) for key, fields in connection.execute("SELECT id, fields FROM issues")}
+    if not pulls:
+        return None
+    latest, latest_full, kept = pulls
+    return Cached(
+        issues, datetime.fromisoformat(latest), datetime.fromisoformat(latest_full), frozenset(json.loads(kept))
+    )
+
+
+def save(
+    path: Path, changed: Mapping[str, Document], started: datetime, full_pull_started: datetime, kept: frozenset[str]
+) -> None:
+    """Save a pull in one transaction, after its last page has come."""
+    with database(path, MIGRATIONS, IF_DAMAGED) as connection, connection:
+        if started == full_pull_started:
+            connection.execute("DELETE FROM issues")
+        rows = ((key, json.dumps(fields)) for key, fields in changed.items())
+        connection.executemany("INSERT OR REPLACE INTO issues VALUES (?, ?)", rows)
+        pull = started.isoformat(), full_pull_started.isoformat(), json.dumps(sorted(kept))
+        connection.execute("INSERT OR REPLACE INTO pulls VALUES (1, ?, ?, ?)", pull)
+
+
 def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Export:
     """Pull a live tracker's issues. `folder` holds the caches, and without one every pull is full."""
     assert source.tracker is not None and source.project is not None
     tracker, started = TRACKERS[source.tracker], datetime.now(UTC)
     dialect = _dialect(source)
     path = folder and folder / f"{source.tracker}-{_identity(source)}.sqlite"
-    before, needed = stored.load(path) if path else None, _needed(source, dialect)
+    before, needed = load(path) if path else None, _needed(source, dialect)
     if before and before.kept != needed:  # Issues that have not changed would lack the new fields.
         before = None
     if before and not 0 <= (started - before.pulled_in_full) / timedelta(days=1) < source.full_pull_days:
@@ -60,7 +116,7 @@ def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Expo
     warnings = list({cause.name: cause for cause in session.warnings}.values())
     export = read_records(from_documents(ordered, len(ordered)), source, warnings, dialect)
     if path:
-        stored.save(path, changed, started, before.pulled_in_full if before else started, needed)
+        save(path, changed, started, before.pulled_in_full if before else started, needed)
     return replace(export, format=f"{dialect.name}, live", end=source.wall_clock(datetime.now(UTC)), released=released)
 
 

@@ -7,24 +7,22 @@ from datetime import datetime
 
 import pandas as pd
 
-from faultcast.analysis.limits.record_loss import accepted, with_standing_loss
 from faultcast.analysis.limits.rules import Alert
-from faultcast.analysis.limits.source_health import run_alert
+from faultcast.analysis.limits.source_health import accepted, run_alert, with_standing_loss
 from faultcast.analysis.result import Result
 from faultcast.core.failure_data import Clock
 from faultcast.core.sqlite import database
 from faultcast.core.text.i18n import _
 from faultcast.evidence.bundle import RECORDS, RESULT
 from faultcast.evidence.records_csv import from_csv
-from faultcast.inputs.cases.case import Acceptance, Snapshot
-from faultcast.portfolio.atomic_writes import HISTORY
+from faultcast.inputs.cases.earlier_runs import Acceptance, Snapshot
 from faultcast.portfolio.history.owners import Owners
 from faultcast.portfolio.history.past_runs import PastRun
 from faultcast.portfolio.history.snoozes import Snoozes
 from faultcast.portfolio.notify.alert_states import RuleStates
 from faultcast.portfolio.notify.outbox import Outbox
 from faultcast.portfolio.notify.transitions import StoredAlert, judged_in
-from faultcast.portfolio.run_folders import Runs
+from faultcast.portfolio.run_folders import HISTORY, Runs
 from faultcast.portfolio.summary import CALM, ProductOrigin, Summary
 from faultcast.settings.configuration import Portfolio
 
@@ -122,8 +120,8 @@ class History:
             if not tell:
                 return []
             self._show(summary := Summary.of(result, run, origin))
-            if (seen := result.snapshot) and seen.source and seen.marks:
-                self._raise_source(summary, seen.source, seen.marks.records)
+            if (seen := result.snapshot) and seen.source and seen.baseline:
+                self._raise_source(summary, seen.source, seen.baseline.records)
             return self.rules.note_run(summary, result, now)
 
     def record_failure(self, summary: Summary, versions: Iterable[Summary], now: datetime) -> list[Alert]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from faultcast.core.errors import InputError
-from faultcast.core.folder_names import on_disk
+from faultcast.core.user_files import on_disk
 from faultcast.settings.configuration import Portfolio, load
 
 OWNED = ("owners", "outbox", "news", "full_runs")

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime
 
-from faultcast.analysis.limits.record_loss import counted_as, has_lost_records
+from faultcast.analysis.limits.source_health import counted_as, has_lost_records
 from faultcast.core.errors import InputError, suggest
 from faultcast.core.text.i18n import _
-from faultcast.inputs.cases.case import Acceptance
+from faultcast.inputs.cases.earlier_runs import Acceptance
 from faultcast.portfolio.history.database import History
 from faultcast.portfolio.summary import ProductOrigin, Summary
 from faultcast.settings.configuration import Portfolio

@@ -47,7 +47,7 @@ class RuleStates:
             step = advance(before := before or RuleState(), tonight, now, notify)
             news = changed(summary, tonight, before.judged, step, clock) if step.change else None
             self._save(summary.product, alert.key, step.after, news)
-            moved += [alert] * (alert.state != before.state)
+            moved += [alert] if alert.state != before.state else []
         return moved
 
     def note_run(self, summary: Summary, result: Result, now: datetime) -> list[Alert]:

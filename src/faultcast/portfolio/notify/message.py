@@ -21,7 +21,7 @@ class Message(Value):
 
 
 def breakdown_message(cause: str) -> Message:
-    body = "\n\n".join([cause, _("Until this is mended, no limit is being checked.")])
+    body = "\n\n".join([cause, _("Until this is fixed, no limit is being checked.")])
     return Message(title=_title(_("ALERT"), _("the run failed")), body=body, tone="failure")
 
 

@@ -95,7 +95,7 @@ def _paragraph(items: Sequence[News], *, named: bool) -> str:
         sentence = sentence.replace(ACCEPT, ACCEPT.replace("PRODUCT", shlex.quote(first.family)))
     if len(items) > 1:
         return "\n".join([f"{word}: {sentence}", _("This concerns: {products}.", products=_listed(items))])
-    return " ".join(filter(None, (f"{word}:", f"{first.product}:" * named, sentence, first.before)))
+    return " ".join(filter(None, (f"{word}:", (f"{first.product}:" if named else ""), sentence, first.before)))
 
 
 def _listed(items: Iterable[News]) -> str:

@@ -7,20 +7,20 @@ from faultcast.core.text.causes import because
 from faultcast.core.text.formatting import beside, day, number
 from faultcast.core.text.i18n import _, marked, prose, term
 from faultcast.core.values import Value
-from faultcast.inputs.cases.case import LATEST_METHOD
 from faultcast.portfolio.notify.transitions import Change, NoRecovery, RuleState, StoredAlert, Transition
 from faultcast.portfolio.summary import Summary
 from faultcast.report.text import terms
 from faultcast.report.text.changes import ChangeLine
 from faultcast.report.text.wording import alert_figure, alert_sentence, method_change
+from faultcast.settings.product import LATEST_METHOD
 
 ACCEPT = 'faultcast accept-drop PRODUCT --reason "..."'
 NO_RECOVERY: dict[NoRecovery, str] = {
-    "settings": marked("A setting changed, so this is no recovery."),
-    "limit": marked("The limit was edited, so this is no recovery."),
-    "accepted": marked("A drop in the records was accepted, so this is no recovery."),
-    "method": marked("The forecast method changed, so this is no recovery."),
-    "left-use": marked("Nobody reports against this release now. It has left use, so this is no recovery."),
+    "settings": marked("A setting changed, so this is not a recovery."),
+    "limit": marked("The limit was edited, so this is not a recovery."),
+    "accepted": marked("A drop in the records was accepted, so this is not a recovery."),
+    "method": marked("The forecast method changed, so this is not a recovery."),
+    "left-use": marked("Nobody reports against this release now. It has left use, so this is not a recovery."),
 }
 
 
@@ -110,7 +110,7 @@ def ended(product: str, family: str, key: str, before: RuleState, why: str) -> N
 def method_changed(summary: Summary, result: Result) -> News | None:
     if not (sentence := method_change(result)):
         return None
-    mend = _(
+    fix = _(
         "Check the limits, or keep the old figures with forecast_method = {method}.",
         method=result.earlier_runs[-1].made_by,
     )
@@ -120,7 +120,7 @@ def method_changed(summary: Summary, result: Result) -> News | None:
         change="changed",
         subject=_("the forecast method"),
         sentence=sentence,
-        before="" if result.run.method < LATEST_METHOD else mend,
+        before="" if result.run.method < LATEST_METHOD else fix,
         reports=summary.pdf,
     )
 

@@ -68,7 +68,7 @@ class Outbox:
                 errors = [error for each in waiting if (error := self._send(target, recipients, each))]
             except FaultcastError as error:
                 errors = [error] * len(waiting)
-                yield from [str(error)] * (not waiting)
+                yield from ([str(error)] if not waiting else [])
             if errors:
                 yield f"{errors[0]} Kept for the next run: {with_noun(len(errors), 'message')}."
 

@@ -3,7 +3,7 @@
 import hashlib
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
@@ -17,12 +17,13 @@ from apprise.plugins.email import NotifyEmail
 
 from faultcast.core.deadline import within
 from faultcast.core.errors import FaultcastError, InputError
-from faultcast.core.folder_names import on_disk
-from faultcast.core.text.markdown import as_markdown
+from faultcast.core.user_files import on_disk
 from faultcast.portfolio.notify.message import Message
 from faultcast.settings.base import expand
 from faultcast.settings.configuration import Notify, Portfolio
 
+# Only what can start markup is escaped, since Teams shows a backslash before anything else.
+MARKUP = re.compile(r"[\\`*_<>~|]|\[(?=[^\]]*\][(\[:])|^[#=+-]|&(?=#?\w+;)")
 # Mail servers refuse much more than this.
 ATTACHED_BYTES = 14 * 1024**2
 
@@ -32,6 +33,20 @@ CAUSE = re.compile(
 )
 
 logging.getLogger("apprise").propagate = False
+
+
+def as_markdown(text: str, links: Collection[str] = ()) -> str:
+    """Escape a text, keep its lines apart, and make a link of each word that is one of `links`."""
+
+    def word(found: re.Match[str]) -> str:
+        if found[0] not in escaped:
+            return found[0]
+        target = escaped[found[0]].replace("(", "%28").replace(")", "%29")
+        return f"[{found[0]}]({target})"
+
+    escaped = {MARKUP.sub(r"\\\g<0>", link): link for link in links}
+    lines = (MARKUP.sub(r"\\\g<0>", line.strip()) for line in text.splitlines())
+    return "\n\n".join(re.sub(r"\S+", word, line) for line in lines if line)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from faultcast.analysis.limits.source_health import run_alert
 from faultcast.analysis.result import Result
 from faultcast.core.text.causes import Cause
 from faultcast.core.values import Value
-from faultcast.inputs.cases.case import State
+from faultcast.inputs.cases.earlier_runs import State
 from faultcast.settings.configuration import Notify
 from faultcast.settings.digests import OF_COUNTS
 

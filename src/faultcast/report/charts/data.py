@@ -13,8 +13,24 @@ from faultcast.core.text.i18n import _, term
 from faultcast.core.values import Range, Series
 from faultcast.forecast.backtest import Replay
 from faultcast.forecast.estimate import DECISIVE, HIDDEN_MONTHS, FanPoint
-from faultcast.report.charts.axes import Axis, category_axis, number_axis, time_axis
-from faultcast.report.charts.svg import BAND, BLUE, FULL, GREY, HALF, PALE_RED, RED, Chart, Mark, lanes, line, plot
+from faultcast.report.charts.svg import (
+    BAND,
+    BLUE,
+    FULL,
+    GREY,
+    HALF,
+    PALE_RED,
+    RED,
+    Axis,
+    Chart,
+    Mark,
+    category_axis,
+    lanes,
+    line,
+    number_axis,
+    plot,
+    time_axis,
+)
 from faultcast.report.text.wording import is_supported, takes_new_code
 
 RECENT_HORIZONS = 4

@@ -8,8 +8,20 @@ from faultcast.core.text.formatting import number, unit_of
 from faultcast.core.text.i18n import _, term
 from faultcast.planning.borrowed_rate import BorrowedRate
 from faultcast.planning.cost import ReleaseCost
-from faultcast.report.charts.axes import category_axis, number_axis
-from faultcast.report.charts.svg import BAND, BLUE, GREY, HALF, INK, RED, Chart, Mark, line, plot
+from faultcast.report.charts.svg import (
+    BAND,
+    BLUE,
+    GREY,
+    HALF,
+    INK,
+    RED,
+    Chart,
+    Mark,
+    category_axis,
+    line,
+    number_axis,
+    plot,
+)
 from faultcast.report.text import terms
 
 COLOURS = (BLUE, INK, GREY, RED)

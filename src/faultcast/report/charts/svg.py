@@ -1,15 +1,18 @@
 """Marks on two axes, as SVG. Written directly: a plotting library would double the time that a report takes."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Literal
 from unicodedata import east_asian_width
 
 from markupsafe import Markup, escape
 
 from faultcast.core.failure_data import Clock
+from faultcast.core.text.formatting import day, number, units
+from faultcast.core.text.i18n import _
 from faultcast.core.values import Series
-from faultcast.report.charts.axes import Axis, number_axis, time_axis
 from faultcast.report.typesetting import families
 
 INK, BLUE, BAND, GREY, RED, GRID = "#1b2733", "#1f5f8b", "#cfe0ec", "#8a949e", "#b3261e", "#e3e7eb"
@@ -18,6 +21,59 @@ FULL, HALF = 660, 320
 LETTER_WIDTH, LONGEST_LABEL, LANE = 5.8, 24, 14
 # Lines differ in their dashes as well as their colour, so that they survive grey printing.
 DASHES = ("", "6 3", "1.5 2.5", "8 2.5 1.5 2.5", "3 3", "12 4")
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: float
+    high: float
+    ticks: Sequence[tuple[float, str]]
+    title: str = ""
+
+    def share(self, value: float) -> float:
+        """Tell how far along the axis a value lies. A value beyond it sits on its end."""
+        return min(max((value - self.low) / (self.high - self.low), 0), 1)
+
+
+def number_axis(low: float, high: float, most: int, title: str = "", *, widen: bool = False) -> Axis:
+    """Build an axis with round ticks. `widen` moves the ends out to whole ticks."""
+    if high - low <= 1e-9 * abs(high):
+        high = low + (abs(low) or 1)
+    power = 10.0 ** math.floor(math.log10((high - low) / most))
+    step = next(power * size for size in (1, 2, 5, 10) if power * size * most >= (high - low) * (1 - 1e-9))
+    if widen:
+        low, high = math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step
+    values = [i * step for i in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
+    return Axis(low, high, [(value, _short(value)) for value in values], title)
+
+
+def _short(value: float) -> str:
+    if 1e6 <= abs(value) < 1e12:
+        return f"{number(value / 1e6, 4)}M"
+    return number(value, 4 if 1e-4 <= abs(value) < 1e12 else 2).replace(".0e", "e")
+
+
+def category_axis(names: Sequence[str], title: str = "") -> Axis:
+    return Axis(-0.5, len(names) - 0.5, list(enumerate(names)), title)
+
+
+def time_axis(clock: Clock, low: float, high: float, most: int) -> Axis:
+    first, last = clock.date(low), clock.date(high)
+    if first is None or last is None or last - first < timedelta(days=2):
+        return number_axis(low, high, most, units(clock.unit) if clock.unit else _("time"))
+    ticks = [(clock.time(moment) or 0.0, text) for moment, text in _date_ticks(first, last, most)]
+    return Axis(low, high, [(time, text) for time, text in ticks if low <= time <= high])
+
+
+def _date_ticks(first: datetime, last: datetime, most: int) -> list[tuple[datetime, str]]:
+    days = (last - first).days
+    if step := next((size for size in (1, 2, 7, 14) if size * (most - 1) >= days), None):
+        moments = [datetime(first.year, first.month, first.day) + timedelta(days=i) for i in range(0, days + 2, step)]
+        return [(moment, day(moment)) for moment in moments]
+    step = next((size for size in (1, 2, 3, 6, 12, 24, 60, 120, 240) if size * 30.5 * most >= days), 600)
+    months = range(first.year * 12, last.year * 12 + last.month)
+    moments = [datetime(month // 12, month % 12 + 1, 1) for month in months if month % step == 0]
+    return [(moment, day(moment, "y" if step >= 12 else "yMMM")) for moment in moments]
 
 
 @dataclass(frozen=True)
@@ -75,7 +131,7 @@ def lanes(title: str, rates: Sequence[tuple[str, Series]], clock: Clock) -> Char
     height, left = LANE * len(rates) + 26, 8 + LETTER_WIDTH * max(map(_letters, labels))
     frame = _Frame(time_axis(clock, times[0], times[-1], FULL // 80), y, left, FULL - 6, 7, height - 19)
     bands = []
-    for place, (_, rate) in enumerate(reversed(rates)):
+    for place, rate in enumerate(rate for _label, rate in reversed(rates)):
         # By the root, so that a quiet release still shows beside a busy one.
         halves = [0.55 * (value / peak) ** 0.5 for value in rate.values]
         bands.append(Mark("band", times, [place - h for h in halves], colour=BLUE, to=[place + h for h in halves]))

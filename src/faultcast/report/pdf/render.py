@@ -5,18 +5,22 @@ import io
 import logging
 import re
 import threading
+import zlib
 from collections.abc import Mapping
 from datetime import UTC, date, datetime, time
 from functools import cache, lru_cache
+from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from faultcast.core.errors import FaultcastError, InputError
-from faultcast.report.pdf.pdf_a import finish, with_clear_stream_ends
-from faultcast.report.pdf.weasyprint_internals import keep_font_dates
+from faultcast.report.pdf.weasyprint_internals import keep_font_dates, text_library_versions
 from faultcast.report.typesetting import telling_of_missing_glyphs
 
+STREAM_START = re.compile(rb"/Length (\d+)>>\nstream\n")
+LARGE = 2**21
+LIBRARIES = ("weasyprint", "pydyf", "fonttools", "pillow", "tinycss2", "jinja2", "babel")
 NO_PANGO = """PDF reports need the Pango library, which was not found. Install it:
   Debian, Ubuntu:  sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
   macOS:           brew install pango, and for a Python that is not Homebrew's:
@@ -37,6 +41,43 @@ FIRST_CJK_LETTER = "\u2e80"
 
 # Pango's font map is not safe to share between threads, and building one for each report is slow.
 _rendering = threading.RLock()
+
+
+def finish(document: Any, pdf: Any) -> None:
+    """Unsmooth the images, as PDF/A demands, and leave the metadata uncompressed, or the validator misreads it."""
+    for part in pdf.objects:
+        getattr(part, "extra", {}).pop("Interpolate", None)
+        # pydyf compresses each stream twice, at the slowest level. For a million records that takes 20 seconds.
+        if getattr(part, "extra", {}).get("Type") == "/EmbeddedFile" and len(part.stream[0]) > LARGE:
+            part.stream, part.compress, part.extra["Filter"] = [zlib.compress(part.stream[0], 1)], False, "/FlateDecode"
+    pdf.objects[int(pdf.catalog["Metadata"].split()[0])].compress = False
+
+
+def with_clear_stream_ends(pdf: bytes) -> bytes:
+    """Repair the one compressed stream in 256 whose last carriage return reads, with the line feed, as a line end.
+
+    Such a stream gets a whole line end of its own. The byte for it comes from before `stream`, so no object moves.
+    """
+    fixed, place = bytearray(pdf), 0
+    while start := STREAM_START.search(pdf, place):
+        place = start.end() + int(start[1])
+        if pdf.startswith(b"\r\nendstream", place - 1):
+            spare = start.end() - len(b"\nstream\n")
+            fixed[spare:place] = pdf[spare + 1 : place] + b"\r"
+    return bytes(fixed)
+
+
+@cache
+def layout_versions() -> dict[str, str]:
+    packages = {name: _installed(name) for name in (*LIBRARIES, *sorted({font[1] for font in FONTS.values()}))}
+    return packages | text_library_versions(weasyprint()) | {"zlib": zlib.ZLIB_RUNTIME_VERSION}
+
+
+def _installed(package: str) -> str:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return "none"
 
 
 @cache

@@ -15,7 +15,7 @@ MOST_ACTIONS = 3
 
 def what_to_do(result: Result) -> list[str]:
     if result.is_doubtful:
-        return [_("Have the source mended before you act on these figures.")]
+        return [_("Have the source fixed before you act on these figures.")]
     rules = [alert for alert in result.alerts if not alert.about_source]
     actions = [action for alert in rules if alert.state == "firing" for action in _to_meet(alert, result)]
     if result.assessment.is_stated and result.verdict != "pass":

@@ -164,7 +164,7 @@ def _limit(result: Result) -> Answer:
     worst = max(deciding, key=lambda rule: rule.chance or 0)
     shown = [
         result.residual,
-        *[result.forecast] * takes_new_code(result),
+        *([result.forecast] if takes_new_code(result) else []),
         *([result.ship.open, result.ship.severe_open] if result.ship else []),
     ]
     detail = alert_sentence(worst, result.clock, with_remedy=False, with_figure=worst.figure not in shown)

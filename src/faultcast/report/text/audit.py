@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from faultcast.analysis.metrics.compute import Metric
+from faultcast.analysis.metrics import Metric
 from faultcast.analysis.result import Result
 from faultcast.core.text.formatting import NOTHING, beside, day, number
 from faultcast.core.text.i18n import _, marked, term

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from faultcast.analysis.limits.record_loss import has_lost_records
+from faultcast.analysis.limits.source_health import has_lost_records
 from faultcast.analysis.result import Result
 from faultcast.core.text.causes import because
 from faultcast.core.text.formatting import counted, day, whole
@@ -26,7 +26,7 @@ class ChangeLine:
     def lines(self) -> Iterator[str]:
         """Write the line for a message, in which each link stands on a line of its own."""
         names = [_("{id} (severe)", id=each.id) if each.severe else each.id for each in self.records]
-        rest = [_("and {count} more", count=whole(self.more))] * bool(self.more and names)
+        rest = [_("and {count} more", count=whole(self.more))] if self.more and names else []
         if any(each.link for each in self.records):
             yield f"{self.text}:"
             yield from (f"  {name} {each.link}" for name, each in zip(names, self.records, strict=True))
@@ -66,7 +66,7 @@ def _headline(result: Result, added: int) -> str:
         largest = sorted(result.changes, key=lambda group: -group.count)
         named = [because(f"were-{group.kind}", count=group.count).fact for group in largest[:KINDS_IN_HEADLINE]]
         rest = sum(group.count for group in largest[KINDS_IN_HEADLINE:])
-        return ", ".join(named + [counted("{n} other change", "{n} other changes", rest)] * bool(rest))
+        return ", ".join(named + ([counted("{n} other change", "{n} other changes", rest)] if rest else []))
     if added:
         return (
             counted("{n} new fault", "{n} new faults", added)

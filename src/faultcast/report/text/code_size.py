@@ -41,7 +41,7 @@ def _origin(lines: LineCount) -> str:
 
 def _listed(names: Sequence[str]) -> str:
     shown = [name if len(name) <= LONGEST_NAME else f"{name[:LONGEST_NAME]}…" for name in names[:NAMES_SHOWN]]
-    return ", ".join(shown + ["…"] * (len(names) > NAMES_SHOWN))
+    return ", ".join(shown + (["…"] if len(names) > NAMES_SHOWN else []))
 
 
 def section(lines: LineCount) -> dict[str, object]:

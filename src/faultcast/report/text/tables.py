@@ -3,8 +3,8 @@
 from faultcast.analysis.result import Result
 from faultcast.core.text.formatting import coming, counted, day, number, percent
 from faultcast.core.text.i18n import _, prose, term
+from faultcast.inputs.counting.fields import Reading
 from faultcast.inputs.counting.observation import Tally
-from faultcast.inputs.counting.word_readings import Reading
 from faultcast.report.text.blocks import TextTable, cell
 
 RELEASES_SHOWN, COMPONENTS_SHOWN, RISING_SHOWN = 7, 5, 3
@@ -18,7 +18,12 @@ def release_table(result: Result) -> TextTable | None:
     most = ranked[: RELEASES_SHOWN - 1]
     in_code = result.estimate.in_code
     rows = [
-        (r.version, number(r.found), number(r.open), *map(cell, (r.residual, *[r.residual_new] * in_code, r.forecast)))
+        (
+            r.version,
+            number(r.found),
+            number(r.open),
+            *map(cell, (r.residual, *([r.residual_new] if in_code else []), r.forecast)),
+        )
         for r in result.releases
         if r is result.releases[0] or r in most
     ]
@@ -26,8 +31,11 @@ def release_table(result: Result) -> TextTable | None:
     note = prose(
         _("A release is live if it had a ticket in the last 26 weeks. A ticket counts in each release that it names."),
         _("These are milestones, which say when a fault will be fixed, and not where it was seen.")
-        * bool(result.data and result.data.by_milestone),
-        counted("Not shown: {n} quieter live release.", "Not shown: {n} quieter live releases.", hidden) * bool(hidden),
+        if result.data and result.data.by_milestone
+        else "",
+        counted("Not shown: {n} quieter live release.", "Not shown: {n} quieter live releases.", hidden)
+        if hidden
+        else "",
         _("Releases share code, and so faults: do not add the rows up.")
         if in_code
         else _(
@@ -37,7 +45,7 @@ def release_table(result: Result) -> TextTable | None:
         ),
     )
     ahead = _("In {coming}", coming=coming(result.clock, result.estimate.horizon))
-    hidden_faults = _("Not yet found (90% range)"), *[_("New in its line")] * in_code
+    hidden_faults = _("Not yet found (90% range)"), *([_("New in its line")] if in_code else [])
     return TextTable((_("Live release"), _("Found"), _("Open"), *hidden_faults, ahead), rows, note)
 
 

@@ -6,7 +6,7 @@ from textwrap import shorten
 
 from faultcast.analysis.limits.requirements import Rating
 from faultcast.analysis.limits.rules import HELD_BY_HYSTERESIS, Alert
-from faultcast.analysis.metrics.compute import Metric
+from faultcast.analysis.metrics import Metric
 from faultcast.analysis.result import Result
 from faultcast.core.failure_data import Clock
 from faultcast.core.text.causes import Cause
@@ -101,7 +101,7 @@ def method_change(result: Result) -> str:
         return ""
     return _(
         "The forecast method changed from {old} to {new}. The residual was {before}, and is now {after}. "
-        "That is no change in the product.",
+        "The product has not changed.",
         old=last.made_by,
         new=result.run.method,
         before=faults(last.residual) if last.basis in DECISIVE else _("no reliable figure"),
@@ -134,8 +134,8 @@ def scope(result: Result) -> str:
         for field, listed in patterns.items()
         if listed
     ]
-    parts += [_("created from {day}", day=day(wanted.since))] * bool(wanted.since)
-    parts += [_("created up to {day}", day=day(wanted.until))] * bool(wanted.until)
+    parts += [_("created from {day}", day=day(wanted.since))] if wanted.since else []
+    parts += [_("created up to {day}", day=day(wanted.until))] if wanted.until else []
     return _("Only: {listed}", listed=series(parts)) if parts else ""
 
 
@@ -196,7 +196,7 @@ def metric_figure(metric: Metric, bounds: Sequence[float | None], unit: str = ""
 
 def metric_span(metric: Metric, bounds: Sequence[float | None]) -> str:
     """Write a metric's range for a column of 90% ranges, with its level if that is another."""
-    return span(metric.lower, metric.upper, bounds) + f" ({percent(metric.level)})" * (metric.level != 0.9)
+    return span(metric.lower, metric.upper, bounds) + (f" ({percent(metric.level)})" if metric.level != 0.9 else "")
 
 
 def metric_value(metric: Metric, bounds: Iterable[float | None]) -> str:
@@ -210,7 +210,7 @@ def verdict_notes(result: Result) -> list[str]:
         (each for each in result.assessment.ratings if each.verdict != "pass"), key=lambda each: each.verdict
     )
     notes = [rating_sentence(rating, result) for rating in unmet[:UNMET_NAMED]]
-    notes += [_("and {count} more", count=len(unmet) - UNMET_NAMED)] * (len(unmet) > UNMET_NAMED)
+    notes += [_("and {count} more", count=len(unmet) - UNMET_NAMED)] if len(unmet) > UNMET_NAMED else []
     if result.estimate and result.estimate.model and result.assessment.ratings:
         model = term(result.fits[result.estimate.model].title)
         notes.append(_("The verdict rests on the named model, {model}.", model=model))

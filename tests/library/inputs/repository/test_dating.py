@@ -30,7 +30,7 @@ class Product:
             write(self.code / name, text)
         return commit(self.code, message, day)
 
-    def fix(self, message="APP-7: mend b", **more):
+    def fix(self, message="APP-7: fix b", **more):
         self.change(message, FIXED, {"app.py": "a = 1\nb = 2\n", **more})
 
     def case(self, key="APP-7", **options):
@@ -53,13 +53,13 @@ def product(tmp_path):
 @pytest.mark.parametrize(
     ("key", "message"),
     [
-        ("APP-7", "[app-7] Mend b"),
-        ("APP-7", "Mend b\n\nhttps://example.invalid/browse/APP-7"),
-        ("7", "Mend b, fixes #7"),
+        ("APP-7", "[app-7] Fix b"),
+        ("APP-7", "Fix b\n\nhttps://example.invalid/browse/APP-7"),
+        ("7", "Fix b, fixes #7"),
         ("#7", "Bug 7 - b is wrong"),
-        ("7", "Mend b AB#7"),
-        ("7", "Mend b\n\nCloses https://example.invalid/team/app/issues/7"),
-        ("7", "Mend b (#12)\n\n* Fixes #7"),
+        ("7", "Fix b AB#7"),
+        ("7", "Fix b\n\nCloses https://example.invalid/team/app/issues/7"),
+        ("7", "Fix b (#12)\n\n* Fixes #7"),
     ],
 )
 def test_a_commit_names_its_ticket(product, key, message):
@@ -78,14 +78,14 @@ def test_a_commit_names_its_ticket(product, key, message):
 )
 def test_a_merge_names_its_ticket(product, key, message):
     git(product.code, "switch", "--create", "side")
-    product.fix("Mend b")
+    product.fix("Fix b")
     git(product.code, "switch", "main")
     git(product.code, "merge", "--no-ff", "side", "--message", message, day=FIXED)
     assert product.introduced(key) == FAULTY
 
 
 def test_a_pattern_of_ones_own(product):
-    product.fix("Mend b for CR0007")
+    product.fix("Fix b for CR0007")
     assert (product.introduced("7"), product.introduced("7", link_pattern=r"CR(\d+)")) == (None, FAULTY)
 
 
@@ -114,7 +114,7 @@ def test_a_commit_that_comes_to_be_ignored_is_looked_through(product):
 
 
 def test_a_fixes_line_outranks_blame(product):
-    product.fix(f'APP-7: mend b\n\nFixes: {product.first[:12]} ("Start")')
+    product.fix(f'APP-7: fix b\n\nFixes: {product.first[:12]} ("Start")')
     assert product.introduced() == "2020-01-01"
 
 
@@ -166,20 +166,20 @@ def test_the_repository_is_not_touched_and_its_programs_are_not_run(product, tmp
 
 
 @pytest.mark.parametrize(
-    ("cloning", "mend"),
+    ("cloning", "fix"),
     [(["--depth=1"], "--unshallow"), (["--filter=blob:none"], "without --filter"), ([], "Check the path")],
 )
-def test_a_clone_that_is_not_whole_is_refused(product, tmp_path, cloning, mend):
+def test_a_clone_that_is_not_whole_is_refused(product, tmp_path, cloning, fix):
     product.fix()
     git(product.code, "config", "uploadpack.allowFilter", "true")
     if cloning:
         git(tmp_path, "clone", *cloning, product.code.as_uri(), "clone")
     warning = product.warning(repository=tmp_path / "clone")
-    assert "rest on the export alone" in warning and mend in warning
+    assert "rest on the export alone" in warning and fix in warning
 
 
 def test_a_history_with_few_links_is_refused(product):
-    product.fix("Mend b")
+    product.fix("Fix b")
     assert "link_pattern" in product.warning()
 
 

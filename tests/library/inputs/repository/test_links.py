@@ -1,7 +1,7 @@
 import pytest
 
+from faultcast.inputs.repository.history import spelling
 from faultcast.inputs.repository.links import LinkRules
-from faultcast.inputs.repository.releases import spelling
 
 
 @pytest.mark.parametrize(
@@ -24,7 +24,7 @@ def test_what_is_no_tickets_number_links_nothing(message):
 
 def test_a_ticket_that_the_body_only_mentions_is_not_fixed():
     rules = LinkRules.of(["app-1"], "Jira", None)
-    assert rules.tickets("APP-2: mend it\n\nAPP-1 brought this in.\nCloses APP-3") == ["app-2", "app-3"]
+    assert rules.tickets("APP-2: fix it\n\nAPP-1 brought this in.\nCloses APP-3") == ["app-2", "app-3"]
 
 
 def test_on_github_a_number_in_brackets_may_be_a_ticket():

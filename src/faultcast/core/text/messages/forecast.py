@@ -1,0 +1,75 @@
+"""The sentence for each cause that comes from the forecast."""
+
+MESSAGES = {
+    "as-written": "{text}",
+    "too-few-faults": "An estimate needs at least {faults} faults over {periods} periods.",
+    "silence": "No fault was counted, and silence is no evidence that none remains.",
+    "no-total": "{model:term} gives no total. {why}",
+    "total-below-found": "{model:term} predicts fewer faults than have been found already.",
+    "own-growth": "The fall in the product's own tickets supports it.",
+    "rising": "Tickets have been rising lately",
+    "no-growth": "The data shows no reliability growth",
+    "borrowed": "{why}, so the figure leans on how earlier releases went.",
+    "assumed": "{why}, so the figure rests on the assumption that tickets will die down.",
+    "cannot-lend": "Nothing was borrowed from {lender}: it needs {faults} faults and {periods} periods.",
+    "among-releases": (
+        "The figure follows from this release's age, its share of the tracker's latest tickets, and the share that "
+        "has moved on to newer releases ({moved:percent})."
+    ),
+    "died-down": "Its last ticket came {weeks:,} weeks ago, and the tracker has taken {others:,} others since.",
+    "todays-releases": (
+        "The figure covers the releases that exist today. It follows from the pace of tickets, and from their coming "
+        "on average {lag:,} weeks after their release's first."
+    ),
+    "in-main-line": (
+        "The figure counts the faults in today's code that will be reported within three years, so it is a floor. "
+        "{hiding}"
+    ),
+    "in-release-line": (
+        "The figure counts the faults in this release line's code that will be reported within three years, under any"
+        " version, so it is a floor. {hiding} {age}"
+    ),
+    "hiding-prior": (
+        "No fault is dated, so how long faults lie hidden is taken from other projects.",
+        "To sharpen it, name the product's git clone in repository (--repository).",
+    ),
+    "hiding-mostly-prior": "Few recent faults are dated ({count:,} in all), so other projects show how long they hide.",
+    "hiding-dated": "How long faults lie hidden is taken from {count:,} that are dated.",
+    "age-branched": "The line's branching day is {day:day}.",
+    "age-released": "The line's first release, on {day:day}, stands in for its branching.",
+    "age-tickets": (
+        "Its tickets put the line's branching at about {day:day}.",
+        "Give the day on which the release line branched in branched (--branched).",
+    ),
+    "new-needs-release": (
+        "The new part of the residual is given for one release of a tracker, by method 3.",
+        "Choose a version.",
+    ),
+    "left-use": "No ticket has named this release for {weeks:,} weeks, so it has left use. That is not a recovery.",
+    "continuous": "New code keeps coming, and the records name too few releases to tell old from new.",
+    "silence-left-out": (
+        "The trend test and the forecast leave out the last {weeks} weeks, in which the whole source fell silent."
+    ),
+    "like-left-out": "The given earlier releases were not used, since the forecast learns from this tracker's own.",
+    "releases-as-one": (
+        "The records name several versions, and are taken as one program. That suits the builds of one test phase.",
+        "If they are releases with new code, choose one of them.",
+    ),
+    "fell-with-testing": "Tickets fell only because testing did: for each unit of effort, they show no fall.",
+    "no-closing-dates": (
+        "Open faults are not forecast, since the source has no closing dates.",
+        "To forecast them, export the day on which each record was resolved or closed.",
+    ),
+    "no-severities": ("Severe faults cannot be told apart.", "To do so, export each record's severity or priority."),
+    "no-components": (
+        "Components are not shown, since the source names none.",
+        "To show them, export each record's component.",
+    ),
+    "ship-date-needs-calendar": "The ship date was left out, since the data's axis has no dates.",
+    "ship-date-passed": (
+        "The ship date, {day:day}, has passed, so nothing is forecast for it.",
+        "Move it, or remove it.",
+    ),
+    "ship-date-behind": "The ship date, {day:day}, has passed. Its figures are a forecast from older data.",
+    "ship-date-far": "The ship date, {day:day}, lies further ahead than the data speaks. Take its figures as rough.",
+}

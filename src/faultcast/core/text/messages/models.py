@@ -1,0 +1,36 @@
+"""The sentence for each cause that comes from the growth models and the papers' methods."""
+
+MESSAGES = {
+    "needs-times": "It needs failure times, and the data has counts.",
+    "needs-counts": "Methods 2 and 3 need counts per period.",
+    "needs-more-periods": "It needs failures in at least {least} different periods or times.",
+    "no-failure": "No failure was observed.",
+    "failure-at-zero": "The likelihood is zero or infinite for a failure at time 0.",
+    "no-likelihood": "The likelihood is zero or infinite for these values.",
+    "the-model": "the {title:term} model",
+    "reduces": "It reduces to {family:term}.",
+    "highest-in-limit": "No finite estimate exists: the likelihood is highest in the limit, {family:term}.",
+    "boundless": "No finite estimate exists: the total grows without bound.",
+    "runs-to-edge": "No finite estimate exists: a parameter runs to the end of its range.",
+    "undetermined-parameters": "The data does not determine its parameters.",
+    "endless": "It assumes endless faults.",
+    "reference-uncounted": "{key} was left out: the product '{product}' could not be counted.",
+    "method-left-out": "The method '{method}' was left out: {why}.",
+    "borrow-absent": "it needs a rate to borrow and at least one fault",
+    "field-absent": "there is no field data yet",
+    "failure_rate-absent": "its prior could not be read",
+    "fixes-absent": "the source has no closing dates",
+    "rate-contradicted": (
+        "The product's own data contradicts the borrowed detection rate, so the total built on it is doubtful."
+    ),
+    "defaults-unconfirmed": "The 217Plus defaults for this CMM level are unconfirmed. Check them against the handbook.",
+    "does-not-fit": "The model does not fit. {why}",
+    "target-out-of-reach": "No amount of testing reaches the reliability target under this model.",
+    "cost-keeps-falling": ("The cost keeps falling however long the test runs.", "Check cost.per_time."),
+    "testing-costs-more": "More testing costs more than it saves.",
+    "target-first-met": "The reliability target is first met then.",
+    "testing-saves-more": "Until then, testing saves more than it costs.",
+    "never-used": "No finite plan exists: '{subdomain}' was tested but is never used, and tests cannot be undone.",
+    "follows-usage": "Testing already follows the usage profile, so no extra testing is needed.",
+    "extra-tests": "Extra tests bring testing into line with the usage profile.",
+}

@@ -1,1 +1,0 @@
-"""One file for each released version of the forecast method."""
