@@ -22,6 +22,7 @@ SAME_NAME = (
     ),
     *("name", "size_kloc", "limit", "like", "model", "horizon", "development", "forecast_method"),
     *("ship_date", "fix_pace", "planned_effort", "repository", "link_pattern"),
+    *("main_line", "folders", "tag_prefix", "new_since"),
 )
 FILTER = {
     "versions": "only_version",

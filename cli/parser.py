@@ -97,6 +97,11 @@ def parser() -> ArgumentParser:
         each.add_argument(
             "--link-pattern", metavar="REGEX", help="how its commits name a ticket; default: the usual ways"
         )
+        add = each.add_argument
+        add("--main-line", metavar="REF", help="the repository's main branch; default: detected")
+        add("--folder", action="append", dest="folders", metavar="DIR", help="the product's own; may be repeated")
+        add("--tag-prefix", metavar="TEXT", help="how the product's tags begin, as in api-")
+        add("--new-since", metavar="DATE|REF", help="count code as new from this day, tag, branch or commit")
     for each in (analyze, report):
         _product_options(each)
     about = "a tracker's export, plain failure data, a quoted glob, a URL or a project's address"

@@ -82,10 +82,19 @@ class Product(Block):
     """An earlier version of the forecast method, for a team that has yet to reset its limits."""
     branched: Annotated[dict[Text, date], OMIT_IF_UNSET] = {}
     """The day on which each version's code left the main line."""
+    released: Annotated[dict[Text, date], OMIT_IF_UNSET] = {}
+    """The day on which each version shipped, or is to ship."""
     repository: Annotated[Location | None, OMIT_IF_UNSET] = None
     """A clone of the product's code, from which its faults and releases are dated and its size is counted."""
     link_pattern: Annotated[str | None, OMIT_IF_UNSET] = None
     """A regular expression for a ticket's id in a commit's message, where the usual spellings do not find it."""
+    main_line: Annotated[Text | None, OMIT_IF_UNSET] = None
+    """The branch or other ref that is the repository's main line."""
+    folders: Annotated[Names, OMIT_IF_UNSET] = ()
+    tag_prefix: Annotated[Text | None, OMIT_IF_UNSET] = None
+    """In a repository of several products, this one's folders, and how its tags begin."""
+    new_since: Annotated[date | Text | None, OMIT_IF_UNSET] = None
+    """The day, tag, branch or commit from which code counts as new."""
     model: ModelName | None = None
     horizon: Annotated[float, Field(ge=1e-9, lt=1e15)] | None = None
     mission: Positive | None = None
@@ -112,6 +121,13 @@ class Product(Block):
     measurements: Measurements = Field(default_factory=Measurements)
     requirement: Annotated[tuple[Requirement, ...], OneOrMany] = ()
     evaluation: Evaluation = Field(default_factory=Evaluation)
+
+    @field_validator("new_since")
+    @classmethod
+    def _day_or_ref(cls, given: date | str | None) -> date | str | None:
+        return (
+            date.fromisoformat(given) if isinstance(given, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", given) else given
+        )
 
     @field_validator("link_pattern")
     @classmethod

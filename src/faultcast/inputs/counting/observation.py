@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,14 @@ from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.tables.export import Export
 
 INCOMPLETE = ("export-cut", "export-partial", "more-pages", "server-error", "closed-only")
+
+
+class Gap(Value):
+    """An input that the user named and that could not be used, or a part that the source lacks."""
+
+    cause: Cause
+    affects: tuple[Literal["residual", "arrivals", "open", "escapes"], ...]
+    """The kinds of figure that it could have lowered."""
 
 
 class Tally(Value):
@@ -47,6 +55,7 @@ class Tally(Value):
     """Whether the versions say when faults will be fixed, and not where they were seen."""
     incomplete: Cause | None = None
     """The warning, if any, that shows the source to lack records."""
+    gaps: tuple[Gap, ...] = ()
 
 
 class OtherVersions(Value):
