@@ -172,7 +172,9 @@ V3 = replace(
     tracker=TrackerParts(TRACKER_3, partial(FaultWeeks, latent=LATENT), partial(FaultsInCode, latent=LATENT)),
 )
 
-VERSIONS = dict(enumerate((V1, V2, V3), 1))
+V4 = replace(V3)
+
+VERSIONS = dict(enumerate((V1, V2, V3, V4), 1))
 LATEST = VERSIONS[LATEST_METHOD]
 
 

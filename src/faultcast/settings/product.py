@@ -22,7 +22,7 @@ from faultcast.settings.metric_catalogue import ALERTABLE, CATALOGUE
 from faultcast.settings.size import Size
 from faultcast.settings.source import OMIT_IF_UNSET, Counting, Filter, Reference, Source
 
-LATEST_METHOD = 3
+LATEST_METHOD = 4
 
 if TYPE_CHECKING:
     AlertMetric = str
