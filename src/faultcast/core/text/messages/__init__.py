@@ -3,7 +3,7 @@
 from importlib import import_module
 from pkgutil import iter_modules
 
-_ALL = {
+_ALL: dict[str, tuple[str, ...]] = {
     name: (texts,) if isinstance(texts, str) else texts
     for subject in iter_modules(__path__)
     for name, texts in import_module(f"{__name__}.{subject.name}").MESSAGES.items()
