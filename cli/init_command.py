@@ -23,21 +23,7 @@ if TYPE_CHECKING:
 
 HEADROOM = 1.25
 # A mistyped export must not become a folder.
-EXPORT_ENDINGS = {
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".dat",
-    ".json",
-    ".jsonl",
-    ".xml",
-    ".html",
-    ".xls",
-    ".xlsx",
-    ".ods",
-    ".zip",
-    ".gz",
-}
+EXPORT_ENDING = re.compile(r"(?i).\.(csv|tsv|txt|dat|jsonl?|xml|html|xlsx?|ods|zip|gz)$")
 
 
 def starter() -> str:
@@ -88,7 +74,7 @@ def _is_url(given: str) -> bool:
 def _is_export(given: str) -> bool:
     if (path := Path(given)).exists():
         return not path.is_dir()
-    return _is_url(given) or "*" in given or (path.suffix.lower() in EXPORT_ENDINGS and not given.endswith("/"))
+    return _is_url(given) or "*" in given or bool(EXPORT_ENDING.search(given))
 
 
 def _tried_on(export: str, options: dict[str, Any], folder: Path) -> str:

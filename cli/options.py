@@ -7,19 +7,8 @@ from typing import Any
 from faultcast.core.errors import InputError
 
 SAME_NAME = (
-    *(
-        "sheet",
-        "encoding",
-        "date_order",
-        "decimal",
-        "timezone",
-        "time_unit",
-        "start",
-        "end",
-        "archived",
-        "complete",
-        "tracker",
-    ),
+    *("tracker", "sheet", "encoding", "date_order", "decimal", "timezone", "time_unit"),
+    *("start", "end", "archived", "complete"),
     *("name", "size_kloc", "limit", "like", "model", "horizon", "development", "forecast_method"),
     *("ship_date", "fix_pace", "planned_effort", "repository", "link_pattern"),
     *("main_line", "folders", "tag_prefix", "new_since"),

@@ -53,19 +53,14 @@ def parser() -> ArgumentParser:
     analyze = command("analyze", "file_commands", "show the figures in the terminal")
     backtest = command("backtest", "file_commands", "replay the forecast on the product's own history")
     report = command("report", "file_commands", "write one PDF, with no configuration and no Prefect start-up")
-    report.add_argument(
-        "--out", type=Path, required=True, metavar="DIR", help="the folder for the PDF and its evidence"
-    )
-    report.add_argument("--issue-date", type=_day, metavar="DATE", help="default: today")
-    report.add_argument(
-        "--sign",
-        type=Path,
-        metavar="CERTIFICATE",
-        help="sign the PDF with this PKCS#12 or PEM file; any passphrase comes from FAULTCAST_PASSPHRASE",
-    )
-    report.add_argument("--sign-key", type=Path, metavar="FILE", help="the PEM key, if the certificate's file lacks it")
-    report.add_argument("--language", choices=languages(), help="of the PDF; default: en")
-    report.add_argument(
+    add = report.add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder for the PDF and its evidence")
+    add("--issue-date", type=_day, metavar="DATE", help="default: today")
+    passphrase = "any passphrase comes from FAULTCAST_PASSPHRASE"
+    add("--sign", type=Path, metavar="CERTIFICATE", help=f"sign the PDF with this PKCS#12 or PEM file; {passphrase}")
+    add("--sign-key", type=Path, metavar="FILE", help="the PEM key, if the certificate's file lacks it")
+    add("--language", choices=languages(), help="of the PDF; default: en")
+    add(
         "--standard",
         action="append",
         choices=("9126-2", "25023"),
@@ -75,29 +70,19 @@ def parser() -> ArgumentParser:
     for each in (inspect, analyze, backtest):
         each.add_argument("--json", action="store_true", help="print strict JSON")
     for each in (analyze, backtest, report):
-        each.add_argument("--horizon", type=float, metavar="TIME", help="how far to forecast; default: half a year")
-        each.add_argument(
+        add = each.add_argument
+        add("--horizon", type=float, metavar="TIME", help="how far to forecast; default: half a year")
+        add(
             "--development",
             choices=("releases", "continuous", "frozen"),
             help="how the product gains code: by releases, all the time, or not at all; default: recognised",
         )
-        each.add_argument(
-            "--branched",
-            action="append",
-            metavar="VERSION=DATE",
-            help="when a version left the main line; may be repeated",
-        )
-        each.add_argument(
-            "--forecast-method", type=int, choices=(1, 2, 3), help="an earlier method; default: the latest"
-        )
+        add("--branched", action="append", metavar="VERSION=DATE", help="when it left the main line; may be repeated")
+        add("--forecast-method", type=int, choices=(1, 2, 3), help="an earlier method; default: the latest")
     for each in (init, analyze, backtest, report):
-        each.add_argument(
-            "--repository", type=Path, metavar="DIR", help="a git clone, to date faults and releases from"
-        )
-        each.add_argument(
-            "--link-pattern", metavar="REGEX", help="how its commits name a ticket; default: the usual ways"
-        )
         add = each.add_argument
+        add("--repository", type=Path, metavar="DIR", help="a git clone, to date faults and releases from")
+        add("--link-pattern", metavar="REGEX", help="how its commits name a ticket; default: the usual ways")
         add("--main-line", metavar="REF", help="the repository's main branch; default: detected")
         add("--folder", action="append", dest="folders", metavar="DIR", help="the product's own; may be repeated")
         add("--tag-prefix", metavar="TEXT", help="how the product's tags begin, as in api-")
@@ -131,11 +116,10 @@ def parser() -> ArgumentParser:
         each.add_argument("--out", type=Path, metavar="DIR", help="default: the configuration's output")
     for each in (run, serve, trial, check, accept, snooze):
         each.add_argument("--config", type=Path, default=CONFIG, metavar="FILE", help="default: %(default)s")
-    run.add_argument(
-        "--product", action="append", default=[], metavar="NAME", help="only this product or version; may be repeated"
-    )
-    run.add_argument("--as-of", type=_day, metavar="DATE", help="replay a past day, without touching history or alerts")
-    run.add_argument("--json", action="store_true", help="print each product's result as strict JSON")
+    add = run.add_argument
+    add("--product", action="append", default=[], metavar="NAME", help="only this product or version; may be repeated")
+    add("--as-of", type=_day, metavar="DATE", help="replay a past day, without touching history or alerts")
+    add("--json", action="store_true", help="print each product's result as strict JSON")
     for each in (analyze, report, run):
         add = each.add_argument_group("the gate").add_argument
         add("--fail-on-alert", action="store_true", help="exit with 3 if an alert is firing")
@@ -170,12 +154,7 @@ def _product_options(command: ArgumentParser) -> None:
     add("--size-kloc", type=float, metavar="KLOC", help="thousands of lines of code, for the densities")
     add("--size-of", type=Path, metavar="DIR", help="count the lines of code in this folder instead")
     add("--size-ref", metavar="REF", help="count them at this git tag, branch or commit")
-    add(
-        "--size-exclude",
-        action="append",
-        metavar="PATTERN",
-        help="leave out paths, as .gitignore does; may be repeated",
-    )
+    add("--size-exclude", action="append", metavar="PATTERN", help="leave out, as .gitignore does; may be repeated")
     add("--limit", type=float, metavar="FAULTS", help="the most residual faults allowed")
     add("--alert", action="append", metavar="RULE", help="any limit, as in open-faults:severe=0; may be repeated")
     add("--ship-date", type=_day, metavar="DATE", help="say how things will stand on this day")

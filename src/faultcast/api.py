@@ -53,9 +53,8 @@ def analyze(
     `like` names earlier releases to borrow from, and `limit` is the most residual faults allowed. `options` may also
     hold any other key of a product, such as `filter={"versions": ["2.1"]}`.
     """
-    return evaluate(
-        case_for(path, like=like, limit=limit, horizon=horizon, size_kloc=size_kloc, model=model, **options)
-    )
+    case = case_for(path, like=like, limit=limit, horizon=horizon, size_kloc=size_kloc, model=model, **options)
+    return evaluate(case)
 
 
 def backtest(path: Data, *, horizon: float | None = None, cuts: int = 12, **options: Any) -> Backtest:
@@ -84,9 +83,8 @@ def case_for(
     if (limit := of_type("limit", limit, float | None)) is not None and not 0 <= limit < 1e15:
         raise InputError(f"limit: {limit:g} is not a number of faults. Give 0 or more.")
     product = product_of(path, options)
-    if limit is not None and (rule := Rule(metric="residual-faults", above=limit)).key not in (
-        r.key for r in product.alert
-    ):
+    keys = {rule.key for rule in product.alert}
+    if limit is not None and (rule := Rule(metric="residual-faults", above=limit)).key not in keys:
         product = product.model_copy(update={"alert": (rule, *product.alert)})
     pulled, related = pulled_of(path, product), {}
     shared = {key: options[key] for key in SHARED_WITH_LIKE if key in options}

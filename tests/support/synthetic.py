@@ -87,7 +87,7 @@ def in_test(table, release, weeks, path, every=26, blind=False):
     """The options for a company's release, `weeks` after its branching, with its true residual and new part."""
     week = every * release + weeks
     known = table.assign(Introduced=table["Introduced"].where(table["Resolved"] < START + week * WEEK))
-    options = export(known.drop(columns=["planted", *["Introduced"] * blind]), week, path)
+    options = export(known.drop(columns=["planted", "Introduced"] if blind else ["planted"]), week, path)
     branched = {f"{number}.0": (START + every * number * WEEK).date() for number in range(1, release + 1)}
     options |= {"filter": {"versions": [f"{release}.0"]}, "branched": None if blind else branched}
     parts = table[table["planted"] <= release], table[table["planted"] == release]

@@ -53,13 +53,7 @@ def assemble(
     snapshot = snapshot_of(case, trend, faults, alerts, metrics)
     why = moves(case, snapshot, metrics) if snapshot else {}
     return Result(
-        product=Identity(
-            name=product.name,
-            version=product.version,
-            size_kloc=case.size_kloc,
-            lines=case.lines,
-            filter=product.filter,
-        ),
+        product=Identity.model_validate(dict(product) | {"size_kloc": case.size_kloc, "lines": case.lines}),
         run=Run(
             **context.model_dump(exclude={"earlier_runs", "source_records", "dormant_after_weeks", "settings"}),
             report_id=product.evaluation.report_id or _report_id(case),

@@ -77,10 +77,8 @@ def _measured(definition: Definition, inputs: MetricInputs, time_unit: str) -> M
     figures: dict[str, object] = {"status": "measured", "value": value, "inputs": known}
     for name, estimate in given.items():
         if isinstance(estimate, Range):
-            ends = [
-                None if end is None else definition.compute(known | {name: end})
-                for end in (estimate.lower, estimate.upper)
-            ]
+            given_ends = estimate.lower, estimate.upper
+            ends = [None if end is None else definition.compute(known | {name: end}) for end in given_ends]
             # More faults are always worse, so where higher is better the ends change places.
             figures["lower"], figures["upper"] = ends if definition.better == "lower" else ends[::-1]
             figures["status"] = "estimated"
@@ -101,13 +99,8 @@ def _catalogue(case: Case, forecasts: Forecasts | None, *, severe: bool) -> dict
     group = forecasts.ahead.severe if severe else forecasts.ahead.whole
     known, predicted = group.known if group else known_inputs(replace(case, observation=None)), {}
     if group:
-        faults, failures = forecasts.faults, forecasts.failures
-        left, failures_left, window, rate = (
-            faults.residual,
-            failures.residual,
-            faults.window,
-            failures.estimate.intensity,
-        )
+        left, window, failures = forecasts.faults.residual, forecasts.faults.window, forecasts.failures
+        failures_left, rate = failures.residual, failures.estimate.intensity
         if severe:
             failures_left = Range()
             left, window, rate = map(group.range, ("residual-faults", "expected-faults", "failure-intensity"))
@@ -172,9 +165,8 @@ def of_methods(case: Case, methods: Mapping[str, Any]) -> dict[str, Metric]:
 
 def _scoped(wanted: Scoped, case: Case, forecasts: Forecasts | None) -> Metric:
     today = _catalogue(case, forecasts, severe=wanted.severe)[wanted.metric]
-    changes: dict[str, object] = {
-        "title": title_of(wanted.metric, severe=wanted.severe, on_ship_date=wanted.on_ship_date)
-    }
+    title = title_of(wanted.metric, severe=wanted.severe, on_ship_date=wanted.on_ship_date)
+    changes: dict[str, object] = {"title": title}
     if wanted.on_ship_date:
         figure = forecasts.ahead.figure(wanted) if forecasts else None
         ends = Range() if figure is None or isinstance(figure, Cause) else figure.range()

@@ -3,7 +3,7 @@
 import hashlib
 import platform
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import date, datetime
 from functools import cache
 from importlib.metadata import version
@@ -130,22 +130,10 @@ class StoredCase(Value):
 
     @classmethod
     def of(cls, case: Case, branding: Branding) -> Self:
-        return cls(
-            versions=versions(),
-            method=case.method,
-            product=case.product,
-            context=case.context,
-            warnings=case.warnings,
-            branding=branding,
-            observation=StoredObservation.of(case.observation) if case.observation else None,
-            related={
-                key: StoredRelated(label=r.label, data=StoredData.of(r.data), warnings=r.warnings)
-                for key, r in case.related.items()
-            },
-            lines=case.lines,
-            changes=case.changes,
-            test_files=case.test_files,
-        )
+        observation = StoredObservation.of(case.observation) if case.observation else None
+        related = {key: vars(other) | {"data": StoredData.of(other.data)} for key, other in case.related.items()}
+        made = {"versions": versions(), "branding": branding, "observation": observation, "related": related}
+        return cls.model_validate(vars(case) | made)
 
     def other_versions(self, installed: Mapping[str, str]) -> str:
         """List in words the recorded versions that differ from the installed ones."""
@@ -155,18 +143,7 @@ class StoredCase(Value):
         return ", ".join(f"{name} {shown.get(name, 'unknown')} (now {installed[name]})" for name in named)
 
     def case(self, ledger: pd.DataFrame | None) -> Case:
-        related = {
-            key: Related(stored.label, stored.data.data(), stored.warnings) for key, stored in self.related.items()
-        }
+        related = {key: Related(other.label, other.data.data(), other.warnings) for key, other in self.related.items()}
         observation = self.observation.observation(ledger) if self.observation else None
-        return Case(
-            self.product,
-            self.context,
-            observation,
-            related,
-            self.warnings,
-            self.method,
-            self.lines,
-            self.changes,
-            self.test_files,
-        )
+        kept = {field.name: getattr(self, field.name) for field in fields(Case)}
+        return replace(Case(**kept), observation=observation, related=related)

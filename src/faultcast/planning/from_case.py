@@ -88,12 +88,8 @@ def _failure_rate(case: Case, _: Fits) -> BayesianRate | None:
 
 
 def _by_component(settings: FailureRate, case: Case) -> FailureRate:
-    ledger = case.observation.ledger if case.observation else None
-    other_versions = case.observation.other_versions if case.observation else None
-    known = sorted(
-        {*(() if ledger is None else ledger["component"]), *(other_versions.components if other_versions else ())}
-        - {""}
-    )
+    ledger, others = (case.observation.ledger, case.observation.other_versions) if case.observation else (None, None)
+    known = sorted({*(() if ledger is None else ledger["component"]), *(others.components if others else ())} - {""})
     if ledger is None or not known:
         raise InputError("failure_rate.from_components: the source names no components. List the subdomains instead.")
     counted = ledger["component"][ledger["class"].isin((rules.FAULT, rules.DUPLICATE))].tolist()
@@ -101,9 +97,8 @@ def _by_component(settings: FailureRate, case: Case) -> FailureRate:
     parts = list(settings.subdomain)
     if not parts:
         busiest = sorted(known, key=lambda name: -counts[name])[:MOST_COMPONENTS]
-        names = busiest + (
-            ["other"] if "other" not in busiest and sum(counts[name] for name in busiest) < len(counted) else []
-        )
+        has_rest = "other" not in busiest and sum(counts[name] for name in busiest) < len(counted)
+        names = [*busiest, "other"] if has_rest else busiest
         parts = [Subdomain.model_construct(name=name, share=1 / len(names)) for name in names]
     for part in parts:
         if part.name not in (*known, "other"):

@@ -125,9 +125,8 @@ class Product(Block):
     @field_validator("new_since")
     @classmethod
     def _day_or_ref(cls, given: date | str | None) -> date | str | None:
-        return (
-            date.fromisoformat(given) if isinstance(given, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", given) else given
-        )
+        is_day = re.fullmatch(r"\d{4}-\d\d-\d\d", str(given))
+        return date.fromisoformat(str(given)) if is_day else given
 
     @field_validator("link_pattern")
     @classmethod
@@ -140,19 +139,15 @@ class Product(Block):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        sized = {
-            "phases": self.phases,
-            "riac_217plus": self.riac_217plus and not self.riac_217plus.ksloc,
-        }
+        sized = {"phases": self.phases, "riac_217plus": self.riac_217plus and not self.riac_217plus.ksloc}
         rules = () if self.repository else (rule for rule in self.alert if rule.above is not None)
         sized |= {f"an alert on {rule.metric}": ALERTABLE[rule.metric].is_per_kloc for rule in rules}
         if self.size and self.size_kloc:
             raise ValueError("give size (--size-of) or size_kloc (--size-kloc), not both")
         if not (self.size or self.size_kloc) and (key := next((key for key, used in sized.items() if used), None)):
             raise ValueError(f"{key} needs size_kloc or size. Add one")
-        if self.ship_date is None and (
-            self.fix_pace or any(each.on_ship_date for each in (*self.alert, *self.requirement))
-        ):
+        limits = (*self.alert, *self.requirement)
+        if self.ship_date is None and (self.fix_pace or any(each.on_ship_date for each in limits)):
             raise ValueError(f"{'fix_pace' if self.fix_pace else 'on_ship_date'} needs ship_date (--ship-date). Add it")
         for wanted in self.requirement:
             if (method := CATALOGUE[wanted.metric].method) and not getattr(self, method):

@@ -127,7 +127,7 @@ def test_the_plan_for_another_usage_profile():
     assert found.planned_time == approx(2500)
     assert [part.extra_share for part in found.subdomains] == approx([0, 0.3, 0.7])
     assert "no extra testing" in subdomains([(0.5, 0.5), (0.5, 0.5)]).plan
-    assert "No finite plan" in subdomains([(0.5, 0), (0.5, 1)]).plan
+    assert "cannot match the usage profile" in subdomains([(0.5, 0), (0.5, 1)]).plan
 
 
 def test_the_papers_exposure_understates_the_rate_by_the_number_of_subdomains():

@@ -107,7 +107,7 @@ def _limit(rule: Rule, metric: Metric, ahead: Projection | None, was_firing: boo
     of_residual = rule.figure == rule.metric and ALERTABLE[rule.metric].of_residual
     if metric.status == "measured" or (forecast.named and of_residual):
         # A figure moves about a third as fast as the chance of passing it. A count needs no slack.
-        pressure, trigger, slack = metric.value or 0.0, rule.above, rule.hysteresis / 3 * of_residual
+        pressure, trigger, slack = metric.value or 0.0, rule.above, rule.hysteresis / 3 if of_residual else 0
     else:
         pressure, trigger, slack, known["chance"] = chance, rule.chance, rule.hysteresis, chance
     if pressure > trigger:

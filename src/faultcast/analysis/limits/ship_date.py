@@ -70,9 +70,8 @@ def ship_day(case: Case, ahead: Projection, doubt_about: Callable[[Rule], Cause 
         if isinstance(figure, Cause):
             return known
         above = figure.chance_above(limit)
-        judged = (
-            {} if above <= rule.chance and doubt_about(rule) else {"chance_met": 1 - above, "met": above <= rule.chance}
-        )
+        is_met = above <= rule.chance
+        judged = {} if is_met and doubt_about(rule) else {"chance_met": 1 - above, "met": is_met}
         return known.model_copy(update={"figure": figure.range(), **judged})
 
     def all_hold(wait: float) -> bool:

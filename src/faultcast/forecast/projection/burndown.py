@@ -31,12 +31,10 @@ def burndown(state: TrackerState, whole: GroupProjection, severe: GroupProjectio
         weeks_ago = np.linspace(min(age, PAST_SPANS * wait / state.week), 0, PAST_POINTS)
         dated = tickets.only((tickets.open & tickets.fault) | ~np.isnan(tickets.closed))
         made, closed = (np.sort(weeks[~np.isnan(weeks)]) for weeks in (dated.age, dated.closed))
-        then_open = (len(made) - made.searchsorted(weeks_ago, "right")) - (
-            len(closed) - closed.searchsorted(weeks_ago, "right")
-        )
+        made_by, closed_by = (len(ages) - ages.searchsorted(weeks_ago, "right") for ages in (made, closed))
         lately = min(PACE_WEEKS, age / 3)
         return BurndownPath(
-            past=Series.of(state.now - weeks_ago * state.week, then_open),
+            past=Series.of(state.now - weeks_ago * state.week, made_by - closed_by),
             ahead=tuple(
                 FanPoint(time=state.now + w, faults=projection.range("open-faults", w)) for w in waits_within(wait)
             ),

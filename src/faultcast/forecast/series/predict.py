@@ -34,13 +34,8 @@ def forecast(
     horizon = horizon or default_horizon(data)
     earlier = {name: other.in_unit(data.clock.unit, name) for name, other in (like or {}).items()}
     comparable = {name: other for name, other in earlier.items() if is_comparable(other, constants)}
-    warnings = tuple(
-        because(
-            "cannot-lend", lender=name, faults=constants.least_earlier_faults, periods=constants.least_earlier_periods
-        )
-        for name in earlier
-        if name not in comparable
-    )
+    needs = {"faults": constants.least_earlier_faults, "periods": constants.least_earlier_periods}
+    warnings = tuple(because("cannot-lend", lender=name, **needs) for name in earlier if name not in comparable)
     model = named.model.name if named else None
     if not enough_for_estimate(data, constants, borrowing=bool(comparable)):
         too_few = because("too-few-faults", faults=constants.least_faults, periods=constants.least_periods)

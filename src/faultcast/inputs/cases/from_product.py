@@ -54,9 +54,8 @@ def count(
     except InputError as error:
         if product.size:
             raise
-        return replace(
-            case, warnings=(because("size-uncounted", why=str(error).rpartition(f"{product.repository}: ")[2]),)
-        )
+        why = str(error).rpartition(f"{product.repository}: ")[2]
+        return replace(case, warnings=(because("size-uncounted", why=why),))
 
 
 def _with_target(product: Product) -> Product:
@@ -69,11 +68,8 @@ def _with_target(product: Product) -> Product:
 
 def _is_a_few_days(seen: Observation, product: Product) -> bool:
     """Tell whether a whole log is too short for weeks. A setting in the unit of time must keep its meaning."""
-    has_rate = any(
-        "{time_unit}" in CATALOGUE[each.metric].unit
-        for each in (*product.alert, *product.requirement)
-        if each.metric in CATALOGUE
-    )
+    limited = (CATALOGUE.get(each.metric) for each in (*product.alert, *product.requirement))
+    has_rate = any(metric and "{time_unit}" in metric.unit for metric in limited)
     in_weeks = has_rate or product.horizon or product.mission or product.cost or product.failure_rate or product.borrow
     is_short = seen.ledger is not None and seen.faults.clock.unit == "week" and seen.faults.end <= LEAST_WEEKS
     return is_short and not (in_weeks or seen.other_versions or "period" in product.counting.model_fields_set)

@@ -30,7 +30,7 @@ MESSAGES = {
     "testing-costs-more": "More testing costs more than it saves.",
     "target-first-met": "The reliability target is first met then.",
     "testing-saves-more": "Until then, testing saves more than it costs.",
-    "never-used": "No finite plan exists: '{subdomain}' was tested but is never used, and tests cannot be undone.",
+    "never-used": "Testing cannot match the usage profile: '{subdomain}' was tested but is never used.",
     "follows-usage": "Testing already follows the usage profile, so no extra testing is needed.",
     "extra-tests": "Extra tests bring testing into line with the usage profile.",
 }
