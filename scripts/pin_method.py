@@ -8,7 +8,7 @@ import sys
 import tempfile
 import zipfile
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ from faultcast.report.branding import Branding
 
 TESTS = Path(__file__).parent.parent / "tests"
 sys.path.append(str(TESTS))
-from support import synthetic  # noqa: E402
+from support import constants, synthetic  # noqa: E402
 
 LIMITS = [
     {"metric": "residual-faults", "above": 20},
@@ -67,9 +67,14 @@ def examples(folder: Path) -> Iterator[tuple[str, dict[str, Any]]]:
     yield "effort", {"path": folder / "effort.csv", "columns": {"effort": "hours"}, "planned_effort": 1000}
 
 
+def as_lines(rows: list[Any]) -> str:
+    return "[\n" + ",\n".join(map(json.dumps, rows)) + "\n]\n"
+
+
 def pin(method: int) -> None:
     (stored := TESTS / "stored" / "methods" / str(method)).mkdir(parents=True)
-    (stored / "constants.json").write_text(json.dumps(asdict(VERSIONS[method]), indent=1) + "\n")
+    (stored / "constants.json").write_text(as_lines(constants.of_method(VERSIONS[method])))
+    (stored.parent / "shared.json").write_text(json.dumps(constants.shared(), indent=0) + "\n")
     with tempfile.TemporaryDirectory() as folder:
         for name, options in examples(Path(folder)):
             case = replace(case_for(**{"name": name, "size_kloc": 50, "alert": LIMITS} | options), method=method)

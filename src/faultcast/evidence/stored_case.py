@@ -17,6 +17,7 @@ from pydantic import Field
 from faultcast.core.failure_data import Clock, Counts, FailureData, Times
 from faultcast.core.text.causes import Cause
 from faultcast.core.values import Value
+from faultcast.evidence.processor import processor
 from faultcast.inputs.cases.case import Case, Related
 from faultcast.inputs.cases.changes import Changes
 from faultcast.inputs.cases.earlier_runs import RunContext
@@ -41,7 +42,7 @@ from faultcast.version import __version__
 def numeric_versions() -> dict[str, str]:
     """List the versions that can move a figure. The others can move only the pages."""
     libraries = {name: version(name) for name in ("numpy", "scipy", "pandas")}
-    return {"faultcast": __version__, "faultcast source": _source_digest(), **libraries}
+    return {"faultcast": __version__, "faultcast source": _source_digest(), **libraries, "processor": processor()}
 
 
 @cache
@@ -115,7 +116,7 @@ class StoredRelated(Value):
 
 
 class StoredCase(Value):
-    format_version: Literal[1, 2, 3] = 3
+    format_version: Literal[1, 2, 3, 4] = 4
     versions: dict[str, str]
     method: int = 1
     product: Product

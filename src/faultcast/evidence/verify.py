@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from faultcast.analysis.pipeline import evaluate
 from faultcast.analysis.result import Result
 from faultcast.core.errors import FaultcastError, InputError
 from faultcast.core.user_files import naming, read_bytes
@@ -16,6 +15,7 @@ from faultcast.evidence.compare_figures import differences
 from faultcast.evidence.compare_pages import compare_pages
 from faultcast.evidence.findings import ChangedError, Signature, Verification
 from faultcast.evidence.pdf_parts import as_rendered, attached_evidence
+from faultcast.evidence.processor import results_of
 from faultcast.evidence.signing import read_trusted, signature_of
 from faultcast.evidence.stored_case import StoredCase, numeric_versions
 from faultcast.report.text.wording import residual_in_brief, status_line
@@ -103,13 +103,16 @@ def _recompute(files: Files) -> Verification:
         if (found := json.loads(files[INPUTS])["format_version"]) > StoredCase.model_fields["format_version"].default:
             raise FaultcastError(f"{INPUTS}: its format {found} is newer than this faultcast. Upgrade faultcast.")
         inputs = StoredCase.model_validate_json(files[INPUTS])
-        result = evaluate(inputs.case(records_csv.from_csv(files[RECORDS]) if RECORDS in files else None))
+        moved = inputs.other_versions(numeric_versions())
+        for result in results_of(inputs.case(records_csv.from_csv(files[RECORDS]) if RECORDS in files else None)):
+            faults = _figure_faults(stored, result, inputs, same_release=not moved)
+            if not (faults and moved):
+                break
     except Exception as error:
         if type(error) is FaultcastError:  # It was made by a later release.
             raise
         return Verification("changed", (f"{INPUTS}: the evidence cannot be recomputed ({type(error).__name__}).",))
-    moved = inputs.other_versions(numeric_versions())
-    if faults := _figure_faults(stored, result, inputs, same_release=not moved):
+    if faults:
         if not moved:
             return Verification("changed", faults)
         cause = (
