@@ -52,17 +52,13 @@ def product_of(path: Data, options: Mapping[str, Any]) -> Product:
 def pulled_of(path: Data, product: Product) -> Pulled:
     source = product.source
     assert source is not None
-    if isinstance(path, Counts | Times):
-        data = replace(path, clock=replace(path.clock, unit=source.time_unit or path.clock.unit))
+    if isinstance(path, Counts | Times | pd.DataFrame):
         effort = read_effort(source.effort, source) if source.effort else None
+        if isinstance(path, pd.DataFrame):
+            with naming("the DataFrame"):
+                return Pulled(source, read_content(as_csv(path), source), effort)
+        data = replace(path, clock=replace(path.clock, unit=source.time_unit or path.clock.unit))
         return Pulled(source, Export("failure data", data), effort)
-    if isinstance(path, pd.DataFrame):
-        with naming("the DataFrame"):
-            return Pulled(
-                source,
-                read_content(as_csv(path), source),
-                read_effort(source.effort, source) if source.effort else None,
-            )
     try:
         return pull(source, cache=user_cache() if source.tracker else None)
     except InputError as error:

@@ -15,8 +15,7 @@ from faultcast.inputs.counting.observation import Observation
 from faultcast.inputs.counting.observe_records import observe_records
 from faultcast.inputs.counting.observe_series import observe_plain
 from faultcast.inputs.formats.detect import read_table
-from faultcast.inputs.records.merge import merge
-from faultcast.inputs.records.read import read_records
+from faultcast.inputs.records.read import merge, read_records
 from faultcast.inputs.sheets.columns import choose_columns
 from faultcast.inputs.sheets.read import read_effort, read_plain
 from faultcast.inputs.sheets.shape import upright

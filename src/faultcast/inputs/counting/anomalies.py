@@ -8,7 +8,7 @@ import pandas as pd
 
 from faultcast.core.text.causes import Cause, because
 from faultcast.inputs.counting import rules
-from faultcast.inputs.records.absurd_dates import named
+from faultcast.inputs.records.read import named
 
 LATELY, LEAST_FAULTS, LEAST_DAYS, FACTOR = timedelta(days=14), 15, 10, 4
 # If this many are expected to be open, the chance that none is comes to under 2%.

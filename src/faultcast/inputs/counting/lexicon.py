@@ -10,14 +10,8 @@ from faultcast.settings.source import Counting
 
 UNKNOWN, UNSTATED = "unknown", ""
 DEFECT, NOT_DEFECT = "defect", "not a defect"
-DUPLICATE, REJECTED, NOT_FIXED, OPEN, FIXED, CLOSED = (
-    "duplicate",
-    "rejected",
-    "closed unfixed",
-    "open",
-    "fixed",
-    "closed",
-)
+DUPLICATE, REJECTED, NOT_FIXED = "duplicate", "rejected", "closed unfixed"
+OPEN, FIXED, CLOSED = "open", "fixed", "closed"
 OUTCOMES = (DUPLICATE, REJECTED, NOT_FIXED, OPEN, FIXED, CLOSED)
 """The outcomes in order of rank: where a cell says several, the first decides."""
 SEVERE, MILD = "severe", "not severe"
@@ -98,11 +92,7 @@ class Lexicon:
             return DEFECT
         if word in ("", "issue"):
             return UNSTATED
-        return (
-            NOT_DEFECT
-            if word in vocabulary.NOT_DEFECT or self._word(_unscoped(cell)) in vocabulary.NOT_DEFECT
-            else UNKNOWN
-        )
+        return UNKNOWN if {word, self._word(_unscoped(cell))}.isdisjoint(vocabulary.NOT_DEFECT) else NOT_DEFECT
 
     def label(self, label: str) -> str:
         """Read a label's meaning. Most labels name a topic, and mean nothing to the count."""

@@ -123,13 +123,8 @@ def _shows_a_gap(cause: Cause) -> bool:
 
 def count_ledger(ledger: pd.DataFrame, has_states: bool, other_versions: OtherVersions | None = None) -> dict[str, Any]:
     """Give the counts of a Tally."""
-    classes = dict(
-        sorted(
-            (
-                Counter(rules.class_sizes(ledger["class"])) + Counter(other_versions.excluded if other_versions else {})
-            ).items()
-        )
-    )
+    sizes = Counter(rules.class_sizes(ledger["class"])) + Counter(other_versions.excluded if other_versions else {})
+    classes = dict(sorted(sizes.items()))
     faults = classes.pop(rules.FAULT, 0)
     is_fault, state = ledger["class"] == rules.FAULT, ledger["state"]
     is_failure = is_fault | (ledger["class"] == rules.DUPLICATE)

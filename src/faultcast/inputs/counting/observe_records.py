@@ -53,14 +53,8 @@ def observe_records(
         start, end = within_effort(effort, source, start, end, warnings)
     if end < export.end and "resolved" not in export.columns and "resolution" in export.columns:
         warnings.append(because("no-resolution-dates"))
-    key = (
-        counting.model_dump_json(),
-        wanted.model_copy(update={"versions": ()}),
-        start,
-        end,
-        repository,
-        export.by_milestone,
-    )
+    any_version = wanted.model_copy(update={"versions": ()})
+    key = counting.model_dump_json(), any_version, start, end, repository, export.by_milestone
     shared = shared if wanted.versions else {}
     if key not in shared:
         shared[key] = rules.Classified(
@@ -99,10 +93,8 @@ def observe_records(
     if wanted.versions:
         if (key, calendar[-1]) not in shared:
             shared[key, calendar[-1]] = TrackerTotals.of(Tickets.of(ledger, calendar[-1]))
-        weeks = len(shared[key, calendar[-1]].reports)
-        doubted = (calendar[-1] - ledger["created"][ledger["doubt"] == rules.MAYBE_DEFECT].dropna()) // timedelta(
-            weeks=1
-        )
+        weeks, doubts = len(shared[key, calendar[-1]].reports), ledger["doubt"] == rules.MAYBE_DEFECT
+        doubted = (calendar[-1] - ledger["created"][doubts].dropna()) // timedelta(weeks=1)
         other_versions = OtherVersions(
             maybe_faults=np.bincount(doubted.clip(upper=weeks - 1), minlength=weeks).tolist() if len(doubted) else (),
             excluded=classified.others(chosen),

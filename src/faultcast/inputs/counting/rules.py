@@ -100,10 +100,8 @@ class Classified:
         self._versions_column = frame["versions"]
         self._warnings: list[Cause] = []
         types = Field(frame["type"], partial(words.type, in_defect_log=is_defect_log))
-        labels, severities = (
-            Field(frame["labels"], partial(_label, words), listed=True),
-            Field(frame["severity"], words.severity),
-        )
+        labels = Field(frame["labels"], partial(_label, words), listed=True)
+        severities = Field(frame["severity"], words.severity)
         # What was decided after the end was not known at the end.
         endings = Resolutions(frame, words, labels, decided=(decided := ~(frame["resolved"] > end).to_numpy()))
         defect, guessed_type = _reports_defect(types, labels, counting, self._warnings)
@@ -124,25 +122,13 @@ class Classified:
                 reasons[f"other {field}"] = ~Filtered(field, frame[column]).matching(patterns, self._warnings)
         # Only its empty date keeps such a record from counting.
         undated = reasons[UNDATED] & defect & ~np.any(list(reasons.values())[1:], axis=0) & ~endings.rejected
-        guessed_type &= ~np.any(list(reasons.values()), axis=0) & ~endings.rejected
+        in_scope = ~np.any(list(reasons.values()), axis=0) & ~endings.rejected
+        guessed_type &= in_scope
         untyped = types.means(UNSTATED) & ~labels.means(NOT_DEFECT) & ~defect
         # Where no label says "bug", the type is all that could.
-        lost_type = (
-            untyped & ~np.any(list(reasons.values()), axis=0) & ~endings.rejected & (not labels.means(DEFECT).any())
-        )
-        crashes = untyped & labels.where(CRASH.search) & ~np.any(list(reasons.values()), axis=0) & ~endings.rejected
-        if crashes.any():
-            names = sorted(
-                {name for cell in frame["labels"][crashes].unique() for name in values_of(cell) if CRASH.search(name)}
-            )
-            self._warnings.append(
-                because(
-                    "crashes-uncounted",
-                    count=int(crashes.sum()),
-                    listed=first_few(names),
-                    label=json.dumps(names[0], ensure_ascii=False),
-                )
-            )
+        lost_type = untyped & in_scope & (not labels.means(DEFECT).any())
+        if (crashes := untyped & in_scope & labels.where(CRASH.search)).any():
+            self._warnings.append(_uncounted_crashes(frame["labels"][crashes]))
         reasons[NOT_DEFECT] = ~defect | severities.means(NOT_DEFECT)
         reported = ~np.any(list(reasons.values()), axis=0)
         reasons |= {REJECTED: endings.rejected, DUPLICATE: endings.duplicate}
@@ -209,6 +195,12 @@ def _label(words: Lexicon, label: str) -> str:
     return found[0] if (found := named_by(meant)) else words.label(meant)
 
 
+def _uncounted_crashes(labels: "pd.Series[str]") -> Cause:
+    names = sorted({name for cell in labels.unique() for name in values_of(cell) if CRASH.search(name)})
+    label = json.dumps(names[0], ensure_ascii=False)
+    return because("crashes-uncounted", count=len(labels), listed=first_few(names), label=label)
+
+
 def _reports_defect(types: Field, labels: Field, counting: Counting, warnings: list[Cause]) -> tuple[Mask, Mask]:
     """Mark the records that are defects, and those for which a type that is not known decided it."""
     by_type, by_label, unknown = types.means(DEFECT), labels.means(DEFECT), types.means(UNKNOWN)
@@ -224,13 +216,10 @@ def _reports_defect(types: Field, labels: Field, counting: Counting, warnings: l
         labelled = by_label.any() or counting.defect_labels is not None
         # Among types that are mostly tasks and stories, one that is not known is no more likely a bug.
         among_tasks = unknown & (types.means(NOT_DEFECT).sum() > unknown.sum())
-        return (by_label if labelled else ~labels.means(NOT_DEFECT) & ~among_tasks) & ~types.means(
-            NOT_DEFECT
-        ), unknown & ~by_label
-    defect = {"type": by_type, "label": by_label, "type-or-label": by_type | by_label, "all": np.ones_like(by_type)}[
-        rule
-    ]
-    return defect, unknown & ~defect & (rule != "label")
+        defect = by_label if labelled else ~labels.means(NOT_DEFECT) & ~among_tasks
+        return defect & ~types.means(NOT_DEFECT), unknown & ~by_label
+    by_rule = {"type": by_type, "label": by_label, "type-or-label": by_type | by_label, "all": np.ones_like(by_type)}
+    return by_rule[rule], unknown & ~by_rule[rule] & (rule != "label")
 
 
 def _severity(severities: Field, labels: Field, fault: Mask, by_field: Mask) -> "pd.Categorical[str]":

@@ -14,7 +14,7 @@ from faultcast.inputs.formats.json_export import read_json
 from faultcast.inputs.formats.workbook import SIGNATURES, read_workbook
 from faultcast.inputs.formats.xml_export import read_xml
 from faultcast.inputs.tables.column_names import KNOWN_HEADERS
-from faultcast.inputs.tables.date_layout import month_numbers
+from faultcast.inputs.tables.dates import month_numbers
 from faultcast.inputs.tables.table import Table
 from faultcast.settings.source import Source
 

@@ -9,7 +9,7 @@ from faultcast.core.errors import InputError
 from faultcast.core.text.causes import Cause, because
 from faultcast.inputs.records.guess_columns import MOST_BY_CONTENT, Candidate, guess_columns
 from faultcast.inputs.tables.column_names import BARE_DATE, COLUMNS, OTHER_DATES, SEVERAL_VALUES, TABLE, Dialect, find
-from faultcast.inputs.tables.dates import DateColumn
+from faultcast.inputs.tables.dates import holds_dates
 from faultcast.inputs.tables.table import JOINT, Cells, Table
 from faultcast.inputs.vocabulary import fold, words
 from faultcast.settings.source import Source
@@ -19,7 +19,6 @@ ColumnPlaces = dict[str, list[int]]
 NAME_CREATED = "Name the column with the day of each report in source.columns.created (--column created=HEADER)."
 PULL_ADDRESS = r"/(?:pulls?|pull-requests|pullrequests|merge_requests)/\d"
 NO = words(", false, no, 0, none, null, nan, n/a")
-SAMPLED = 200
 KNOWN_FIELDS = frozenset(name for names in COLUMNS.values() for name in names)
 
 
@@ -72,13 +71,7 @@ def _known_columns(field: str, groups: list[list[int]], sample: list[Cells]) -> 
 
 def load_cells(table: Table, columns: ColumnPlaces) -> dict[str, Cells]:
     loaded = table.load(sorted({column for name, group in columns.items() if name != "title" for column in group}))
-    cells = {
-        name: (_first_dated if name == "resolved" else _joined if name in SEVERAL_VALUES else _first_filled)(
-            [loaded[column] for column in group]
-        )
-        for name, group in columns.items()
-        if name != "title"
-    }
+    cells = {name: _combined(name, [loaded[c] for c in group]) for name, group in columns.items() if name != "title"}
     for name in cells.keys() & {"pull_request", "duplicate_of", "moved_to"}:
         cells[name] = np.where(_says_no(cells[name]), "", cells[name])
     if "url" in cells:
@@ -103,35 +96,17 @@ def _says_no(cells: Cells) -> Cells:
     return np.array([fold(value) in NO for value in values], bool)[codes]
 
 
-def _first_dated(columns: list[Cells]) -> Cells:
-    first = columns[0]
+def _combined(field: str, columns: list[Cells]) -> Cells:
+    """Make one column of several: a list takes all their values, and any other field the first that is filled."""
+    result = columns[0]
     for cells in columns[1:]:
-        first = np.where((first == "") & _holds(cells, r"\d\d"), cells, first)
-    return first
-
-
-def _first_filled(columns: list[Cells]) -> Cells:
-    first = columns[0]
-    for cells in columns[1:]:
-        first = np.where(first == "", cells, first)
-    return first
-
-
-def _joined(columns: list[Cells]) -> Cells:
-    joined = columns[0]
-    for cells in columns[1:]:
-        filled = cells != ""
-        joined = joined.copy()
-        joined[filled] = joined[filled] + JOINT + cells[filled]
-    return joined
+        result, filled = result.copy(), _holds(cells, r"\d\d") if field == "resolved" else cells != ""
+        rows = filled if field in SEVERAL_VALUES else filled & (result == "")
+        result[rows] = result[rows] + JOINT + cells[rows] if field in SEVERAL_VALUES else cells[rows]
+    return result
 
 
 def _only_date_column(table: Table, dialect: Dialect, taken: ColumnPlaces, warnings: list[Cause]) -> int:
-    def holds_dates(cells: Cells) -> bool:
-        filled = cells[cells != ""][:SAMPLED]
-        spellings = DateColumn(filled, numbers_are_dates=False, months_are_dates=True).spellings
-        return 2 * sum(len(spelling.rows) for spelling in spellings) > len(filled)
-
     used = {column for name in ("updated", "resolved", "introduced") for column in taken.get(name, ())}
     dated = [column for column, cells in table.load(range(len(table.header))).items() if holds_dates(cells)]
     free = [c for c in dated if c not in used and not any(part in fold(table.header[c]) for part in OTHER_DATES)]

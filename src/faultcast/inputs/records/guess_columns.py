@@ -10,7 +10,7 @@ import numpy as np
 from faultcast.core.text.causes import Cause, because
 from faultcast.inputs import vocabulary
 from faultcast.inputs.tables.column_names import COLUMNS, OTHER_DATES, Dialect
-from faultcast.inputs.tables.dates import DateColumn
+from faultcast.inputs.tables.dates import holds_dates
 from faultcast.inputs.tables.table import Cells
 from faultcast.inputs.vocabulary import fold, words
 
@@ -89,8 +89,7 @@ class Candidate:
 
     @cached_property
     def is_dates(self) -> bool:
-        column = DateColumn(np.array(self.cells, object), numbers_are_dates=False, months_are_dates=True)
-        return 2 * sum(len(spelling.rows) for spelling in column.spellings) > len(self.cells)
+        return holds_dates(self.sample)
 
     def share(self, known: Iterable[str]) -> float:
         return sum(fold(re.sub(r"^\W*\d\W+", "", cell)) in known for cell in self.cells) / max(len(self.cells), 1)

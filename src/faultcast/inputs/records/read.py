@@ -1,8 +1,10 @@
-"""A tracker's table as the one record table that counting works on."""
+"""A tracker's table, or several overlapping ones, as the one table of records that counting works on."""
 
 import re
-from collections.abc import Iterable
-from datetime import time, timedelta
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,6 @@ from numpy.typing import NDArray
 
 from faultcast.core.errors import InputError
 from faultcast.core.text.causes import Cause, because, first_few
-from faultcast.inputs.records.absurd_dates import mend_dates
 from faultcast.inputs.records.columns import NAME_CREATED, find_columns, load_cells
 from faultcast.inputs.tables.column_names import COLUMNS, TABLE, Dialect, recognise
 from faultcast.inputs.tables.dates import NEVER, DateColumn, Moments, decide_order, from_utc
@@ -24,6 +25,7 @@ LONGEST_HEADER, MOST_HINTS, WIDEST_SHEET = 80, 3, 40
 DEFECT_LOG = words("bug, defect, 결함, 不具合, 障害, バグ, 缺陷, дефект")
 EVENTS = ("created", "updated", "resolved")
 DATES = (*EVENTS, "introduced")
+LONGEST_GAP, SLACK, MOST_ABSURD = pd.Timedelta(days=3653), pd.Timedelta(days=2), 0.05
 
 
 def repeated(frame: pd.DataFrame) -> NDArray[np.bool_]:
@@ -74,7 +76,7 @@ def read_records(table: Table, source: Source, warnings: list[Cause], dialect: D
         if unlike := unlike_copies(frame, (column[kept] for column in compared)):
             listed = first_few((table.first_row + np.flatnonzero(is_record)[unlike]).tolist())
             warnings.append(because("unlike-copies", row=table.row_word, listed=listed))
-    mend_dates(frame, warnings)
+    _fix_absurd_dates(frame, warnings)
     latest = frame[list(EVENTS)].max().max().to_pydatetime()
     # A date with no time of day speaks for the whole day.
     end = latest if created.has_clock and latest.time() != time.min else latest + timedelta(days=1, seconds=-1)
@@ -163,3 +165,60 @@ def _warn_if_cut(table: Table, dialect: Dialect, size: int, warnings: list[Cause
             warnings.append(because("export-partial", size=size, total=table.declared_total))
     elif size in dialect.caps:
         warnings.append(because("export-at-cap", size=size, tracker=dialect.name))
+
+
+def _fix_absurd_dates(frame: pd.DataFrame, warnings: list[Cause]) -> None:
+    """Take out the few dates in the future, or ten years before all others. One of them would bend the trend."""
+    created = frame["created"].dropna()
+    allowed = min(max(int(MOST_ABSURD * len(created)), 1), (len(created) - 1) // 3)
+    oldest = np.sort(np.partition(created.to_numpy(), allowed)[: allowed + 1])
+    first = oldest[np.flatnonzero(np.diff(oldest) > LONGEST_GAP).max(initial=-1) + 1]
+    # Where many dates lie in the future, it is the source that is wrong, and its own alert says so.
+    last = pd.Timestamp.now() + SLACK
+    last = last if (created > last).sum() <= allowed else pd.Timestamp.max
+    for field in ("created", "updated", "resolved"):
+        floor = first if field == "created" else first - LONGEST_GAP
+        if (absurd := (frame[field] < floor) | (frame[field] > last)).any():
+            day = f"{frame[field][absurd].iloc[0]:%Y-%m-%d}"
+            kept = frame[field].mask(absurd)
+            # The record still counts. Exports are in order, so its neighbour's day is the best guess.
+            frame[field] = kept.mask(absurd, kept.ffill().bfill()) if field == "created" else kept
+            cause = "absurd-creation" if field == "created" else "absurd-date"
+            warnings.append(because(cause, field=field, day=day, listed=named(frame[absurd])))
+    if (backwards := frame["resolved"] < frame["created"] - SLACK).any():
+        frame["resolved"] = frame["resolved"].mask(backwards, frame["created"])
+        warnings.append(because("closed-before-opened", listed=named(frame[backwards])))
+
+
+def named(records: pd.DataFrame) -> Cause | str:
+    """Name the first few records by their ids or, with none, by their places."""
+    return first_few(
+        [str(key)[:40] or f"#{row + 1}" for row, key in zip(records.index[:6], records["id"].iloc[:6], strict=True)]
+    )
+
+
+def merge(exports: Mapping[Path, Export]) -> Export:
+    """Keep one row for each id: the one updated last or, without update dates, the one from the newest export."""
+    ordered = sorted(exports.items(), key=lambda item: (item[1].end or datetime.min, item[0].stat().st_mtime))
+    frames, warnings = [], []
+    for path, export in ordered:
+        if not isinstance(export.content, pd.DataFrame) or "id" not in export.columns:
+            raise InputError(
+                f"{path}: it has no id column to merge on. Name one in source.columns.id, or give one file."
+            )
+        ids = export.content["id"].str.strip()
+        frames.append(
+            export.content.assign(id=ids, seen=export.content["updated"].fillna(pd.Timestamp(export.end or 0)))
+        )
+        warnings += [because("in-file", file=path.name, warning=warning) for warning in export.warnings]
+    newest = ordered[-1][1]
+    if len({export.columns["id"].casefold() for export in exports.values()} & {"issue id", "issue key"}) > 1:
+        raise InputError(
+            f"{ordered[-1][0].parent}: some exports lack 'Issue key'. Set source.columns.id to a shared one."
+        )
+    rows = pd.concat(frames, ignore_index=True).sort_values("seen", kind="stable").drop(columns="seen")
+    merged = rows[~rows["id"].duplicated(keep="last") | (rows["id"] == "")].reset_index(drop=True)
+    merged = merged.astype({name: "category" for name in merged if name not in (*DATES, "id")})
+    if overlap := len(rows) - len(merged):
+        warnings.append(because("merged", rows=overlap, files=len(exports)))
+    return replace(newest, content=merged, warnings=tuple(warnings))

@@ -97,9 +97,8 @@ def choose_columns(table: Table, source: Source, warnings: list[Cause]) -> Chose
         return {"interval": named["interval"]}
     if table.layout == HANDBOOK_GAPS and not named:
         measures = [c for c in free if not c.numbers_the_rows and c.meaning != "label" and not c.says_cumulative]
-        if gaps := [
-            c for c in measures if c.meaning in ("interval", "length") or says(c.name, "time.to.fail")
-        ] or measures[:1] * (len(measures) == 1):
+        gaps = [c for c in measures if c.meaning in ("interval", "length") or says(c.name, "time.to.fail")]
+        if gaps := measures if len(measures) == 1 else gaps:
             return {"interval": gaps[0]}
 
     period = named.get("time") or _period(free)
@@ -225,7 +224,7 @@ def _faults(period: Column, candidates: Sequence[Column], beside: Sequence[Colum
         records = f" If each row is one fault, name '{period.name}' in source.columns.created."
         raise InputError(
             f"it has a period on each row, and the faults found could be in {listed(best)}. "
-            f"Name the right column in {SET_COUNT}.{records * (period.is_dates and has_text)}"
+            f"Name the right column in {SET_COUNT}.{records if period.is_dates and has_text else ''}"
         )
     rivals = [c for c in candidates if c is not best[0] and not _is_indicator(c)]
     is_vague = has_text and best[0].meaning == "fault" and not best[0].is_called(PLAIN["count"])

@@ -36,8 +36,7 @@ MESSAGES = {
         "Export the rest too, and give all the files as a glob.",
     ),
     "closed-only": (
-        "No record is open, though by the time that closing takes several should be. An export of closed issues alone"
-        " looks like growth.",
+        "No record is open, though some of the recent ones should still be. The open tickets seem to be missing.",
         "Export the open ones too or, if there are none, set source.complete (--complete).",
     ),
     "by-milestone": (
@@ -61,7 +60,7 @@ MESSAGES = {
     ),
     "export-cut": ("The file ends in the middle of a row, so it was cut short.", "Export it again."),
     "absurd-creation": (
-        "Some creation dates are absurd, such as {day:day}, so each record got its neighbour's: {listed}.",
+        "Some creation dates are absurd, such as {day:day}, and were replaced by a neighbouring row's: {listed}.",
         "Fix them in the tracker.",
     ),
     "absurd-date": "Some {field:term} dates are absurd, such as {day:day}, and were ignored: {listed}.",
@@ -133,7 +132,7 @@ MESSAGES = {
     "word-read": "the {field:term} '{word}' ({records:,}) as {meaning:term}",
     "more-words": "and {count} more",
     "words-guessed": (
-        "Some words are not known, and were read so: {listed}.",
+        "Some unknown words were read as follows: {listed}.",
         "Confirm or change them in the product, with counting.values = {table} (--value WORD=MEANING). The meanings "
         "are open, closed, fixed, won't fix, invalid and duplicate, and for a type, bug and task. `faultcast inspect`"
         " lists every word.",
