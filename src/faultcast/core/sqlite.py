@@ -10,7 +10,7 @@ from faultcast.core.errors import FaultcastError
 
 
 class DamagedError(FaultcastError):
-    """The file is no database any more."""
+    """The file is not a valid database."""
 
 
 @contextmanager

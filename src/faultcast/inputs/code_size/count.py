@@ -21,7 +21,7 @@ from faultcast.inputs.repository.programs import run
 from faultcast.settings.size import CounterName, Size
 
 IsExcluded = Callable[[str], bool]
-HISTORIES = {".git", ".hg", ".svn", ".bzr"}
+VCS_FOLDERS = {".git", ".hg", ".svn", ".bzr"}
 # The counters call any line of these code. One lock file would halve a small product's densities.
 PROSE_AND_DATA = {
     *("asciidoc", "markdown", "org", "plain text", "restructuredtext", "tex", "text", "po file"),
@@ -133,7 +133,7 @@ def _walk(folder: Path) -> Iterator[str]:
         raise _unreadable(error.filename)
 
     for parent, folders, names in os.walk(folder, onerror=refuse):
-        folders[:] = set(folders) - HISTORIES
+        folders[:] = set(folders) - VCS_FOLDERS
         yield from (Path(parent, name).relative_to(folder).as_posix() for name in names)
 
 
@@ -159,7 +159,7 @@ def _submodules(entries: Sequence[git.Entry], is_excluded: IsExcluded) -> tuple[
 def count_lines(size: Size) -> LineCount:
     with naming(f"size: {size.folder}"), TemporaryDirectory(prefix="faultcast-size-") as scratch:
         if not size.folder.is_dir():
-            raise InputError(f"{'this is no' if size.folder.exists() else 'there is no such'} folder. Check the path.")
+            raise InputError(f"{'not a' if size.folder.exists() else 'no such'} folder. Check the path.")
         folder, copy = size.folder.resolve(), Path(scratch)
         counter, is_excluded = installed_counter(size.counter), _excluding(size)
         tree = copy_ref(folder, size.ref, is_excluded, copy) if size.ref else copy_folder(folder, is_excluded, copy)
@@ -194,7 +194,9 @@ def _code(found: Sequence[LanguageLines], wanted: Sequence[str]) -> list[Languag
     names = {each.language.casefold() for each in found}
     for name in wanted:
         if found and name.casefold() not in names:
-            raise InputError(f"languages: no line is in '{name}'. {suggest(name, (each.language for each in found))}")
+            raise InputError(
+                f"languages: no code in '{name}' was found. {suggest(name, (each.language for each in found))}"
+            )
     chosen = {name.casefold() for name in wanted} or names - PROSE_AND_DATA
     return [each for each in found if each.language.casefold() in chosen]
 

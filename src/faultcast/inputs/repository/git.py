@@ -7,10 +7,10 @@ from tempfile import TemporaryFile
 from typing import IO, NamedTuple
 
 from faultcast.core.errors import InputError
-from faultcast.inputs.repository.programs import Failed, run, stream
+from faultcast.inputs.repository.programs import ProgramError, run, stream
 
 # Inside a git hook, these name the hook's repository instead of the folder's.
-ELSEWHERE = {"GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY", "GIT_PREFIX"}
+SET_BY_HOOKS = {"GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY", "GIT_PREFIX"}
 # A partial clone fetches what it lacks. An older git knows no switch for that, so it is allowed no protocol either.
 READ_ONLY = {"GIT_NO_LAZY_FETCH": "1", "GIT_ALLOW_PROTOCOL": "", "GIT_OPTIONAL_LOCKS": "0", "LC_ALL": "C"}
 # A repository's configuration may name programs. These are the ones that a command which only reads would start.
@@ -31,7 +31,7 @@ def _git(
 
 
 def _environment(unset: Sequence[str] = ()) -> dict[str, str]:
-    environment = {name: value for name, value in os.environ.items() if name not in ELSEWHERE} | READ_ONLY
+    environment = {name: value for name, value in os.environ.items() if name not in SET_BY_HOOKS} | READ_ONLY
     first = int(environment.get("GIT_CONFIG_COUNT") or 0)
     for place, (key, value) in enumerate((NO_PROGRAMS | dict.fromkeys(unset, "")).items(), first):
         environment |= {f"GIT_CONFIG_KEY_{place}": key, f"GIT_CONFIG_VALUE_{place}": value}
@@ -58,7 +58,7 @@ def in_working_tree(folder: Path) -> bool:
 def commit_of(folder: Path, ref: str) -> str | None:
     try:
         _git(folder, "rev-parse", "--git-dir")
-    except Failed as error:
+    except ProgramError as error:
         if "not a git repository" not in str(error):
             raise
         raise InputError("this is not a git repository, so it has no ref. Name a clone, or remove the ref.") from None
@@ -101,11 +101,8 @@ def not_checked_out(folder: Path) -> set[str]:
 
 def text_of(folder: Path, commit: str, path: str) -> str:
     """Read a file of a commit, or give an empty text if it has none."""
-    return (
-        _git(folder, "cat-file", "--batch=", given=f"{commit}:{path}\n".encode())
-        .partition(b"\n")[2]
-        .decode(errors="replace")
-    )
+    answer = _git(folder, "cat-file", "--batch=", given=f"{commit}:{path}\n".encode())
+    return answer.partition(b"\n")[2].decode(errors="replace")
 
 
 def contents(folder: Path, entries: Sequence[Entry]) -> Iterator[bytes]:
@@ -113,12 +110,11 @@ def contents(folder: Path, entries: Sequence[Entry]) -> Iterator[bytes]:
     if not entries:
         return
     lacking = InputError("the clone lacks some files of this ref, and faultcast never fetches. Use a full clone.")
+    wanted = "".join(f"{entry.object_id}\n" for entry in entries).encode()
     with TemporaryFile() as stream:
         try:
-            _git(
-                folder, "cat-file", "--batch", given="".join(f"{e.object_id}\n" for e in entries).encode(), into=stream
-            )
-        except Failed as error:
+            _git(folder, "cat-file", "--batch", given=wanted, into=stream)
+        except ProgramError as error:
             raise lacking if "fetch" in str(error) or "transport" in str(error) else error from None
         stream.seek(0)
         for _ in entries:

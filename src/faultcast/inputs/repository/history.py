@@ -11,7 +11,7 @@ from faultcast.core.text.causes import Cause, because
 from faultcast.inputs.repository import git
 from faultcast.inputs.repository.cache import Cache
 from faultcast.inputs.repository.links import LinkRules, faulty_commits
-from faultcast.inputs.repository.programs import Failed
+from faultcast.inputs.repository.programs import ProgramError
 
 MAIN_NAMES = ("main", "master", "trunk", "develop")
 NUMBERED = re.compile(r"(?P<name>\D*)(?P<numbers>\d+(?:[._-]\d+)*)(?P<rest>.*)")
@@ -50,14 +50,14 @@ def refs_of(folder: Path) -> list[Ref]:
         raise UnusableError(because("repository-missing"))
     try:
         shallow = git.ask(folder, "rev-parse", "--is-shallow-repository")
-    except Failed as error:
-        raise UnusableError(because("repository-missing")) if "not a git repository" in str(error) else error from None
+    except ProgramError as error:
+        missing = UnusableError(because("repository-missing"))
+        raise missing if "not a git repository" in str(error) else error from None
     if shallow.strip() == "true":
         raise UnusableError(because("repository-shallow"))
     form = "--format=%(refname) %(if)%(*objectname)%(then)%(*objectname)%(else)%(objectname)%(end) %(HEAD)"
-    rows = git.ask(folder, "for-each-ref", form, "refs/tags", "refs/heads", "refs/remotes", "refs/replace").split("\n")[
-        :-1
-    ]
+    printed = git.ask(folder, "for-each-ref", form, "refs/tags", "refs/heads", "refs/remotes", "refs/replace")
+    rows = printed.split("\n")[:-1]
     return [Ref(name, commit, head == "*") for name, commit, head in (row.split(" ", 2) for row in rows)]
 
 
@@ -99,7 +99,7 @@ def time_of(folder: Path, commit: str) -> int:
 
 
 def _is_ancestor(folder: Path, older: str, newer: str) -> bool:
-    with suppress(Failed):
+    with suppress(ProgramError):
         git.ask(folder, "merge-base", "--is-ancestor", older, newer)
         return True
     return False
@@ -127,6 +127,6 @@ def refs_by_version(refs: Iterable[Ref], versions: Iterable[str]) -> dict[str, R
 
 def branched_at(folder: Path, commit: str, tip: str) -> int:
     """Give the time of a release's merge base with the main line, or 0 if they share no history."""
-    with suppress(Failed):
+    with suppress(ProgramError):
         return time_of(folder, git.ask(folder, "merge-base", commit, tip).strip())
     return 0

@@ -11,7 +11,7 @@ from faultcast.core.errors import InputError
 MOST_MINUTES = 30
 
 
-class Failed(InputError):
+class ProgramError(InputError):
     """The program ended with an error. A caller that knows the likely cause says that instead."""
 
 
@@ -36,9 +36,7 @@ def run(
             timeout=MOST_MINUTES * 60,
         )
     except subprocess.TimeoutExpired:
-        raise InputError(
-            f"{name} took over {MOST_MINUTES} minutes. Check the folder, or leave more of it out."
-        ) from None
+        raise InputError(f"{name} took over {MOST_MINUTES} minutes. Exclude more of the folder.") from None
     if done.returncode:
         raise _failure(name, done.returncode, done.stderr)
     return done.stdout or b""
@@ -62,6 +60,6 @@ def _found(command: Sequence[str]) -> list[str]:
     return [str(Path(program).absolute()), *command[1:]]
 
 
-def _failure(name: str, status: int, said: bytes) -> Failed:
+def _failure(name: str, status: int, said: bytes) -> ProgramError:
     cause = said.decode(errors="replace").strip().partition("\n")[0][:300] or f"status {status}"
-    return Failed(f"{name} failed ({cause}). Check that it runs on this folder.")
+    return ProgramError(f"{name} failed ({cause}). Check that it runs on this folder.")

@@ -51,7 +51,7 @@ def state_of(folder):
 def test_a_working_tree_is_counted_without_what_git_ignores(code, counter):
     lines = counted(code, counter=counter)
     assert by_language(lines.languages) == {"Python": (2, 400), "C": (1, 200)}
-    assert [each.language for each in lines.other_languages] == ["Markdown"] * (counter == "cloc")
+    assert [each.language for each in lines.other_languages] == (["Markdown"] if counter == "cloc" else [])
     assert (lines.counter, lines.commit, lines.dirty) == (counter, git(code, "rev-parse", "HEAD"), False)
     assert lines.counter_version[0].isdigit()
 
@@ -154,10 +154,10 @@ def test_a_partial_clone_is_never_filled(code, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--size-of=gone"], "size: gone: there is no such folder"),
-        (["--size-of=code/app.py"], "this is no folder"),
+        (["--size-of=gone"], "size: gone: no such folder"),
+        (["--size-of=code/app.py"], "not a folder"),
         (["--size-of=empty"], "found no line of code. Check the folder."),
-        (["--size-of=empty", "--size-ref=v1"], "no git repository"),
+        (["--size-of=empty", "--size-ref=v1"], "not a git repository"),
         (["--size-of=code", "--size-ref=v9"], "no commit, branch or tag 'v9'"),
         (["--size-of=code", "--size-ref=--all"], "no commit, branch or tag '--all'"),
         (["--size-of=code", "--size-ref=HEAD:lib"], "no commit, branch or tag 'HEAD:lib'"),
