@@ -20,7 +20,7 @@ from faultcast.core.user_files import from_disk
 from faultcast.evidence.bundle import RESULT
 from faultcast.inputs.cases.from_portfolio import chosen_products
 from faultcast.portfolio.notify.watchdog import Watchdog
-from faultcast.portfolio.preflight_pdf import check_pages
+from faultcast.portfolio.preflight import check_pages
 from faultcast.portfolio.run_folders import HISTORY, Runs
 from faultcast.portfolio.site.pages import INDEX
 from faultcast.portfolio.summary import Summary, worst_first

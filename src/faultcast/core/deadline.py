@@ -15,7 +15,7 @@ from typing import TypeVar
 from faultcast.core.errors import FaultcastError
 
 WorkResult = TypeVar("WorkResult")
-GLANCE_SECONDS = 0.1
+POLL_SECONDS = 0.1
 _stops: ContextVar[tuple[Event, ...]] = ContextVar("stops", default=())
 
 
@@ -80,7 +80,7 @@ def within(seconds: float, work: Callable[[], WorkResult], late: Exception, grac
         while not (returned or raised):
             if any(outer.is_set() for outer in stops) or time.monotonic() >= end:
                 raise late
-            thread.join(min(GLANCE_SECONDS, seconds))
+            thread.join(min(POLL_SECONDS, seconds))
     finally:
         if not (returned or raised) and thread.ident:
             stop.set()

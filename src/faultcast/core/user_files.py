@@ -35,7 +35,7 @@ def folder_name(name: str) -> str:
 
 
 def on_disk(name: str) -> str:
-    """A name that the locale cannot spell is written as UTF-8, as it would be under any modern one."""
+    """Encode a name as UTF-8 if the locale cannot spell it, as any modern locale would."""
     try:
         os.fsencode(name)
     except UnicodeError:

@@ -52,7 +52,7 @@ class Model:
     title: str
     scale: str
     shape: dict[str, ParameterKind]
-    chart: Coordinates | None = None
+    axes: Coordinates | None = None
     limits: tuple["Model", ...] = ()
     """The simpler families that this one becomes at the edges of its parameters."""
     finite: bool = True

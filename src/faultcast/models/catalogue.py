@@ -22,7 +22,7 @@ from faultcast.models.result import Fit
 MOST_CANDIDATES = 200
 
 
-def fit_later_periods(
+def _fit_later_periods(
     data: FailureData,
     model: Model,
     fixed: Mapping[str, float],
@@ -119,7 +119,7 @@ def fit(
     held = _checked(declaration, fixed or {})
     if method == 1:
         return Fitter(data).fit(declaration, held)
-    return fit_later_periods(data, declaration, held, method, first_period, min_window)
+    return _fit_later_periods(data, declaration, held, method, first_period, min_window)
 
 
 def _checked(model: Model, fixed: Mapping[str, float]) -> dict[str, float]:

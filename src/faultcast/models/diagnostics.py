@@ -43,14 +43,14 @@ def diagnose(fit: Fit, views: list[Fitter]) -> Diagnostics:
 
 def earlier_views(data: FailureData) -> list[Fitter]:
     """Give the data as it stood at each refit; none if it is too short to judge predictions on."""
-    steps = data.ends if isinstance(data, Counts) else data.times
+    steps = _steps(data)
     if len(steps) < LEAST_STEPS or not steps[int(REFITS[0] * len(steps)) - 1]:
         return []
     return [Fitter(data.until(steps[int(share * len(steps)) - 1])) for share in REFITS]
 
 
-def _steps(data: FailureData) -> int:
-    return len(data.ends) if isinstance(data, Counts) else data.found
+def _steps(data: FailureData) -> Floats:
+    return data.ends if isinstance(data, Counts) else data.times
 
 
 def _numbered_gaps(data: Times, steps: slice) -> tuple[Floats, Floats]:
@@ -98,7 +98,7 @@ def _predictive(fit: Fit, views: list[Fitter]) -> dict[str, float]:
     data = fit.data
     figures: dict[str, float] = {}
     scores, chances = [], []
-    bounds = [*(_steps(view.data) for view in views), _steps(data)]
+    bounds = [len(_steps(each)) for each in (*(view.data for view in views), data)]
     for share, view, steps in zip(REFITS, views, starmap(slice, pairwise(bounds)), strict=False):
         if (curve := view.rough_curve(fit.model, fit.fixed)) is None:
             return {}

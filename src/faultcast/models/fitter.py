@@ -1,4 +1,4 @@
-"""Maximum likelihood for every model, with an honest status."""
+"""Maximum likelihood for every model, with a status that says whether the maximum is real."""
 
 import math
 from collections.abc import Mapping
@@ -10,8 +10,8 @@ from faultcast.core.failure_data import Counts, FailureData, Times
 from faultcast.core.text.causes import because
 from faultcast.models.base import Gaps, Model
 from faultcast.models.curve import Curve
-from faultcast.models.likelihood import BOUNDLESS, Search
-from faultcast.models.result import Fit
+from faultcast.models.likelihood import Search
+from faultcast.models.result import BOUNDLESS, Fit
 from faultcast.models.samples import Sample, sample_for
 
 # A simpler family within this much log-likelihood is the same fit.

@@ -80,7 +80,7 @@ LITTLEWOOD_VERRALL = replace(
         "littlewood-verrall", "Littlewood-Verrall", {"beta0": _PER_GAP, "beta1": _PER_GAP_SQUARED}, lambda *both: both
     ),
     # x follows alpha, and y is the log-odds of the slope's share.
-    chart=Coordinates(
+    axes=Coordinates(
         lambda x, y: (np.exp(x) / (1 + np.exp(y)), np.exp(x) / (1 + np.exp(-y))),
         ((-9, 14), (-14, 14)),
         ((-1.5, 4), (-4, 4)),

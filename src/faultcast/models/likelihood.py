@@ -2,16 +2,12 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import cache
-from typing import Literal
 
 import numpy as np
 
-from faultcast.core.failure_data import FailureData, Floats
-from faultcast.core.text.causes import Cause
+from faultcast.core.failure_data import Floats
 from faultcast.models.base import Box, Formula, Model
-from faultcast.models.curve import Curve
 from faultcast.models.samples import Sample
 
 Objective = Callable[[Floats], Floats]
@@ -24,9 +20,6 @@ STENCILS = {
     2: H * np.array([[0.0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]]),
 }
 MOST_STEPS = 200
-FitStatus = Literal["ok", "unbounded", "failed", "not-applicable"]
-# A total this many times the faults found is a point on a flat ridge, not an estimate.
-BOUNDLESS = 1e6
 
 
 def climb(objective: Objective, start: Point, box: Box, tolerance: float) -> tuple[list[float], float]:
@@ -109,14 +102,14 @@ class Search:
         self.model, self.sample, self.held = model, sample, held
         self.log_scale = (lambda *_: math.log(held[model.scale])) if model.scale in held else log_scale
         self.free = [kind for name, kind in model.shape.items() if name not in held]
-        self.chart = model.chart if len(self.free) == len(model.shape) else None
-        self.box = self.chart.edges if self.chart else [kind.edges for kind in self.free]
+        self.axes = model.axes if len(self.free) == len(model.shape) else None
+        self.box = self.axes.edges if self.axes else [kind.edges for kind in self.free]
 
     def shape(self, points: Floats) -> list[Floats]:
         """Turn search points into one column for each shape parameter."""
         columns, end, found = points.T[..., None], self.sample.end, self.sample.found
-        if self.chart:
-            first, second = self.chart.to_shape(columns[0], columns[1])
+        if self.axes:
+            first, second = self.axes.to_shape(columns[0], columns[1])
             return [self.free[0].in_units(first, end, found), self.free[1].in_units(second, end, found)]
         free = iter(columns)
         return [
@@ -145,7 +138,7 @@ class Search:
         """Find the maximum near `start`, or else the one near the best point of a grid."""
         tolerance += 1e-14 * self.sample.found
         if start is None:
-            start = self._start(tuple(self.chart.starts if self.chart else [kind.starts for kind in self.free]))
+            start = self._start(tuple(self.axes.starts if self.axes else [kind.starts for kind in self.free]))
             if self.sample.size > 300:
                 start, _ = climb(self._rough, start, self.box, 1e-2)
         point, value = climb(self.log_likelihood, start, self.box, tolerance)
@@ -166,47 +159,3 @@ class Search:
         else:
             log_scale = np.ravel(self.log_scale(*shape))[0]
         return float(log_scale), tuple(float(column[0, 0]) for column in shape)
-
-
-@dataclass(frozen=True, eq=False)
-class Maximum:
-    model: Model
-    data: FailureData
-    """What the likelihood covers: Schneidewind's methods 2 and 3 drop or pool the early periods."""
-    status: FitStatus
-    fixed: Mapping[str, float] = field(default_factory=dict)
-    log_likelihood: float | None = None
-    curve: Curve | None = None
-    """The best curve. For an unbounded fit it is the limit, which forecasts failures but has no total."""
-    cause: Cause | None = None
-    point: tuple[float, ...] = ()
-    first_period: int = 1
-    endless_log_likelihood: float = -math.inf
-    """The best log-likelihood among the model's limits that have no total."""
-
-    @property
-    def reason(self) -> str | None:
-        return self.cause.english if self.cause else None
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        return self.curve.parameters | dict(self.fixed) if self.curve and self.status == "ok" else {}
-
-    @property
-    def total(self) -> float | None:
-        return self.curve.total if self.curve and self.status == "ok" else None
-
-    @property
-    def free_parameters(self) -> int:
-        return 1 + len(self.model.shape) - len(self.fixed)
-
-    @property
-    def aic(self) -> float | None:
-        return self._penalised(2)
-
-    @property
-    def bic(self) -> float | None:
-        return self._penalised(math.log(max(self.data.found, 1)))
-
-    def _penalised(self, price: float) -> float | None:
-        return None if self.log_likelihood is None else price * self.free_parameters - 2 * self.log_likelihood

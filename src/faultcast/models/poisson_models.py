@@ -111,7 +111,7 @@ WEIBULL = Process(
     title="Weibull",
     scale="a",
     shape={"shape": EXPONENT, "scale": DURATION},
-    chart=_SHAPE_AND_SCALE,
+    axes=_SHAPE_AND_SCALE,
     limits=(POWER_LAW,),
     log_mean=lambda t, k, scale: log1mexp(-np.exp(k * (np.log(t) - np.log(scale)))),
     log_rate=lambda t, k, scale: np.log(k) - np.log(t) + (z := k * (np.log(t) - np.log(scale))) - np.exp(z),
@@ -129,7 +129,7 @@ LOG_NORMAL = Process(
     scale="a",
     shape={"mu": LOG_TIME, "sigma": EXPONENT},
     # x follows mu/sigma², the exponent of the power law that a wide log-normal becomes.
-    chart=Coordinates(lambda x, y: (np.sinh(x) * np.exp(2 * y), np.exp(y)), ((-12, 12), (-5, 4)), ((-3.5, 2), (-1, 2))),
+    axes=Coordinates(lambda x, y: (np.sinh(x) * np.exp(2 * y), np.exp(y)), ((-12, 12), (-5, 4)), ((-3.5, 2), (-1, 2))),
     limits=(POWER_LAW,),
     log_mean=lambda t, mu, sigma: log_ndtr((np.log(t) - mu) / sigma),
     log_rate=lambda t, mu, sigma: _log_normal_pdf((np.log(t) - mu) / sigma) - np.log(sigma) - np.log(t),
@@ -139,7 +139,7 @@ FRECHET = replace(
     name="frechet",
     title="Fréchet",
     # x is the log of the curve's log-log slope at the end of the observation.
-    chart=Coordinates(lambda x, y: ((x + y) * np.exp(y), np.exp(y)), ((-200, 6), (-5, 7)), ((-6, 1.5), (-1, 3))),
+    axes=Coordinates(lambda x, y: ((x + y) * np.exp(y), np.exp(y)), ((-200, 6), (-5, 7)), ((-6, 1.5), (-1, 3))),
     log_mean=lambda t, mu, sigma: -np.exp((mu - np.log(t)) / sigma),
     log_rate=lambda t, mu, sigma: _log_gumbel_pdf((np.log(t) - mu) / sigma) - np.log(sigma) - np.log(t),
 )
@@ -149,7 +149,7 @@ PARETO = Process(
     scale="a",
     shape={"shape": EXPONENT, "scale": DURATION},
     # y follows (shape + 1)/scale, the rate's first fall, which both limits keep.
-    chart=Coordinates(
+    axes=Coordinates(
         lambda x, y: (np.exp(x), (np.exp(x) + 1) * np.exp(-y)), ((-12, 12), (-14, 18)), ((-4, 4), (-2, 7))
     ),
     limits=(GOEL_OKUMOTO, LOMAX),
@@ -176,13 +176,13 @@ def _log_gumbel_pdf(z: Floats) -> Floats:
     return -z - np.exp(-z)
 
 
-def _cut_at_zero(name: str, title: str, log_survival: Formula, log_pdf: Formula, chart: Coordinates) -> Process:
+def _cut_at_zero(name: str, title: str, log_survival: Formula, log_pdf: Formula, axes: Coordinates) -> Process:
     return Process(
         name=name,
         title=title,
         scale="a",
         shape={"mu": LOCATION, "sigma": DURATION},
-        chart=chart,
+        axes=axes,
         limits=(GOEL_OKUMOTO, RISING_RATE),
         log_mean=lambda t, mu, sigma: log1mexp(log_survival((t - mu) / sigma) - log_survival(-mu / sigma)),
         log_rate=lambda t, mu, sigma: log_pdf((t - mu) / sigma) - np.log(sigma) - log_survival(-mu / sigma),

@@ -62,7 +62,7 @@ class _Periods(Sample):
 class _Moments(Sample):
     def __init__(self, times: Floats, weights: Floats, end: float) -> None:
         self.times, self.weights, self.end = times, weights, end
-        self.found, self.size = round(weights.sum()), int(np.count_nonzero(np.diff(times))) + bool(len(times))
+        self.found, self.size = round(weights.sum()), int(np.count_nonzero(np.diff(times, prepend=-1)))
 
     def terms(self, model: Model, shape: Sequence[Floats]) -> tuple[Floats, Floats]:
         assert isinstance(model, Process)

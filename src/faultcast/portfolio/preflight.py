@@ -14,6 +14,7 @@ from faultcast.core.deadline import ended_by, in_minutes
 from faultcast.core.errors import FaultcastError, describe
 from faultcast.core.text.formatting import with_noun
 from faultcast.core.user_files import naming
+from faultcast.evidence.signing import read_signer
 from faultcast.inputs.cases import from_product
 from faultcast.inputs.cases.by_version import split
 from faultcast.inputs.cases.earlier_runs import RunContext
@@ -21,15 +22,16 @@ from faultcast.inputs.cases.from_portfolio import Cases
 from faultcast.inputs.pull import Pulled, pull
 from faultcast.inputs.trackers.sync import probe_tracker
 from faultcast.portfolio.notify.receivers import all_targets
-from faultcast.portfolio.preflight_pdf import check_pages
 from faultcast.portfolio.run_folders import Runs
+from faultcast.report.branding import read_branding
+from faultcast.report.pdf.render import weasyprint
 from faultcast.settings.base import expand
-from faultcast.settings.configuration import Portfolio
+from faultcast.settings.configuration import Portfolio, Report
 from faultcast.settings.product import Product
 from faultcast.settings.source import Source
 
 PULLS = 8
-# A check is for seconds, so it waits less long for a server than a run does.
+# A check should take seconds, so it gives up on a server sooner than a run does.
 LONGEST_SILENCE_SECONDS = 15
 
 
@@ -58,9 +60,16 @@ def check(portfolio: Portfolio) -> Iterator[CheckResult]:
             stop.set()
 
 
+def check_pages(settings: Report) -> None:
+    """Find out, before any work is done, whether PDFs can be made."""
+    read_branding(settings)
+    read_signer(settings)
+    weasyprint()
+
+
 def _settings(portfolio: Portfolio) -> Iterator[CheckResult]:
     notify = portfolio.notify
-    yield _tried("output", partial(_writable, portfolio), "The folder can be written.")
+    yield _tried("output", partial(_writable, portfolio), "The folder is writable.")
     yield _tried("report", partial(check_pages, portfolio.report), "PDFs can be made.")
     for target in all_targets(portfolio):
         yield _tried(target.key, target.open, "The URL is well formed. `faultcast test-message` tries it.")
@@ -82,7 +91,7 @@ def _tried(subject: str, attempt: Callable[[], object], success: str) -> CheckRe
 def _writable(portfolio: Portfolio) -> None:
     nearest = next(folder for folder in (portfolio.output, *portfolio.output.parents) if folder.exists())
     if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
-        raise FaultcastError(f"{nearest}: this is not a writable folder. Change output, or its permissions.")
+        raise FaultcastError(f"{nearest} is not a writable folder. Change output, or its permissions.")
 
 
 def _read(source: Source, portfolio: Portfolio) -> Pulled | str:
