@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The editable install links each file, so a new file needs it again. A folder's time changes when it gains one.
 FOLDERS := $(shell find src/faultcast cli flows tasks templates config -type d -not -name __pycache__)
 
-.PHONY: setup demo test lint catalogues reference benchmarks
+.PHONY: setup demo quick test lint catalogues reference benchmarks
 
 setup: .venv/linked
 
@@ -21,6 +21,10 @@ setup: .venv/linked
 
 demo: setup
 	$(BIN)/faultcast demo
+
+# A test skips itself here as soon as it asks for a PDF or starts a server's process.
+quick: lint
+	FAULTCAST_QUICK=1 $(BIN)/pytest --numprocesses 2 --dist loadfile -r fE --ignore tests/flows
 
 # In their own order the long files come early, so that both workers end together.
 test: setup

@@ -4,11 +4,12 @@ from contextlib import ExitStack
 
 import pytest
 from filelock import FileLock
-from support.processes import copy_home, prefect_server
+from support.processes import copy_home, prefect_server, slow
 from support.receivers import mail_server, web_server
 
 import faultcast.no_telemetry  # noqa: F401 - it turns Prefect's telemetry off before any test imports Prefect.
 from faultcast.core.size_limits import COLLECT_AFTER
+from faultcast.report.pdf import render
 
 # A developer's own Prefect settings must not reach the tests.
 for name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "PREFECT_PROFILES_PATH", "FAULTCAST_DEBUG"):
@@ -18,6 +19,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # The stored runs were made without AVX-512. With it, each would be worked out twice.
 os.environ["NPY_DISABLE_CPU_FEATURES"] = "X86_V4 AVX512_ICL AVX512_SPR"
 gc.set_threshold(*COLLECT_AFTER)
+if os.environ.get("FAULTCAST_QUICK"):
+    render.weasyprint = lambda: slow("a PDF")
 
 
 @pytest.fixture(scope="session", autouse=True)

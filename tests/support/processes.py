@@ -10,6 +10,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import httpx
+import pytest
 
 from support.receivers import free_port
 
@@ -18,7 +19,15 @@ FAULTCAST = str(Path(sys.executable).with_name("faultcast"))
 CLIENT = httpx.Client(trust_env=False, timeout=60, limits=httpx.Limits(max_keepalive_connections=0))
 
 
+def slow(what):
+    """Skip the test under `make quick`. What is slow calls this itself, so no test needs a mark."""
+    if os.environ.get("FAULTCAST_QUICK"):
+        pytest.skip(f"it needs {what}")
+
+
 def faultcast(*arguments, cwd=None, **environment):
+    if arguments[0] in ("run", "demo", "serve", "report", "verify"):
+        slow("a server or a PDF")
     done = subprocess.run(
         [FAULTCAST, *map(str, arguments)],
         cwd=cwd,
@@ -48,6 +57,7 @@ def answers(url):
 
 @contextmanager
 def running(command, **options):
+    slow("a server")
     process = subprocess.Popen(list(map(str, command)), **options)
     try:
         yield process
