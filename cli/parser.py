@@ -5,11 +5,11 @@ from datetime import date
 from pathlib import Path
 
 from faultcast.core.text.i18n import languages
+from faultcast.settings.trackers import TRACKERS
 from faultcast.version import __version__
 
 DONE, FAILED, REFUSED, ALERTING, INTERRUPTED = 0, 1, 2, 3, 130
 CONFIG = Path("faultcast.toml")
-TRACKERS = ("github", "gitlab", "jira-cloud", "jira-server", "azure-devops", "bugzilla", "redmine")
 EXIT_STATUS = (
     "Exit status: 0 done; 1 a product, a check, a verification or a test message failed; "
     "2 bad usage, configuration or input; 3 as a --fail-on flag asks."

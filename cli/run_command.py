@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> int:
 def tell_of_no_memory() -> None:
     from faultcast.portfolio.notify.watchdog import Watchdog
 
-    Watchdog.inherited().notify_failure("The run broke off under a cap on its memory. Raise the cap, and run again.")
+    Watchdog.inherited().notify_failure("The run was stopped by its memory limit. Raise the limit, and run again.")
 
 
 def _run(arguments: Namespace) -> int:

@@ -12,17 +12,20 @@ from support.nights import Nights, limited, records
 from support.trackers import TOKEN, Site
 
 from faultcast.cli import main
-from faultcast.settings.address import SERVICES, source_at
+from faultcast.inputs.trackers.address import source_at
+from faultcast.inputs.trackers.vendors import tracker_named
 from faultcast.settings.configuration import load
+from faultcast.settings.trackers import TRACKERS
 
 NAME = 'a"b\\ <c> & |d| @e'
 
 
 @pytest.fixture(autouse=True)
 def no_tokens(monkeypatch):
-    for service in SERVICES.values():
-        for name in (*service.tokens, *service.host_variables, *service.users):
-            monkeypatch.delenv(name, raising=False)
+    for tracker in map(tracker_named, TRACKERS):
+        for token in tracker.tokens:
+            for name in (*token.variables, *token.site_variables, *tracker.users):
+                monkeypatch.delenv(name, raising=False)
 
 
 @pytest.fixture
@@ -60,12 +63,13 @@ def test_an_address_names_its_project(address, tracker, source):
 
 
 def test_a_token_reaches_no_other_host(web, monkeypatch, capsys):
-    for service in SERVICES.values():
-        monkeypatch.setenv(service.tokens[0], TOKEN)
+    trackers = {name: tracker_named(name) for name in TRACKERS}
+    for variable in (name for each in trackers.values() for token in each.tokens for name in token.variables):
+        monkeypatch.setenv(variable, TOKEN)
     web.answer = lambda _: (401, {})
-    for tracker, service in SERVICES.items():
-        assert main(["inspect", web.url + service.example, "--tracker", tracker]) == 2
-        assert f"{service.host_variables[0]} to {web.url}" in capsys.readouterr().err
+    for name, tracker in trackers.items():
+        assert main(["inspect", web.url + tracker.example, "--tracker", name]) == 2
+        assert f"{tracker.tokens[0].site_variables[0]} to {web.url}" in capsys.readouterr().err
     assert not any(
         TOKEN in str(request) + str(request.headers) or request.headers["Authorization"] for request in web.requests
     )

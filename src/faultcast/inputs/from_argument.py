@@ -17,7 +17,7 @@ from faultcast.inputs.formats.delimited import as_csv
 from faultcast.inputs.pull import Pulled, pull, read_content
 from faultcast.inputs.sheets.read import read_effort
 from faultcast.inputs.tables.export import Export
-from faultcast.settings.address import source_at, token_advice
+from faultcast.inputs.trackers.address import source_at, token_advice
 from faultcast.settings.base import checked
 from faultcast.settings.product import Product
 from faultcast.settings.source import Source

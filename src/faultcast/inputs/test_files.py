@@ -43,7 +43,7 @@ def _read(path: Path, *, is_junit: bool) -> MeasuredFile:
         except (ElementTree.ParseError, DefusedXmlException, ValueError, LookupError) as error:
             wanted = "JUnit" if is_junit else "Cobertura or JaCoCo"
             raise InputError(
-                f"this is no {wanted} XML ({str(error)[:200]}). Write it again with the test tool."
+                f"this is not {wanted} XML ({str(error)[:200]}). Write it again with the test tool."
             ) from None
         if not is_junit and not counts.get("lines_coverable"):
             raise InputError("it measures no line. Check that the tests ran with coverage.")

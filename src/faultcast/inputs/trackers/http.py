@@ -10,6 +10,7 @@ from contextlib import closing, suppress
 from datetime import datetime
 from email.utils import parsedate_to_datetime
 from typing import Any, Self
+from urllib.parse import quote
 
 import httpx
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
@@ -76,9 +77,10 @@ class Session:
         self, source: Source, token: str | None, auth: Auth = bearer_or_basic, attempts: int = ATTEMPTS
     ) -> None:
         self.source, self.token, self._attempts = source, token, attempts
+        self.project, self.quoted_project = source.project or "", quote(source.project or "", safe="")
         self.warnings: list[Cause] = []
         """What the pull had to do without."""
-        self._not_before = 0.0
+        self._not_before, self._tried = 0.0, "Tried once" if attempts == 1 else f"Tried {attempts} times"
         if token and not re.fullmatch(r"[!-~]+", token):
             raise InputError("the token holds a space or a character that is not ASCII. Copy it again.")
         user = source.user and expand(source.user, "source.user")
@@ -102,10 +104,6 @@ class Session:
     def __exit__(self, *_: object) -> None:
         self._client.close()
 
-    @property
-    def _times(self) -> str:
-        return "once" if self._attempts == 1 else f"{self._attempts} times"
-
     def add_headers(self, headers: Mapping[str, str]) -> None:
         self._client.headers.update(headers)
 
@@ -121,6 +119,9 @@ class Session:
         return httpx.URL(
             root + path, params={key: value for key, value in (parameters or {}).items() if value is not None}
         )
+
+    def get(self, path: str, parameters: Mapping[str, Any] | None = None) -> Any:
+        return self.json(self.url(path, parameters))[0]
 
     def json(self, url: httpx.URL, body: object = None) -> tuple[Any, str | None]:
         """Fetch a JSON answer, and the link to its next page. With a `body`, the request is a POST."""
@@ -159,7 +160,7 @@ class Session:
             if not response.has_redirect_location:
                 return response
             url = self.follow(url, response.headers["location"])
-        raise InputError(f"the server redirects in a circle, perhaps to sign in. {BAD_CREDENTIALS}")
+        raise InputError(f"the server redirects too many times, perhaps to a sign-in page. {BAD_CREDENTIALS}")
 
     def _attempt(self, url: httpx.URL, body: object, accept: str) -> httpx.Response:
         time.sleep(max(self._not_before - time.monotonic(), 0))
@@ -169,7 +170,8 @@ class Session:
             raise RefusedError(f"the tracker did not accept the credentials. {BAD_CREDENTIALS}")
         if status == 200 or response.has_redirect_location:
             # Azure DevOps asks for a pause before it starts to refuse.
-            self._not_before = time.monotonic() + min(wait or 0, LONGEST_WAIT_SECONDS) * ("retry-after" in headers)
+            if wait and "retry-after" in headers:
+                self._not_before = time.monotonic() + min(wait, LONGEST_WAIT_SECONDS)
             return response
         cause = f"the server answered {status} {httpx.codes.get_reason_phrase(status)}{self._explanation(response)}."
         limited = status == 429 or (status == 403 and (wait is not None or "rate limit" in cause.lower()))
@@ -184,7 +186,7 @@ class Session:
             )
         if limited:
             progress.info("%s: waiting for the tracker's rate limit", self.source.label)
-        again = _TryAgainError(f"{cause} It was asked {self._times}. Run again later.")
+        again = _TryAgainError(f"{cause} {self._tried}. Run again later.")
         again.wait = LIMITED_WAIT_SECONDS if limited and wait is None else wait
         raise again
 
@@ -202,9 +204,7 @@ class Session:
                     "the server's certificate is not trusted. Name your company's CA in source.ca_file."
                 ) from None
             fix = "Raise source.timeout_seconds" if isinstance(error, httpx.TimeoutException) else "Check url and proxy"
-            raise _TryAgainError(
-                f"no answer came, though it was asked {self._times} ({type(error).__name__}). {fix}."
-            ) from None
+            raise _TryAgainError(f"the server did not answer ({type(error).__name__}). {self._tried}. {fix}.") from None
         got.headers.pop("content-encoding", None)  # Already decoded.
         return httpx.Response(got.status_code, headers=got.headers, content=content)
 

@@ -18,9 +18,9 @@ from faultcast.inputs.records.read import read_records
 from faultcast.inputs.tables.column_names import COLUMNS, DIALECTS, Dialect
 from faultcast.inputs.tables.documents import Document, as_text, flatten, from_documents
 from faultcast.inputs.tables.export import Export
-from faultcast.inputs.trackers.http import BAD_CREDENTIALS, Session
-from faultcast.inputs.trackers.paging import Pages
-from faultcast.inputs.trackers.registry import TRACKERS, Releases
+from faultcast.inputs.trackers.http import ATTEMPTS, BAD_CREDENTIALS, Session
+from faultcast.inputs.trackers.tracker import Pages, Releases, Tracker
+from faultcast.inputs.trackers.vendors import tracker_named
 from faultcast.inputs.vocabulary import fold
 from faultcast.settings.base import expand
 from faultcast.settings.source import Source
@@ -95,22 +95,21 @@ def save(
 
 def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Export:
     """Pull a live tracker's issues. `folder` holds the caches, and without one every pull is full."""
-    assert source.tracker is not None and source.project is not None
-    tracker, started = TRACKERS[source.tracker], datetime.now(UTC)
-    dialect = _dialect(source)
+    tracker, started = tracker_named(str(source.tracker)), datetime.now(UTC)
+    dialect = next((each for each in DIALECTS if each.name == tracker.title), Dialect(tracker.title))
     path = folder and folder / f"{source.tracker}-{_identity(source)}.sqlite"
     before, needed = load(path) if path else None, _needed(source, dialect)
     if before and before.kept != needed:  # Issues that have not changed would lack the new fields.
         before = None
     if before and not 0 <= (started - before.pulled_in_full) / timedelta(days=1) < source.full_pull_days:
         before = None
-    with Session(source, token, tracker.auth) as session, _unexpected_answers(dialect):
+    with _session(source, token, tracker) as session:
         since = before.pulled - OVERLAP if before else None
-        changed = _collect(tracker.pages(session, source.project, since), needed, source.label)
+        changed = _collect(tracker.pages(session, since), needed, source.label)
         # A quiet night and a loss of access look alike, until one asks for everything.
-        if not changed and not (before and any(tracker.pages(session, source.project, None))):
+        if not changed and not (before and any(tracker.pages(session, None))):
             raise InputError(NO_ISSUES)
-        released = _release_days(session, source.project, tracker.releases) if tracker.releases else {}
+        released = _release_days(session, tracker.releases) if tracker.releases else {}
     issues = {**before.issues, **changed} if before else changed
     ordered = [issues[key] for key in sorted(issues, key=lambda key: (len(key), key))]
     warnings = list({cause.name: cause for cause in session.warnings}.values())
@@ -122,16 +121,11 @@ def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Expo
 
 def probe_tracker(source: Source, token: str | None) -> int:
     """Ask once for the first page of issues, and return its size."""
-    assert source.tracker is not None and source.project is not None
-    tracker = TRACKERS[source.tracker]
-    with Session(source, token, tracker.auth, attempts=1) as session, _unexpected_answers(_dialect(source)):
-        if page := next(filter(None, tracker.pages(session, source.project, None)), None):
+    tracker = tracker_named(str(source.tracker))
+    with _session(source, token, tracker, attempts=1) as session:
+        if page := next(filter(None, tracker.pages(session, None)), None):
             return len(page)
     raise InputError(NO_ISSUES)
-
-
-def _dialect(source: Source) -> Dialect:
-    return next(dialect for dialect in DIALECTS if source.tracker and dialect.name == TRACKERS[source.tracker].dialect)
 
 
 def _identity(source: Source) -> str:
@@ -164,11 +158,11 @@ def _collect(pages: Pages, needed: frozenset[str], label: str) -> dict[str, Docu
     return issues
 
 
-def _release_days(session: Session, project: str, releases: Releases) -> dict[str, date]:
+def _release_days(session: Session, releases: Releases) -> dict[str, date]:
     """Ask when each version was released. The issues have come by now, so a failure here is only a warning."""
     versions: dict[str, Document] = {}
     try:
-        for page in islice(releases.pages(session, project), RELEASE_PAGES):
+        for page in islice(releases.pages(session), RELEASE_PAGES):
             if not isinstance(page, list):  # An empty object would pass for a project with no releases.
                 raise TypeError
             versions |= {str(version[releases.name]): version for version in page}
@@ -187,10 +181,9 @@ def _day(stamp: str, source: Source) -> date | None:
 
 
 @contextmanager
-def _unexpected_answers(dialect: Dialect) -> Iterator[None]:
+def _session(source: Source, token: str | None, tracker: Tracker, attempts: int = ATTEMPTS) -> Iterator[Session]:
     try:
-        yield
+        with Session(source, token, tracker.auth, attempts) as session:
+            yield session
     except (KeyError, TypeError, AttributeError):
-        raise InputError(
-            f"the answer is not a list of issues as {dialect.name} gives it. Check url and tracker."
-        ) from None
+        raise InputError(f"the answer is not a list of issues from {tracker.title}. Check url and tracker.") from None

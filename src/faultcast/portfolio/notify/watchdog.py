@@ -58,21 +58,19 @@ class Watchdog(Value):
     @classmethod
     def of(cls, portfolio: Portfolio, output: Path | None = None, *, replay: bool = False, whole: bool = True) -> Self:
         """Build a portfolio's watchdog, which for a replay tells nobody."""
+        if replay:
+            return cls()
         # A run that breaks checks no limit, so with no receiver of its own it tells those of the products.
         urls = tuple(
             url for name in ("", *(p.name for p in portfolio.product)) for url in portfolio.receivers_of(name)[1]
         )
         folder = os.fsencode(output or portfolio.output).hex()  # A path need not be valid text.
-        return (
-            cls()
-            if replay
-            else cls(
-                notify=portfolio.notify.model_copy(update={"urls": portfolio.notify.urls or urls}),
-                output=folder,
-                language=portfolio.report.language,
-                config=portfolio.seen_from(output or portfolio.output),
-                whole=whole,
-            )
+        return cls(
+            notify=portfolio.notify.model_copy(update={"urls": portfolio.notify.urls or urls}),
+            output=folder,
+            language=portfolio.report.language,
+            config=portfolio.seen_from(output or portfolio.output),
+            whole=whole,
         )
 
     @classmethod
@@ -132,7 +130,7 @@ class Watchdog(Value):
                 return [str(error)]
             except (httpx.HTTPError, httpx.InvalidURL, ValueError):
                 continue
-        return ["notify.heartbeat_url did not take the ping. Check its address and its server."]
+        return ["notify.heartbeat_url did not accept the ping. Check its address and its server."]
 
     @property
     def _stamp(self) -> Path | None:

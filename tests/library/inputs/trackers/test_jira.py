@@ -3,7 +3,7 @@ from support.trackers.jira import IMPACT, SEVERITY, state
 
 from faultcast import InputError
 from faultcast.inputs.counting.rules import SEVERE
-from faultcast.inputs.trackers import jira as jira_api
+from faultcast.inputs.trackers.vendors import jira_server as jira_api
 from faultcast.settings.source import Filter
 
 both = pytest.mark.parametrize("tracker", ["jira-cloud", "jira-server"])

@@ -1,18 +1,17 @@
-"""Jira Cloud, and Jira Server or Data Center: one search, paged in two ways."""
+"""Jira Server and Data Center, and the search that Jira Cloud shares with them."""
 
 import json
 import math
 import re
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
-from urllib.parse import quote
 
-from faultcast.core.errors import InputError
 from faultcast.core.text.causes import because
 from faultcast.inputs.tables.documents import Document
 from faultcast.inputs.trackers.http import RefusedError, Session
-from faultcast.inputs.trackers.paging import Pages, by_offset
+from faultcast.inputs.trackers.tracker import Pages, Releases, Token, Tracker, by_offset
 from faultcast.inputs.vocabulary import fold
 
 FIELDS = "created,updated,resolutiondate,issuetype,status,resolution,priority,versions,components,labels"
@@ -23,34 +22,17 @@ ORDER = re.compile(r"""(?is)("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|\border\s+by\b
 DEEPEST_OFFSET = 5000
 
 
-def cloud_pages(session: Session, project: str, since: datetime | None) -> Pages:
-    return _search(session, project, since, 3, _by_token)
-
-
-def server_pages(session: Session, project: str, since: datetime | None) -> Pages:
-    return _search(session, project, since, 2, _by_start)
-
-
-def versions(api: int, session: Session, project: str) -> Pages:
-    """List all of a project's versions, which come in one answer."""
-    yield session.json(session.url(f"/rest/api/{api}/project/{quote(project, safe='')}/versions"))[0]
-
-
-def _search(
-    session: Session,
-    project: str,
-    since: datetime | None,
-    version: int,
-    paged: Callable[[Session, dict[str, Any]], Pages],
+def search_issues(
+    version: int, paged: Callable[[Session, dict[str, Any]], Pages], session: Session, since: datetime | None
 ) -> Pages:
     if session.token:  # A search takes a wrong token for an anonymous user, and finds nothing.
-        session.json(session.url(f"/rest/api/{version}/myself"))
+        session.get(f"/rest/api/{version}/myself")
     named = [name for name in session.source.columns.model_dump().values() if name]
     by_name = [name for name in named if not re.fullmatch(r"customfield_\d+", name)]
     by_name += [SEVERITY] if session.source.columns.severity is None else []
     ids = _field_ids(session, version, by_name) if by_name else {}
     asked = [FIELDS, *(name for name in named if name not in ids), *(key for keys in ids.values() for key in keys)]
-    search = {"jql": _jql(project, session.source.query, since), "fields": ",".join(asked), "maxResults": 100}
+    search = {"jql": _jql(session.project, session.source.query, since), "fields": ",".join(asked), "maxResults": 100}
     for page in paged(session, search):
         yield [issue | _by_name(issue["fields"], ids, named) for issue in page]
 
@@ -67,7 +49,7 @@ def _jql(project: str, query: str | None, since: datetime | None) -> str:
 def _field_ids(session: Session, version: int, names: list[str]) -> dict[str, list[str]]:
     """Look up the ids that a search needs for named fields. Several fields can share a name, one for each project."""
     try:
-        fields, _ = session.json(session.url(f"/rest/api/{version}/field"))
+        fields = session.get(f"/rest/api/{version}/field")
     except RefusedError:
         session.warnings.append(because("no-field-list"))
         return {}
@@ -106,18 +88,20 @@ def _by_start(session: Session, search: dict[str, Any]) -> Pages:
             return
 
 
-def _by_token(session: Session, search: dict[str, Any]) -> Pages:
-    token, said_last = None, False
-    seen: set[str] = set()
-    while True:
-        answer, _ = session.json(session.url("/rest/api/3/search/jql", search | {"nextPageToken": token}))
-        yield answer["issues"]
-        token, is_last = answer.get("nextPageToken"), answer.get("isLast")
-        new = {issue["id"] for issue in answer["issues"]} - seen
-        if not token and is_last is False:
-            raise InputError("Jira says that more issues follow, but gives no token for their page. Run again.")
-        # isLast can come too early, so a token is followed until it brings nothing new.
-        if not token or (said_last and not new):
-            return
-        seen |= new
-        said_last = bool(is_last)
+def versions(api: int) -> Releases:
+    def pages(session: Session) -> Pages:
+        yield session.get(f"/rest/api/{api}/project/{session.quoted_project}/versions")
+
+    return Releases(pages, "name", "releaseDate", lambda version: version["released"])
+
+
+TRACKER = Tracker(
+    "Jira",
+    partial(search_issues, 2, _by_start),
+    address=r"(?P<root>.*?)(?:/jira/(?:software|core|servicedesk)(?:/c)?)?"
+    r"/(?:projects|browse)/(?P<project>[A-Za-z]\w*)(?:-\d+)?(?:[/?].*)?",
+    example="/browse/KEY",
+    ticket="{site}/browse/{id}",
+    tokens=[Token(("JIRA_API_TOKEN", "JIRA_TOKEN"), ("JIRA_URL", "JIRA_BASE_URL"))],
+    releases=versions(2),
+)

@@ -6,18 +6,18 @@ from urllib.parse import quote
 
 from faultcast.core.errors import InputError
 from faultcast.inputs.tables.documents import STATUS_CATEGORY, Document
-from faultcast.inputs.trackers.http import RefusedError, Session
-from faultcast.inputs.trackers.paging import Pages, stamp
+from faultcast.inputs.trackers.http import RefusedError, Session, bearer_or_basic
+from faultcast.inputs.trackers.tracker import NAME, Pages, Token, Tracker, stamp
 
 # A server refuses any version newer than its own: 7.0 for Server 2022, 6.0 for 2020 and 5.0 for 2019.
-VERSION, STATES_VERSION = "5.0", "5.0-preview.1"
+API, STATES_API = "5.0", "5.0-preview.1"
 MOST_IDS, BATCH, TOO_MANY = 19_999, 200, "VS402337"
 CLOSED_DATE, STATE_DATE = "Microsoft.VSTS.Common.ClosedDate", "Microsoft.VSTS.Common.StateChangeDate"
 CATEGORIES = {"Proposed": "open", "InProgress": "open", "Resolved": "done", "Completed": "done", "Removed": "removed"}
 
 
-def pages(session: Session, project: str, since: datetime | None) -> Pages:
-    root, version = f"/{quote(project, safe='')}/_apis/wit", {"api-version": VERSION}
+def _work_items(session: Session, since: datetime | None) -> Pages:
+    root, version = f"/{session.quoted_project}/_apis/wit", {"api-version": API}
     own = session.source.query
     terms = (
         "[System.TeamProject] = @project",
@@ -57,8 +57,20 @@ def pages(session: Session, project: str, since: datetime | None) -> Pages:
 
 def _state_categories(session: Session, root: str, item_type: str) -> dict[str, str | None]:
     """Fetch each state's category, which alone says whether a state of a process's own is open."""
-    url = session.url(f"{root}/workitemtypes/{quote(item_type, safe='')}/states", {"api-version": STATES_VERSION})
     try:
-        return {state["name"]: CATEGORIES.get(state.get("category")) for state in session.json(url)[0]["value"]}
+        states = session.get(f"{root}/workitemtypes/{quote(item_type, safe='')}/states", {"api-version": STATES_API})
+        return {state["name"]: CATEGORIES.get(state.get("category")) for state in states["value"]}
     except RefusedError:  # The names of the states decide then, and counting warns of those it does not know.
         return {}
+
+
+TRACKER = Tracker(
+    "Azure DevOps",
+    _work_items,
+    address=rf"(?P<root>(?:/(?!_){NAME})*)/(?P<project>(?!_){NAME})(?:/_(?!apis).*|/?)",
+    example="/organisation/project",
+    ticket="{site}/{project}/_workitems/edit/{id}",
+    hosts=("dev.azure.com", "*.visualstudio.com"),
+    tokens=[Token(("AZURE_DEVOPS_EXT_PAT", "SYSTEM_ACCESSTOKEN"), ("AZURE_DEVOPS_URL", "SYSTEM_COLLECTIONURI"))],
+    auth=lambda user, token: bearer_or_basic(user or "", token),
+)

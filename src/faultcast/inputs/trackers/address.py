@@ -1,0 +1,59 @@
+"""From a project's address, as a browser shows it, to the keys of a live source."""
+
+import os
+import re
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+from typing import TYPE_CHECKING
+from urllib.parse import unquote, urlsplit
+
+from faultcast.core.errors import InputError
+from faultcast.inputs.trackers.vendors import tracker_named
+from faultcast.settings.source import public_address
+from faultcast.settings.trackers import TRACKERS
+
+if TYPE_CHECKING:
+    from faultcast.inputs.trackers.tracker import Token, Tracker
+
+
+def source_at(address: str, name: str | None) -> dict[str, str] | None:
+    """Give the live source that an address stands for, or None for the plain URL of an export."""
+    site = public_address(address)
+    known = name or next((each for each in TRACKERS if _is_vendors(site, tracker_named(each))), None)
+    if known is None or known not in TRACKERS or "(malformed)" in site:
+        return None
+    parts, tracker = urlsplit(address), tracker_named(known)
+    if not (found := re.fullmatch(tracker.address, parts.path + (f"?{parts.query}" if parts.query else ""))):
+        if name:
+            raise InputError(f"{site}: this is not a project's address. Write it as {site}{tracker.example}.")
+        return None
+    project = unquote(found["project"].replace("+", " "))
+    source = {"tracker": known, "url": tracker.api(site + found["root"]), "project": project}
+    tokens = [variable for token in tracker.tokens if _is_for(site, token, tracker) for variable in token.variables]
+    for key, variables in (("token", tokens), ("user", tracker.users if tokens else ())):
+        if variable := _first_set(variables):
+            source[key] = f"${{{variable}}}"
+    return source
+
+
+def token_advice(address: str, name: str) -> str:
+    tracker, site = tracker_named(name), public_address(address)
+    token = tracker.tokens[0]
+    names = " and ".join((token.variables[0], *tracker.users[:1]))
+    host = "" if _is_for(site, token, tracker) else f", and {token.site_variables[0]} to {site}"
+    return f"No token was sent. To send one, set {names}{host}."
+
+
+def _is_vendors(site: str, tracker: "Tracker") -> bool:
+    return any(fnmatchcase(site.lower(), f"https://{host}") for host in tracker.hosts)
+
+
+def _is_for(site: str, token: "Token", tracker: "Tracker") -> bool:
+    if not (variable := _first_set(token.site_variables)):
+        return _is_vendors(site, tracker)
+    own = os.environ[variable] if "://" in os.environ[variable] else f"https://{os.environ[variable]}"
+    return public_address(own).lower() == site.lower().replace("//www.github", "//github")
+
+
+def _first_set(variables: Iterable[str]) -> str | None:
+    return next((variable for variable in variables if os.environ.get(variable, "").strip()), None)
