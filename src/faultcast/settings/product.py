@@ -138,6 +138,13 @@ class Product(Block):
         return pattern
 
     @model_validator(mode="after")
+    def _with_fix_links(self) -> Self:
+        """Tell the source, whose pull does not know the product, that there is a repository to link to."""
+        if self.repository and self.source and self.source.tracker and self.source.fix_links is None:
+            object.__setattr__(self, "source", self.source.model_copy(update={"fix_links": True}))
+        return self
+
+    @model_validator(mode="after")
     def _complete(self) -> Self:
         sized = {"phases": self.phases, "riac_217plus": self.riac_217plus and not self.riac_217plus.ksloc}
         rules = () if self.repository else (rule for rule in self.alert if rule.above is not None)

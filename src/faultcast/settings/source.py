@@ -54,6 +54,8 @@ class Source(Block):
     timeout_seconds: Positive = 60
     full_pull_days: float = Field(default=7, ge=0)
 
+    fix_links: bool | None = Field(default=None, exclude=True)
+    """Whether to ask GitHub or GitLab which commits fixed each issue. By default, if the product has a repository."""
     link: Annotated[str | None, OMIT_IF_UNSET] = None
     """The address of a ticket's page, with {id} for its id. A live tracker needs none."""
 
