@@ -139,15 +139,15 @@ class Portfolio(Block):
             return from_disk(str(self._path.resolve()))
 
     def receivers_of(self, name: str, channel: Literal["urls", "report_urls"] = "urls") -> tuple[str, tuple[str, ...]]:
-        """Give the name and the URLs of the channel that a product's messages go to."""
-        own = self._own_receivers.get(name)
-        if own and channel in own.model_fields_set:
-            return f"{name}: notify.{channel}", getattr(own, channel)
+        """Give the name and the URLs of the channel that a product's messages go to, also under a former name."""
+        product = self._by_name.get(name)
+        if product and product.notify and channel in product.notify.model_fields_set:
+            return f"{product.name}: notify.{channel}", getattr(product.notify, channel)
         return channel, getattr(self.notify, channel)
 
     @cached_property
-    def _own_receivers(self) -> dict[str, Receivers]:
-        return {product.name: product.notify for product in self.product if product.notify}
+    def _by_name(self) -> dict[str, Product]:
+        return {name: product for product in self.product for name in (product.name, *product.former_names)}
 
     def now(self) -> datetime:
         return datetime.now(ZoneInfo(self.timezone))

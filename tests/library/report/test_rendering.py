@@ -19,10 +19,11 @@ def test_rendering_leaves_the_environment_alone(monkeypatch):
     assert changed == []
 
 
-def test_without_harfbuzz_subset_the_bytes_do_not_depend_on_the_time(monkeypatch):
+def test_without_harfbuzz_subset_nothing_is_logged_and_the_bytes_do_not_depend_on_the_time(monkeypatch, caplog):
     def rendered_at(seconds):
         monkeypatch.setenv("SOURCE_DATE_EPOCH", str(seconds))  # It is fontTools' clock.
         return to_pdf(PAGE, {}, date(2024, 1, 1))
 
     monkeypatch.setattr(weasyprint().pdf.fonts, "harfbuzz_subset", None)
     assert rendered_at(1_000_000_000) == rendered_at(1_700_000_000)
+    assert caplog.messages == []

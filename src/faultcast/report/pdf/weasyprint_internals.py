@@ -1,5 +1,6 @@
 """All that is used of WeasyPrint beyond its public API. pyproject.toml caps its version for the sake of this file."""
 
+import logging
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,8 @@ def keep_font_dates(weasyprint: Any) -> None:
     SOURCE_DATE_EPOCH would fix that too, but taking it out of the environment again breaks a thread that is reading it.
     """
     weasyprint.pdf.fonts.TTFont = partial(weasyprint.pdf.fonts.TTFont, recalcTimestamp=False)
+    # It warns, for each font, that a later version will need that library. Ours is capped, and the PDF is as good.
+    logging.getLogger("weasyprint").addFilter(lambda record: "instead of HarfBuzz-Subset" not in str(record.msg))
 
 
 def text_library_versions(weasyprint: Any) -> dict[str, str]:
