@@ -8,6 +8,7 @@ import pandas as pd
 
 from faultcast.core.failure_data import FailureData
 from faultcast.core.text.causes import because
+from faultcast.core.version_names import releases_among
 from faultcast.forecast.backtest import CUTS, Backtest, backtest, backtest_in
 from faultcast.forecast.estimate import Forecast, Origins, default_horizon, reach_of
 from faultcast.forecast.projection.build import Projection, project
@@ -17,7 +18,6 @@ from faultcast.forecast.series.predict import forecast
 from faultcast.forecast.tracker.constants import TrackerConstants
 from faultcast.forecast.tracker.predict import of_failures, with_tracker_facts
 from faultcast.forecast.tracker.release_table import Lane, Release, lanes, live_releases
-from faultcast.forecast.tracker.releases import releases_among
 from faultcast.forecast.tracker.state import Residual, TrackerState, Weeks
 from faultcast.inputs.cases.case import Case
 from faultcast.inputs.counting.periods import end_of

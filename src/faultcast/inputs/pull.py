@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from faultcast.core.errors import InputError
 from faultcast.core.failure_data import Counts, Times
@@ -28,6 +28,8 @@ from faultcast.settings.source import Counting, Filter, Source
 
 if TYPE_CHECKING:
     from faultcast.inputs.repository.dating import Repository
+
+Made = TypeVar("Made")
 
 
 def read_file(path: Path, source: Source) -> Export:
@@ -69,6 +71,13 @@ class Pulled:
     """When the export was made, which is where a source that is set as complete ends."""
     cache: Path | None = None
     _shared: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def once(self, key: object, make: Callable[[], Made]) -> Made:
+        """Make something that all the products of this source share."""
+        if key not in self._shared:
+            self._shared[key] = make()
+        made: Made = self._shared[key]
+        return made
 
     def labelled(self, counting: Counting, versions: tuple[str, ...] = ()) -> Export:
         """Give the export with the fields that its labels name."""

@@ -186,6 +186,10 @@ class Product(Block):
         )
 
     @property
+    def compares_releases(self) -> bool:
+        return bool(self.released) or any(each.metric == "escaped-faults" for each in (*self.alert, *self.requirement))
+
+    @property
     def references(self) -> dict[str, Reference]:
         """Give the other data that the product needs, by the key that asks for it."""
         found: dict[str, Reference | None] = {f"like[{i}]": other for i, other in enumerate(self.like, 1)}

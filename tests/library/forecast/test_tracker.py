@@ -10,9 +10,10 @@ from support.synthetic import export, found, holds, release_train
 import faultcast
 from faultcast.analysis.pipeline import evaluate
 from faultcast.api import case_for
+from faultcast.core.version_names import releases_among, version_order
 from faultcast.evidence.bundle import INPUTS, RECORDS, render
 from faultcast.evidence.verify import verify
-from faultcast.forecast.tracker.releases import Curves, mean_lag, releases_among, version_order
+from faultcast.forecast.tracker.releases import Curves, mean_lag
 from faultcast.report.branding import Branding
 from faultcast.report.text.answers import answers
 

@@ -8,14 +8,10 @@ from typing import Literal
 import numpy as np
 
 from faultcast.core.failure_data import Floats
-from faultcast.forecast.tracker.releases import version_order
+from faultcast.core.version_names import line_of, version_order
 from faultcast.inputs.counting.tickets import QUARTER
 
 KnownBy = Literal["branched", "released", "tickets"]
-
-
-def line_of(version: str) -> tuple[int, ...]:
-    return version_order(version)[:2]
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from faultcast.core.values import Range, Series, Value
-from faultcast.forecast.tracker.releases import version_order
+from faultcast.core.version_names import version_order
 from faultcast.forecast.tracker.state import TrackerState
 from faultcast.forecast.tracker.steady_rate import fading
 

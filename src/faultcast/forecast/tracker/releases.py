@@ -1,35 +1,20 @@
 """A release's tickets fade as they move to its successors. docs/forecast.md states the method."""
 
-import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from faultcast.core.failure_data import Floats
+from faultcast.core.version_names import version_order
 from faultcast.forecast.distribution import Distribution, Predictive
 from faultcast.forecast.tracker.constants import CurveConstants, TrackerConstants
 from faultcast.forecast.tracker.steady_rate import SteadyRate, fading, pace
 from faultcast.inputs.counting.tickets import QUARTER
 
 TINY = 1e-12
-
-
-def releases_among(names: Collection[str]) -> list[str]:
-    """Pick the release names: not trunk or unspecified, nor, beside names such as 2.1, a branch named for a ticket."""
-    dotted = any(re.search(r"\d\.\d", name) for name in names)
-    return [name for name in names if re.search(r"\d", name) and not (dotted and re.fullmatch(r"[A-Z]+-\d{3,}", name))]
-
-
-@lru_cache(maxsize=4096)  # Each day of a backtest orders the same names.
-def version_order(name: str) -> tuple[int, ...]:
-    """Order a version by its first run of numbers, as in "Release 3.0.0". A preview comes before its release."""
-    found = re.search(r"\d{1,9}(\.\d{1,9})*", name)
-    numbers = [*map(int, found[0].split(".") if found else ()), 0, 0, 0, 0][:4]
-    return (*numbers, not re.search(r"(?i)\d\W*(a|b|rc|m|pre)", name))
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,13 +9,14 @@ from typing import Self
 import numpy as np
 
 from faultcast.core.failure_data import Clock, Counts, FailureData, Floats, Mask, unit_ratio
+from faultcast.core.version_names import releases_among, version_order
 from faultcast.forecast.distribution import Predictive
 from faultcast.forecast.estimate import Development, Forecast
 from faultcast.forecast.series.constants import SeriesConstants
 from faultcast.forecast.tracker import releases
 from faultcast.forecast.tracker.backlog import Backlog, Closing
 from faultcast.forecast.tracker.constants import TrackerConstants
-from faultcast.forecast.tracker.releases import Curves, FadingRate, ReleaseFeatures, releases_among, version_order
+from faultcast.forecast.tracker.releases import Curves, FadingRate, ReleaseFeatures
 from faultcast.forecast.tracker.steady_rate import SteadyRate
 from faultcast.forecast.tracker.triage import Triage
 from faultcast.inputs.counting.filters import fits

@@ -33,7 +33,8 @@ def split(
     settings, patterns = product.split_by_version, product.filter.versions or ("*",)
     folders = {folder_name(name).casefold() for name in taken}
     # On a calendar, each version learns from the whole tracker instead.
-    lending = settings.like_earlier and (product.source.effort or product.development == "frozen")
+    by_effort = product.source.effort and not product.compares_releases
+    lending = settings.like_earlier and (by_effort or product.development == "frozen")
     parts: list[Product] = []
     # A version keeps the letter case that it was first seen in, and with it its history.
     labels = [name.removeprefix(prefix_of(product)) for name in known]

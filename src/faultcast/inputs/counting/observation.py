@@ -15,6 +15,7 @@ from faultcast.core.text.causes import Cause
 from faultcast.core.values import Value
 from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.fields import Reading
+from faultcast.inputs.counting.release_history import ReleaseHistory
 from faultcast.inputs.counting.tickets import TrackerTotals
 from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.tables.export import Export
@@ -93,6 +94,9 @@ class Observation:
     released: Mapping[str, date] = field(default_factory=dict)
     """The day on which each version was released, where the tracker says."""
     repository: RepositoryFacts | None = None
+    history: ReleaseHistory | None = None
+    all_versions: pd.DataFrame | None = None
+    """The ledger before any version was chosen. A case keeps the `history` that is counted from it instead."""
 
     @property
     def before_silence(self) -> FailureData:
@@ -176,7 +180,7 @@ def at_worst(seen: Observation) -> Observation | None:
     if (others := seen.other_versions) and others.maybe_faults:
         more = np.add(others.totals.faults, others.maybe_faults).tolist()
         others = others.model_copy(update={"totals": others.totals.model_copy(update={"faults": tuple(more)})})
-    elif not any(rows.any() for rows, _ in changes.values()):
+    elif not (any(rows.any() for rows, _ in changes.values()) or (seen.history and seen.history.worst_lines)):
         return None
     worst = ledger.assign(**{name: ledger[name].mask(rows, value) for name, (rows, value) in changes.items()})
     undated = worst["created"].isna() & (worst["class"] == rules.FAULT)
@@ -191,4 +195,5 @@ def at_worst(seen: Observation) -> Observation | None:
         ledger=worst,
         testing=again.testing,
         other_versions=others,
+        history=seen.history and seen.history.at_worst(),
     )

@@ -115,7 +115,7 @@ def observe_records(
         **count_ledger(own, has_states, other_versions),
         **first_and_last(ledger),
     )
-    observation = from_ledger(tally, own, calendar, ends, clock)
+    observation = replace(from_ledger(tally, own, calendar, ends, clock), all_versions=ledger)
     released = {name: day for name, day in export.released.items() if day <= end.date()}
     silent_weeks = 0 if source.end else silence.days // 7
     return replace(
