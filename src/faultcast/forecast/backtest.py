@@ -12,6 +12,7 @@ from faultcast.forecast.series.constants import SeriesConstants
 from faultcast.forecast.series.posterior import fit_posterior
 from faultcast.forecast.series.predict import enough_for_estimate
 from faultcast.forecast.tracker.state import TrackerState
+from faultcast.models.trend import assess_trend
 
 CUTS = 6
 
@@ -26,6 +27,8 @@ class Replay(Value):
     forecast: Range
     actual: int
     held: bool
+    supported: bool = True
+    """Whether that day's report would have given an estimate. If not, the replay earns no credit."""
 
 
 class Backtest(Value):
@@ -33,6 +36,10 @@ class Backtest(Value):
     held: int
     residual_overrun: int
     """How many residual ranges the faults found since have already passed."""
+
+    @property
+    def scored(self) -> tuple[Replay, ...]:
+        return tuple(replay for replay in self.replays if replay.supported)
 
 
 def backtest(
@@ -64,13 +71,20 @@ def backtest_in(today: TrackerState, horizon: float, cuts: int = CUTS) -> Backte
         since = tickets.age <= ago
         in_old_code = since & then.residual.belonging(today)
         came = round(standing[in_old_code].sum()), round(standing[since & (tickets.age > ago - window)].sum())
-        replays.append(_replay(*then.residual.predictives(), window * today.week, int(then.tickets.fault.sum()), *came))
+        replay = _replay(*then.residual.predictives(), window * today.week, int(then.tickets.fault.sum()), *came)
+        is_series = then.residual.development == "frozen"
+        replays.append(_if_falling(replay, then.standing_counts(), today.series) if is_series else replay)
     return _summed(replays)
 
 
 def _replay_series(data: FailureData, seen: FailureData, end: float, constants: SeriesConstants) -> Replay:
     posterior, actual = fit_posterior(seen, constants), int(data.found_by(end)) - seen.found
-    return _replay(posterior, posterior, end - seen.end, seen.found, data.found - seen.found, actual)
+    replay = _replay(posterior, posterior, end - seen.end, seen.found, data.found - seen.found, actual)
+    return _if_falling(replay, seen, constants)
+
+
+def _if_falling(replay: Replay, seen: FailureData, constants: SeriesConstants) -> Replay:
+    return replay.model_copy(update={"supported": assess_trend(seen, constants.trend).prevailing == "growth"})
 
 
 def _replay(

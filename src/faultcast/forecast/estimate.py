@@ -52,6 +52,16 @@ class LatentInputs(Value):
     constants: dict[str, float]
 
 
+class MedianCurve(Value):
+    """The likeliest curve that gives the median of a series, as rate × age / (shape × −ln(1 − found))."""
+
+    shape: float
+    found: float
+    """The share of all faults that the curve has found by now."""
+    rate: float
+    """The faults that it finds per time unit now."""
+
+
 class Origins(Value):
     dated: int = 0
     """How many of the tracker's faults have a day on which they came into the code."""
@@ -89,6 +99,7 @@ class Estimate(Explained):
     """In a tracker of many releases, the share of the last year's tickets that name none."""
     latent: LatentInputs | None = None
     """The inputs of a residual that counts the faults in the code, under any version."""
+    curve: MedianCurve | None = None
     unused_weeks: int | None = None
     """For a release, the weeks since its last ticket, if the tracker has taken others in that time."""
     is_unused: bool = False

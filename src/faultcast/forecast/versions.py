@@ -172,7 +172,7 @@ V3 = replace(
     tracker=TrackerParts(TRACKER_3, partial(FaultWeeks, latent=LATENT), partial(FaultsInCode, latent=LATENT)),
 )
 
-V4 = replace(V3)
+V4 = replace(V3, series=replace(V3.series, trend=replace(V3.series.trend, stray_share=0.02, stray_pace=0.05)))
 
 VERSIONS = dict(enumerate((V1, V2, V3, V4), 1))
 LATEST = VERSIONS[LATEST_METHOD]

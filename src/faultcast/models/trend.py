@@ -22,6 +22,9 @@ class TrendConstants:
     recent_share: float
     least_recent_periods: int
     dispersion_periods: int
+    stray_share: float = 0
+    stray_pace: float = 0
+    """On a calendar, the first `stray_share` of the faults are strays if they came at this share of the later pace."""
 
 
 class TestStatistic(Value):
@@ -62,17 +65,29 @@ class Trend(TrendTest):
 
 
 def assess_trend(data: FailureData, constants: TrendConstants) -> Trend:
-    overall = _trend_test(data, 0.0, constants)
+    end, start = data.end, _after_strays(data, constants)
+    data = after(data, start) if start else data
+    overall = _trend_test(data, start, constants)
     recent = _recent_part(data, constants)
     times = data if isinstance(data, Times) and data.found >= 3 else None
     return Trend(
         **dict(overall),
-        recent=_trend_test(recent, data.end - recent.end, constants) if recent else None,
+        recent=_trend_test(recent, end - recent.end, constants) if recent else None,
         mil_hdbk_189=_military_handbook(times) if times else None,
         lewis_robinson=_lewis_robinson(times, overall.laplace) if times else None,
         reverse_arrangement=_reverse_arrangement(times) if times else None,
-        running=_running(data),
+        running=_running(data, start),
     )
+
+
+def _after_strays(data: FailureData, constants: TrendConstants) -> float:
+    """Find where a tracker really begins, since the empty years after one stray ticket would read as a rise."""
+    if not (constants.stray_share and isinstance(data, Counts) and data.clock.origin and data.found):
+        return 0.0
+    ends, before = data.ends[:-1], np.cumsum(data.counts)[:-1]
+    is_few = before <= max(constants.stray_share * data.found, 1)
+    is_slow = before * (data.end - ends) < constants.stray_pace * (data.found - before) * ends
+    return float(ends[is_few & is_slow & (data.counts[1:] > 0) & (data.counts[:-1] == 0)].max(initial=0))
 
 
 def _trend_test(data: FailureData, start: float, constants: TrendConstants) -> TrendTest:
@@ -183,10 +198,10 @@ def _rising_pairs(values: Floats) -> int:
     return pairs
 
 
-def _running(data: FailureData) -> Running:
+def _running(data: FailureData, start: float) -> Running:
     times, laplace = _laplace_series(data)
     kept = np.flatnonzero(np.isfinite(laplace))
     kept = kept[np.linspace(0, len(kept) - 1, min(len(kept), SERIES_POINTS)).round().astype(int)]
     found = data.found_by(times[kept])
     mean = found / times[kept] if isinstance(data, Counts) else times[kept] / found
-    return Running(times=tuple(times[kept]), laplace=tuple(laplace[kept]), mean=tuple(mean))
+    return Running(times=tuple(start + times[kept]), laplace=tuple(laplace[kept]), mean=tuple(mean))

@@ -1,3 +1,5 @@
+from datetime import datetime
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -5,7 +7,8 @@ from support.files import PAPERS, weekly
 
 import faultcast
 from faultcast import Times
-from faultcast.forecast.versions import LATEST
+from faultcast.core.failure_data import Clock, Counts
+from faultcast.forecast.versions import LATEST, VERSIONS
 
 # The repair times of the NIST/SEMATECH e-Handbook of Statistical Methods, section 8.2.3.4.
 NIST = [5, 40, 43, 175, 389, 712, 747, 795, 1299, 1478]
@@ -86,3 +89,11 @@ def test_the_reverse_arrangement_test_is_near_its_exact_value():
     for count in range(2, 14):
         chances = np.convolve(chances, np.full(count, 1 / count))
     assert test.p_value == approx(chances[int(test.statistic) :].sum(), abs=0.005)
+
+
+def test_one_stray_early_ticket_does_not_turn_a_fall_into_a_rise():
+    counts = [1, *[0] * 199, *[8] * 20, *[5] * 20, *[2] * 20]
+    data = Counts(range(1, len(counts) + 1), counts, Clock("week", datetime(2008, 1, 7)))
+    trend = VERSIONS[4].trend(data)
+    assert (trend.start, trend.failures, trend.verdict, trend.running.times[-1]) == (200, 300, "growth", 260)
+    assert VERSIONS[3].trend(data).verdict == "decay"

@@ -84,7 +84,7 @@ def check_rule(
 
 
 def _decay(rule: Rule, trend: Trend | None, was_firing: bool) -> Alert:
-    known: dict[str, Any] = {"key": rule.key, "metric": rule.metric, "title": "Decaying trend"}
+    known: dict[str, Any] = {"key": rule.key, "metric": rule.metric, "title": "Rising rate of faults"}
     latest = trend and (trend.recent if trend.recent and trend.recent.failures else trend)
     if latest is None or latest.adjusted is None or latest.critical is None:
         return Alert(**known, state="undetermined", cause=because("too-little-for-trend"))

@@ -11,6 +11,7 @@ from scipy.special import digamma, expit, gammaincinv, gammaln, ndtri, softmax, 
 from faultcast.core.failure_data import Counts, FailureData, Floats
 from faultcast.core.values import TAILS
 from faultcast.forecast.distribution import Distribution, Predictive
+from faultcast.forecast.estimate import MedianCurve
 from faultcast.forecast.series.constants import SeriesConstants
 
 NEGLIGIBLE = 1e-7
@@ -85,6 +86,16 @@ class Posterior(Predictive):
         step = 1e-3
         share = -np.diff(self.unfound(np.array([1, 1 + step])))[:, 0]
         return self._mixture(np.log(np.maximum(share / (step * self.age), TINY)), np.zeros_like(share))
+
+    def curve_giving(self, residual: float) -> MedianCurve:
+        """Pick the likeliest curve among those that leave about this many faults, for a reader to check by hand."""
+        step = 1e-4
+        unfound, later = np.clip(self.unfound(np.array([1, 1 + step]))[self.shape].T, TINY, 1 - 1e-9)
+        miss = self.log_level + np.log(unfound / max(residual, 0.25))
+        best = np.argmax(np.log(self.weights) - (miss / 0.005) ** 2)
+        fall = np.log(unfound[best] / later[best]) / step
+        rate = np.exp(self.log_level[best]) * unfound[best] * fall / self.age
+        return MedianCurve(shape=fall / -np.log(unfound[best]), found=1 - unfound[best], rate=rate)
 
     def scaled(self, factor: float) -> Self:
         return replace(self, log_level=self.log_level + np.log(factor))

@@ -49,7 +49,10 @@ def forecast(
         basis, cause = "none", because("no-total", model=named.model.title, why=named.cause or because("endless"))
     elif named and named.total and named.total < data.found * (1 - 1e-9):
         basis, cause = "assumptions", because("total-below-found", model=named.model.title)
+    elif trend.start > data.end * constants.trend.recent_share:
+        basis, cause = "assumptions", because("strays-stretch-curve")
     estimate = Estimate(
+        curve=posterior.curve_giving(calibrated.median or 0),
         basis=basis,
         cause=cause,
         model=model,

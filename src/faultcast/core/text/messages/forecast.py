@@ -6,11 +6,15 @@ MESSAGES = {
     "silence": "No fault was counted, and silence is no evidence that none remains.",
     "no-total": "{model:term} gives no total. {why}",
     "total-below-found": "{model:term} predicts fewer faults than have been found already.",
-    "own-growth": "The fall in the product's own tickets supports it.",
-    "rising": "Tickets have been rising lately",
-    "no-growth": "The data shows no reliability growth",
+    "own-growth": "The estimate rests on the product's own faults, which are found less and less often.",
+    "rising": "Faults have been found more often lately",
+    "no-growth": "The data does not show faults becoming rarer",
     "borrowed": "{why}, so the figure leans on how earlier releases went.",
-    "assumed": "{why}, so the figure rests on the assumption that tickets will die down.",
+    "assumed": "{why}, so any figure has to assume that they will die down.",
+    "strays-stretch-curve": (
+        "A few stray faults come long before the rest, and they distort the curve.",
+        "Correct their dates, or leave them out with filter.since.",
+    ),
     "cannot-lend": "Nothing was borrowed from {lender}: it needs {faults} faults and {periods} periods.",
     "among-releases": (
         "The figure follows from this release's age, its share of the tracker's latest tickets, and the share that "
@@ -21,13 +25,10 @@ MESSAGES = {
         "The figure covers the releases that exist today. It follows from the pace of tickets, and from their coming "
         "on average {lag:,} weeks after their release's first."
     ),
-    "in-main-line": (
-        "The figure counts the faults in today's code that will be reported within three years, so it is a floor. "
-        "{hiding}"
-    ),
+    "in-main-line": "The faults in today's code that will be reported within three years are counted. {hiding}",
     "in-release-line": (
-        "The figure counts the faults in this release line's code that will be reported within three years, under any"
-        " version, so it is a floor. {hiding} {age}"
+        "The faults in this release line's code that will be reported within three years, under any version, are "
+        "counted. {hiding} {age}"
     ),
     "hiding-prior": (
         "No fault is dated, so how long faults lie hidden is taken from other projects.",
@@ -55,7 +56,7 @@ MESSAGES = {
         "The records name several versions, and are taken as one program. That suits the builds of one test phase.",
         "If they are releases with new code, choose one of them.",
     ),
-    "fell-with-testing": "Tickets fell only because testing did: for each unit of effort, they show no fall.",
+    "fell-with-testing": "Fewer faults were found only because there was less testing: per unit of effort, no fewer.",
     "no-closing-dates": (
         "Open faults are not forecast, since the source has no closing dates.",
         "To forecast them, export the day on which each record was resolved or closed.",

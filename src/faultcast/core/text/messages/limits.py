@@ -2,9 +2,9 @@
 
 MESSAGES = {
     "too-little-for-trend": "There is too little data for a trend test.",
-    "reports-rising": "Tickets are rising.",
-    "rise-not-over": "Tickets were rising, and have not clearly stopped.",
-    "no-rise": "Tickets show no rise.",
+    "reports-rising": "Faults are found more and more often.",
+    "rise-not-over": "The rate of faults was rising, and has not clearly stopped.",
+    "no-rise": "The rate of faults shows no rise.",
     "no-data-yet": "The product has no failure data yet.",
     "no-states": "The source does not say which faults are still open.",
     "exceeded": "The limit is probably exceeded.",
