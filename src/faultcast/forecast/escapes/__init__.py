@@ -1,0 +1,1 @@
+"""The faults that will reach a release's users."""
