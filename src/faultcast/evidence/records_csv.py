@@ -1,4 +1,4 @@
-"""The counted records as CSV: ids, dates and classes, and no people."""
+"""The counted records as CSV: ids, dates and classes, no people, and titles only where the user asked for them."""
 
 import io
 import re
@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 DATES = ["created", "resolved", "introduced"]
-TEXTS = ("id", "component", "components", "versions")
+TEXTS = ("id", "component", "components", "versions", "fix_versions", "title")
+FLAGS = ("regression", "reopened", "imported")
 # A spreadsheet runs a cell that starts with one of these. The apostrophe is among them so that the guard can be undone.
 FORMULA_STARTS = tuple("=+-@\t\r\n'＝＋－＠")
 UNUSUAL = re.compile(r'[,"\r\n]|\0\W')
@@ -18,6 +19,7 @@ UNUSUAL = re.compile(r'[,"\r\n]|\0\W')
 
 def to_csv(ledger: pd.DataFrame) -> bytes:
     """Write the ledger as pandas would, but several times as fast, since each distinct word is quoted once."""
+    ledger = ledger.drop(columns="fixed_by", errors="ignore")  # No result follows from it but `introduced`.
     rows = map(",".join, zip(*(_cells(ledger[name]) for name in ledger), strict=True))
     return "\r\n".join((",".join(ledger.columns), *rows, "")).encode()
 
@@ -29,6 +31,8 @@ def _cells(column: "pd.Series[Any]") -> list[str]:
         dates = _each_once(days, lambda day: np.datetime_as_string(day.astype("datetime64[D]")))
         times = _each_once(seconds, lambda second: [text[10:] for text in second.astype("datetime64[s]").astype(str)])
         return list(np.where(np.isnat(moments), "", dates + times))
+    if column.name in FLAGS:
+        return list(map(str, np.where(column, "yes", "").tolist()))
     write = _guarded if column.name in TEXTS else _quoted
     if column.name == "id" and not UNUSUAL.search("\0".join(["", *(ids := column.tolist())])):
         return ids
@@ -53,4 +57,5 @@ def from_csv(content: bytes) -> pd.DataFrame:
     ledger = pd.read_csv(io.BytesIO(content), dtype=object, na_filter=False)
     texts = {name: ledger[name].str.removeprefix("'") for name in TEXTS if name in ledger}
     dates = {name: np.array(ledger[name].tolist(), "datetime64[s]") for name in DATES if name in ledger}
-    return ledger.assign(**texts, **dates)
+    flags = {name: ledger[name] == "yes" for name in FLAGS if name in ledger}
+    return ledger.assign(**texts, **dates, **flags)

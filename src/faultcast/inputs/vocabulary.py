@@ -8,13 +8,30 @@ from functools import lru_cache
 @lru_cache(maxsize=8192)
 def fold(text: str) -> str:
     """Strip text of case, accents, spaces and punctuation, so that "Won't Fix" and "WONTFIX" are one word."""
-    letters = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
-    return re.sub(r"[^\w#]|_", "", unicodedata.normalize("NFC", letters))
+    return re.sub(r"[^\w#]|_", "", _unaccented(text))
+
+
+def _unaccented(text: str) -> str:
+    return unicodedata.normalize("NFC", re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold())))
 
 
 def words(text: str) -> tuple[str, ...]:
     """Split comma-separated names and fold each, keeping their order."""
     return tuple(fold(word) for word in text.split(","))
+
+
+def says(text: str, pattern: str) -> bool:
+    """Search text for a pattern that is written in lower case and without accents."""
+    return bool(re.search(pattern, _unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text[:200])).strip()))
+
+
+@lru_cache(maxsize=8192)
+def parts(text: str) -> frozenset[str]:
+    """List every run of a short text's words. In scripts without spaces, any run of letters may be a word."""
+    found = re.findall(r"[^\W\d_\u2e80-\uffff]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:80]))
+    wide = [letter for letter in fold(text[:80]) if letter >= "\u2e80"]
+    runs = (each[start:end] for each in (found, wide) for end in range(len(each) + 1) for start in range(end))
+    return frozenset(fold("".join(run)) for run in runs)
 
 
 # Some lists open with the words as Bugzilla cuts them short.
@@ -155,3 +172,30 @@ MILD = words(
     "提示, 建议"
 )
 NO_VALUE = words(", none, n/a, unspecified, undefined, undecided, unprioritized, unknown, undetermined, not set")
+YES = words("yes, y, true, t, 1, ja, oui, si, sim, да, 예, 네, o, はい, 有, あり, 是, 〇")
+NO = words("no, n, false, f, 0, not yet, nein, non, não, нет, 아니오, 아니요, いいえ, 無, なし, 否")
+YES_SIGNS, NO_SIGNS = "✓✔✅☑○◯●◎√⭕", "✗✘❌✕✖☐×"
+REOPENED = words(
+    "reop, reopen, reopened, reactivated, wiedereröffnet, réouvert, rouvert, reabierto, reabierta, reaberto, reaberta,"
+    "переоткрыт, переоткрыта, 다시 열림, 재오픈, 再オープン, 重新打开"
+)
+
+# Patterns for `says`.
+REGRESSION = r"^(?!.*(test|suite|\bno[nt]?\b|тест|테스트|テスト|测试)).*(regress?[ia]|регресс|회귀|デグレ|リグレ|回归)"
+BY_USER = (
+    r"customer|\b(client|user)s?\b|\b(prod|production|field|live|beta|ga|operations?)\b|external|support|help.?desk"
+    r"|escape|(post|after).?(release|ship|deliver)|kunde|anwender|produktion|utilisateur|usuario|cliente|produc[ca]"
+    r"|клиент|пользовател|заказчик|эксплуат|\bпрод|고객|사용자|운영|필드|현장|(출시|배포|릴리스) ?후|顧客|客先|客様"
+    r"|ユーザ|本番|市場|運用|(出荷|リリース)後|客户(?!端)|用户|生产|线上|现网|现场|售后|(发布|上线)后"
+)
+BY_TEST = (
+    r"\btest|[^a]test$|\b(q[ace]|ci|[su]t|sit|unit|stage|alpha|devs?)\b|develop|staging|internal|review|inspection|fuzz"
+    r"|integration|automat|analysis|verification|validation|design|coding|requirement|\bintern\b|entwick|recette"
+    r"|prueba|desarrollo|тест|разработ|테스트|시험|검증|개발|내부|리뷰|품질|설계|テスト|テスタ|試験|検証|開発|社内|レビュー"
+    r"|単体|結合|総合|品質|設計|测试|开发|研发|内部|评审|集成|设计"
+)
+# These hold a word for users, and still come before the release.
+BEFORE_RELEASE = (
+    r"\buat\b|acceptance|\b(pre|non|before).?(prod|release|ship)"
+    r"|인수|(출시|배포) ?전|受け?入|(出荷|リリース)前|验收|预发|预生产"
+)

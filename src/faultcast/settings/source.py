@@ -32,6 +32,11 @@ class Columns(Block):
     labels: str | None = None
     versions: str | None = None
     components: str | None = None
+    fix_versions: Annotated[str | None, OMIT_IF_UNSET] = None
+    found_by: Annotated[str | None, OMIT_IF_UNSET] = None
+    regression: Annotated[str | None, OMIT_IF_UNSET] = None
+    reopened: Annotated[str | None, OMIT_IF_UNSET] = None
+    title: Annotated[str | None, OMIT_IF_UNSET] = None
     time: str | None = None
     count: str | None = None
     cumulative: Annotated[str | None, OMIT_IF_UNSET] = None
@@ -58,6 +63,8 @@ class Source(Block):
     """Whether to ask GitHub or GitLab which commits fixed each issue. By default, if the product has a repository."""
     link: Annotated[str | None, OMIT_IF_UNSET] = None
     """The address of a ticket's page, with {id} for its id. A live tracker needs none."""
+    titles: Annotated[bool, OMIT_IF_UNSET] = False
+    """Show the tickets' titles, and keep them in the cache and the evidence."""
 
     sheet: str | None = None
     encoding: str | None = None
@@ -113,6 +120,8 @@ class Source(Block):
             raise ValueError("project and query belong to a live tracker. Add tracker, or remove them")
         if self.token and self.token_block:
             raise ValueError("give token or token_block, not both")
+        if self.columns.title and not self.titles:
+            raise ValueError("columns.title needs titles = true, which stores the titles with each run")
         if self.start and self.end and self.end < self.start:
             raise ValueError("end lies before start")
         return self

@@ -75,7 +75,7 @@ def test_a_decorated_header_never_loses_its_field_in_silence(seed):
 def test_a_plan_or_a_person_is_no_field():
     others = {"Fix Version": "9.9", "Due date": DAYS, "Created by": "someone", "Test Status": "Failed"}
     tally = inspect(log().drop(columns=["Version", "Status", "Closed Date"]).assign(**others))
-    assert tally.columns.keys() == {"id", "created", "severity", "components"}
+    assert tally.columns.keys() == {"id", "created", "severity", "components", "fix_versions"}
 
 
 def test_an_ignored_column_that_looks_like_a_field_is_named():

@@ -10,8 +10,8 @@ import pandas as pd
 from faultcast.core.failure_data import Mask
 from faultcast.core.text.causes import Cause, because
 from faultcast.core.values import Value
-from faultcast.inputs.counting import lexicon
-from faultcast.inputs.counting.lexicon import UNKNOWN, values_of
+from faultcast.inputs import lexicon
+from faultcast.inputs.lexicon import UNKNOWN, values_of
 
 MOST_WARNED, LONGEST_WORD = 12, 120
 # For each reading, a known word that confirms it.
@@ -22,6 +22,7 @@ CONFIRMING = {
     lexicon.NOT_FIXED: "won't fix",
     lexicon.DEFECT: "bug",
     lexicon.NOT_DEFECT: "task",
+    lexicon.USER: "user",
 }
 MOST_WORDS = 200
 

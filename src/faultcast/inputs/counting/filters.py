@@ -9,7 +9,7 @@ import pandas as pd
 
 from faultcast.core.failure_data import Mask
 from faultcast.core.text.causes import Cause, because, first_few
-from faultcast.inputs.counting.lexicon import values_of
+from faultcast.inputs.lexicon import values_of
 
 
 def fits(value: str, patterns: Iterable[str]) -> bool:

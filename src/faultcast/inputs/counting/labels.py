@@ -10,7 +10,7 @@ import pandas as pd
 
 from faultcast.inputs import vocabulary
 from faultcast.inputs.counting.filters import fits
-from faultcast.inputs.counting.lexicon import values_of
+from faultcast.inputs.lexicon import TEST, UNSTATED, USER, Lexicon, values_of
 from faultcast.inputs.tables.column_names import MILESTONES
 from faultcast.inputs.tables.export import Export
 from faultcast.inputs.tables.table import JOINT
@@ -24,6 +24,12 @@ SPELLINGS = {
     "component": r"(?:area|component|comp|module|subsystem|package|pkg|(?-i:A)(?=-))\s*(?:::|[:/=-])\s*(.+)",
     "version": rf"(?:affect(?:s|ed)|(?:found|seen|reported).in|version)(?:.versions?)?{SCOPE}(?:v(?=\d))?(.*\d.*)",
 }
+FINDER = r"(?:found|detected|discovered|reported)\W*(?:by|in|on|during)?\W+(\D+)|(\D+)\W(?:found|reported)"
+# "env: test" may be where the work is now, so these can name a user alone.
+USER_LABEL = (
+    rf"(?:env|environment|source|origin){SCOPE}.+|(?:customers?|production|prod|escaped?)(?:\W(?:bug|defect|issue|report))?"
+    r"|(?:user|field)\W(?:bug|defect|issue|report)|고객|顧客|本番|客户|线上"
+)
 LEVELS = frozenset(vocabulary.SEVERE + vocabulary.MILD)
 
 
@@ -42,6 +48,17 @@ def renamed(label: str, mapping: Mapping[str, str]) -> str:
     """Apply `counting.labels`. The name of a field alone makes the label a value of that field."""
     meant = next((meant for pattern, meant in mapping.items() if fits(label, [pattern])), label)
     return f"{meant}: {label}" if meant in SPELLINGS and meant != label else meant
+
+
+def finder_named_by(label: str, words: Lexicon) -> str:
+    """Read who found a fault from a label such as customer or found-in-qa. Most labels do not say."""
+    meant = renamed(label, words.labels)[:200]
+    if found := re.fullmatch(FINDER, meant.replace("_", " "), re.IGNORECASE):
+        return words.finder(found[found.lastindex or 0])
+    # A bare "user" or "test" is a topic, unless it is the meaning that the settings give.
+    if (word := words.word(meant)) != fold(label) and word in (USER, TEST):
+        return word
+    return USER if re.fullmatch(USER_LABEL, meant, re.IGNORECASE) and words.finder(meant) == USER else UNSTATED
 
 
 def with_label_fields(export: Export, mapping: Mapping[str, str], versions: tuple[str, ...]) -> Export:

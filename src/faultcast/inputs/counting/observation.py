@@ -177,6 +177,8 @@ def at_worst(seen: Observation) -> Observation | None:
         "state": (ledger["doubt"] == rules.MAYBE_UNFIXED, rules.NOT_FIXED),
         "severity": (ledger["severity"] == rules.UNKNOWN, rules.SEVERE),
     }
+    if "found_by" in ledger:
+        changes["found_by"] = ledger["found_by"] == rules.UNKNOWN, rules.USER
     if (others := seen.other_versions) and others.maybe_faults:
         more = np.add(others.totals.faults, others.maybe_faults).tolist()
         others = others.model_copy(update={"totals": others.totals.model_copy(update={"faults": tuple(more)})})

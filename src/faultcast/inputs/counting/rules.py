@@ -2,10 +2,11 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import cached_property, partial
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,8 @@ from faultcast.core.failure_data import Mask
 from faultcast.core.text.causes import Cause, because, first_few
 from faultcast.inputs.counting.fields import Field, Reading, first_that_holds, unknown_words_warning
 from faultcast.inputs.counting.filters import Filtered
-from faultcast.inputs.counting.labels import named_by, renamed
-from faultcast.inputs.counting.lexicon import (
+from faultcast.inputs.counting.labels import finder_named_by, named_by, renamed
+from faultcast.inputs.lexicon import (
     CLOSED,
     DEFECT,
     DUPLICATE,
@@ -27,16 +28,18 @@ from faultcast.inputs.counting.lexicon import (
     OPEN,
     REJECTED,
     SEVERE,
+    TEST,
     UNKNOWN,
     UNSTATED,
+    USER,
     Lexicon,
+    answer,
     values_of,
 )
-from faultcast.inputs.records.read import repeated
-from faultcast.inputs.vocabulary import fold
+from faultcast.inputs.vocabulary import REGRESSION, REOPENED, fold, says
 from faultcast.settings.source import Counting, Filter
 
-__all__ = ["DUPLICATE", "FIXED", "NOT_DEFECT", "NOT_FIXED", "OPEN", "REJECTED", "SEVERE", "UNKNOWN"]
+__all__ = ["DUPLICATE", "FIXED", "NOT_DEFECT", "NOT_FIXED", "OPEN", "REJECTED", "SEVERE", "TEST", "UNKNOWN", "USER"]
 
 Rows = NDArray[np.intp]
 
@@ -45,6 +48,8 @@ UNDATED, TOO_EARLY, TOO_LATE = "no creation date", "before the observation start
 MAYBE_DEFECT, MAYBE_UNFIXED = "may be a defect", "may be unfixed"
 UNMARKED, NOT_READ, LABELS_LISTED = "is not marked", "not read", 20
 CRASH = re.compile(r"(?i)(^|[:/-]\s*)(crash|ice|panic|segfault|hang)\W*$")
+COMMIT = re.compile(r"\b(?:[0-9a-f]{40}|[0-9a-f]{64})\b")
+LONGEST_TITLE = 200
 # Separates the names in a cell of the ledger.
 LISTED = ";"
 
@@ -107,7 +112,7 @@ class Classified:
         defect, guessed_type = _reports_defect(types, labels, counting, self._warnings)
         self._unseen = {
             UNDATED: created.isna().to_numpy(),
-            "repeated row": repeated(frame),
+            "repeated row": frame["repeated"].to_numpy(),
             "pull request": Field(frame["pull_request"]).where(bool),
             TOO_EARLY: (created < (start or datetime.min.replace(year=1900))).to_numpy(),
             TOO_LATE: (created > end).to_numpy(),
@@ -153,18 +158,36 @@ class Classified:
             }
         )
         """`doubt` marks the records that an unknown word or an empty cell may have made look better than they are."""
-        # A fault is dated when it is fixed, and cannot have come in after it was reported.
-        introduced = frame["introduced"].where(decided & (frame["introduced"].dt.normalize() <= created))
-        if introduced.notna().any():
-            self.ledger["introduced"] = introduced
+        finders = Field(frame["found_by"], words.finder)
+        finder_labels = Field(frame["labels"], lambda label: finder_named_by(label, words), listed=True)
+        optional: dict[str, Any] = {
+            # A fault is dated when it is fixed, and cannot have come in after it was reported.
+            "introduced": frame["introduced"].where(decided & (frame["introduced"].dt.normalize() <= created)),
+            "found_by": _found_by(finders, finder_labels),
+            "regression": _flag(frame["regression"], (types, labels, endings.reason), partial(_is_regression, words)),
+            "reopened": _flag(
+                frame["reopened"],
+                (endings.status, endings.resolution, endings.reason),
+                lambda word: words.word(word) in REOPENED,
+            ),
+            "fix_versions": frame["fix_versions"].map(lambda cell: _listed(cell) if fold(cell) else ""),
+            "fixed_by": frame["fixed_by"].map(lambda cell: LISTED.join(COMMIT.findall(cell.lower()))),
+            "title": frame["title"].map(lambda cell: re.sub(r"[\s\0-\x1f]+", " ", cell).strip()[:LONGEST_TITLE]),
+        }
+        for name, values in optional.items():
+            if any(pd.notna(value) and value for value in pd.unique(values)):
+                self.ledger[name] = values
+        as_user = first_that_holds({USER: fault}, "")
         self._deciding = (
             (types, first_that_holds({DEFECT: defect}, NOT_DEFECT), guessed_type),
             (endings.status, endings.status_read_as, reported & endings.by_unknown_status),
             (endings.resolution, endings.state, reported & endings.by_unknown_resolution),
             (endings.reason, endings.state, fault & endings.by_unknown_reason),
+            (finders, as_user, fault & finders.means(UNKNOWN)),
         )
-        unread = Field(frame["labels"], lambda label: "" if _label(words, label) else NOT_READ, listed=True)
+        unread = Field(frame["labels"], partial(_unread, words), listed=True)
         self._other_readings = [each for field in (endings.category, severities) for each in field.readings()]
+        self._other_readings += islice(finder_labels.readings(), LABELS_LISTED)
         self._other_readings += [each for field in (labels, unread) for each in islice(field.readings(), LABELS_LISTED)]
 
     @cached_property
@@ -193,6 +216,26 @@ def _label(words: Lexicon, label: str) -> str:
     """Read a label as the field that it names, or else for what it says of the record."""
     meant = renamed(label, words.labels)
     return found[0] if (found := named_by(meant)) else words.label(meant)
+
+
+def _unread(words: Lexicon, label: str) -> str:
+    return "" if _label(words, label) or finder_named_by(label, words) else NOT_READ
+
+
+def _found_by(field: Field, labels: Field) -> "pd.Categorical[str]":
+    """Read who found each record, from its labels where its field is empty."""
+    blank = field.means(UNSTATED)
+    return first_that_holds({who: field.means(who) | (blank & labels.means(who)) for who in (USER, UNKNOWN, TEST)}, "")
+
+
+def _is_regression(words: Lexicon, word: str) -> bool:
+    return says(meant := renamed(word, words.labels), REGRESSION) or words.word(meant) == "regression"
+
+
+def _flag(own: "pd.Series[str]", fields: Sequence[Field], says_so: Callable[[str], bool]) -> Mask:
+    """Mark the records with a yes, a count or a date in a column of their own, or with a word that says so."""
+    marked = Field(own).where(lambda cell: answer(cell) or says_so(cell) or re.search("[1-9]", cell))
+    return np.asarray(np.any([marked, *(field.where(says_so) for field in fields)], axis=0))
 
 
 def _uncounted_crashes(labels: "pd.Series[str]") -> Cause:

@@ -30,6 +30,7 @@ JIRA_HEADERS = {
     "updated": "Updated",
     "resolutiondate": "Resolved",
     "versions": "Affects Version/s",
+    "fixVersions": "Fix Version/s",
     "components": "Component/s",
     "labels": "Labels",
     "statusCategory": "Status Category",

@@ -7,8 +7,17 @@ import pandas as pd
 
 from faultcast.core.errors import InputError
 from faultcast.core.text.causes import Cause, because
-from faultcast.inputs.records.guess_columns import MOST_BY_CONTENT, Candidate, guess_columns
-from faultcast.inputs.tables.column_names import BARE_DATE, COLUMNS, OTHER_DATES, SEVERAL_VALUES, TABLE, Dialect, find
+from faultcast.inputs.records.guess_columns import MOST_BY_CONTENT, Candidate, finder_column, guess_columns
+from faultcast.inputs.tables.column_names import (
+    BARE_DATE,
+    COLUMNS,
+    FIELD_NAMES,
+    OTHER_DATES,
+    SEVERAL_VALUES,
+    TABLE,
+    Dialect,
+    find,
+)
 from faultcast.inputs.tables.dates import holds_dates
 from faultcast.inputs.tables.table import JOINT, Cells, Table
 from faultcast.inputs.vocabulary import fold, words
@@ -19,31 +28,28 @@ ColumnPlaces = dict[str, list[int]]
 NAME_CREATED = "Name the column with the day of each report in source.columns.created (--column created=HEADER)."
 PULL_ADDRESS = r"/(?:pulls?|pull-requests|pullrequests|merge_requests)/\d"
 NO = words(", false, no, 0, none, null, nan, n/a")
-KNOWN_FIELDS = frozenset(name for names in COLUMNS.values() for name in names)
 
 
 def find_columns(table: Table, dialect: Dialect, source: Source, warnings: list[Cause]) -> ColumnPlaces:
     # YouTrack's "$type" is no type of issue.
     header, columns = ["" if name.startswith("$") else name for name in table.header], {}
     sample = table.sample()
+    every = [Candidate(place, name, sample[place]) for place, name in enumerate(header)]
     for name in COLUMNS:
         if (named := getattr(source.columns, name, None)) is not None:
             found = table.named(named, name)
             found = found if name in SEVERAL_VALUES else found[:1]
+        elif name == "found_by":
+            found = finder_column(table, every, warnings)
         else:
-            found = _known_columns(
-                name, [group for known in dialect.names(name) if (group := find(header, [known]))], sample
-            )
+            groups = [group for known in dialect.names(name) if (group := find(header, [known]))]
+            found = _known_columns(name, [group for group in groups if not every[group[0]].belies(name)], sample)
         if found:
             columns[name] = found
     if dialect.name not in ("GitHub", "GitLab", TABLE.name):
         columns.pop("url", None)
     taken = {place for group in columns.values() for place in group}
-    free = [
-        Candidate(place, name, sample[place])
-        for place, name in enumerate(header)
-        if place not in taken and fold(name) not in KNOWN_FIELDS
-    ]
+    free = [column for column in every if column.place not in taken and fold(column.name) not in FIELD_NAMES]
     lacking = [name for name in COLUMNS if name not in columns and getattr(source.columns, name, None) is None]
     if "created" in lacking and (bare := find(header, BARE_DATE)[:1]):
         columns["created"], free = bare, [column for column in free if column.place not in bare]
@@ -69,9 +75,10 @@ def _known_columns(field: str, groups: list[list[int]], sample: list[Cells]) -> 
     return [column for group in chosen for column in (group if field in SEVERAL_VALUES else group[:1])]
 
 
-def load_cells(table: Table, columns: ColumnPlaces) -> dict[str, Cells]:
-    loaded = table.load(sorted({column for name, group in columns.items() if name != "title" for column in group}))
-    cells = {name: _combined(name, [loaded[c] for c in group]) for name, group in columns.items() if name != "title"}
+def load_cells(table: Table, columns: ColumnPlaces, *, with_titles: bool) -> dict[str, Cells]:
+    wanted = {name: group for name, group in columns.items() if with_titles or name != "title"}
+    loaded = table.load(sorted({column for group in wanted.values() for column in group}))
+    cells = {name: _combined(name, [loaded[column] for column in group]) for name, group in wanted.items()}
     for name in cells.keys() & {"pull_request", "duplicate_of", "moved_to"}:
         cells[name] = np.where(_says_no(cells[name]), "", cells[name])
     if "url" in cells:
@@ -83,7 +90,7 @@ def load_cells(table: Table, columns: ColumnPlaces) -> dict[str, Cells]:
         cells["status_category"] = np.where(is_done, "done", "open").astype(object)
     # A hand-kept log may reuse an id. A tracker never does, and its titles are slow to load.
     if "title" in columns and "id" in cells and "updated" not in cells and not pd.Series(cells["id"]).is_unique:
-        (cells["title"],) = table.load(columns["title"][-1:]).values()
+        (cells["wording"],) = table.load(columns["title"][-1:]).values()
     return cells
 
 

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from faultcast.core.text.causes import Cause, because
 from faultcast.inputs import vocabulary
-from faultcast.inputs.tables.column_names import COLUMNS, OTHER_DATES, Dialect
+from faultcast.inputs.lexicon import TEST, UNSTATED, USER, Lexicon
+from faultcast.inputs.tables.column_names import COLUMNS, FINDERS, OTHER_DATES, Dialect
 from faultcast.inputs.tables.dates import holds_dates
-from faultcast.inputs.tables.table import Cells
-from faultcast.inputs.vocabulary import fold, words
+from faultcast.inputs.tables.table import SAMPLE_ROWS, Cells, Table
+from faultcast.inputs.vocabulary import fold, parts, words
+from faultcast.settings.source import Counting
 
 # In this order, so that "Status date" is a date, and "Resolution status" no status.
 FIELDS = (
@@ -37,6 +40,7 @@ STEMS = {
         "completed, completion, fixed, done, finished, close, closing,"
         "closure, resolution, canceled, cancelled, 완료, 종료, 完了, 关闭"
     ),
+    "found_by": words("reported by, raised by, reporter type, origin, channel, 보고 경로, 報告元"),
     "versions": words("release, build, 릴리스, リリース"),
     "components": words("area, screen, 화면, 画面"),
 }
@@ -50,6 +54,9 @@ NOT_OF = {
     "id": words("project, user, build, sprint, version, release, case, reporter, author, assignee"),
     "components": words("status, state, cause"),
     "created": OTHER_DATES,
+    "found_by": words(
+        "injected, injection, introduced, cause, fix, fixed, target, current, 유입, 混入, 作込, 原因, 引入"
+    ),
 }
 OPEN_WORDS = frozenset(vocabulary.OPEN + vocabulary.UNRESOLVED[1:])
 ENDINGS = frozenset(vocabulary.FIXED + vocabulary.NOT_FIXED + vocabulary.REJECTED + vocabulary.DUPLICATE)
@@ -60,7 +67,8 @@ KNOWN = {
     "type": frozenset(vocabulary.DEFECT + vocabulary.NOT_DEFECT),
 }
 TICKET_ADDRESS = re.compile(r"https?://\S+/(issues|pulls?|pull-requests|pullrequests|merge_requests)/\d+/?")
-MOST_BY_CONTENT, MOST_WARNED = 40, 3
+MOST_BY_CONTENT, MOST_WARNED, MOST_CHOICES = 40, 3, 20
+WORDS = Lexicon(Counting())
 
 
 @dataclass(eq=False)
@@ -74,12 +82,8 @@ class Candidate:
         return [cell for cell in self.sample if cell]
 
     @cached_property
-    def parts(self) -> set[str]:
-        """Every run of the header's words, and for Korean, Japanese and Chinese every run of its letters."""
-        found = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.name[:80]))
-        runs = {fold("".join(found[start:end])) for end in range(len(found) + 1) for start in range(end)}
-        wide = "".join(letter for letter in fold(self.name[:80]) if letter >= "\u2e80")
-        return runs | {wide[start:end] for end in range(len(wide) + 1) for start in range(end - 1)}
+    def parts(self) -> frozenset[str]:
+        return parts(self.name)
 
     @cached_property
     def cores(self) -> set[str]:
@@ -93,6 +97,14 @@ class Candidate:
 
     def share(self, known: Iterable[str]) -> float:
         return sum(fold(re.sub(r"^\W*\d\W+", "", cell)) in known for cell in self.cells) / max(len(self.cells), 1)
+
+    def belies(self, field: str) -> bool:
+        """Tell whether the cells show that the column is not the field that its header names."""
+        if field == "fixed_by":  # It is more often a person.
+            return not all(re.search("[0-9a-fA-F]{40}", cell) for cell in self.cells)
+        if field == "versions" and fold(self.name) in FINDERS:
+            return 2 * sum(WORDS.finder(cell) in (USER, TEST) for cell in self.cells) > len(self.cells)
+        return False
 
     def hints_at(self, field: str, dialect: Dialect) -> bool:
         names = (*dialect.names(field), *STEMS.get(field, ())) if dialect.names(field) else ()
@@ -154,6 +166,30 @@ def guess_columns(
         if "issues" in kinds and len(kinds) > 1 and len(column.cells) == len(column.sample):
             yield "url", [column.place]
             break
+
+
+def finder_column(table: Table, columns: Sequence[Candidate], warnings: list[Cause]) -> list[int]:
+    """Find the column that says who found each fault. All its rows are judged, since teams take it up late."""
+    names = COLUMNS["found_by"] + STEMS["found_by"]
+    hinted = [c for c in columns if c.parts.intersection(names) and c.parts.isdisjoint(NOT_OF["found_by"])]
+    loaded = table.load([column.place for column in hinted]) if hinted else {}
+    passed = []
+    for column in sorted(hinted, key=lambda column: column.parts.isdisjoint(FINDERS)):
+        sizes = pd.Series(loaded[column.place]).value_counts()
+        meanings = sizes.iloc[:SAMPLE_ROWS].groupby(lambda cell: WORDS.finder(str(cell))).sum()
+        users, tests, blank = (meanings.get(meaning, 0) for meaning in (USER, TEST, UNSTATED))
+        is_mostly_known, is_choice = 2 * (users + tests) >= sizes.sum() - blank, len(sizes) <= MOST_CHOICES
+        if column.parts.isdisjoint(FINDERS):
+            # A phase with no user in it may be where the fault came in, and an environment may be free text.
+            is_finder = users and tests and is_mostly_known and is_choice
+        else:
+            is_finder = users + tests and (is_mostly_known or is_choice)
+        if is_finder:
+            return [column.place]
+        if users and is_choice:
+            passed.append(because("column-passed", column=column.name[:80], field="found_by"))
+    warnings += passed[:1]
+    return []
 
 
 def _by_content(columns: Sequence[Candidate], field: str, statuses: Cells | None) -> list[Candidate]:

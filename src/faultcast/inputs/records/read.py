@@ -20,7 +20,7 @@ from faultcast.inputs.tables.table import Cells, Table
 from faultcast.inputs.vocabulary import fold, words
 from faultcast.settings.source import Source
 
-IDENTITY = ["id", "created", "title"]
+IDENTITY = ["id", "created", "wording"]
 LONGEST_HEADER, MOST_HINTS, WIDEST_SHEET = 80, 3, 40
 DEFECT_LOG = words("bug, defect, 결함, 不具合, 障害, バグ, 缺陷, дефект")
 EVENTS = ("created", "updated", "resolved")
@@ -28,7 +28,7 @@ DATES = (*EVENTS, "introduced")
 LONGEST_GAP, SLACK, MOST_ABSURD = pd.Timedelta(days=3653), pd.Timedelta(days=2), 0.05
 
 
-def repeated(frame: pd.DataFrame) -> NDArray[np.bool_]:
+def _repeated(frame: pd.DataFrame) -> NDArray[np.bool_]:
     """Mark the rows that a later or more recently updated row with the same id, creation time and title replaces."""
     replaced = np.zeros(len(frame), bool)
     if not frame["id"].is_unique:
@@ -37,9 +37,10 @@ def repeated(frame: pd.DataFrame) -> NDArray[np.bool_]:
     return replaced
 
 
-def unlike_copies(frame: pd.DataFrame, columns: Iterable[Cells]) -> list[int]:
+def _unlike_copies(frame: pd.DataFrame, columns: Iterable[Cells]) -> list[int]:
     """List the repeated rows that say something which the row kept in their place does not."""
-    replaced, record = repeated(frame), frame.groupby(IDENTITY, observed=True, dropna=False).ngroup().to_numpy()
+    replaced = frame["repeated"].to_numpy()
+    record = frame.groupby(IDENTITY, observed=True, dropna=False).ngroup().to_numpy()
     kept = np.zeros(record.max() + 1, np.intp)
     kept[record[~replaced]] = np.flatnonzero(~replaced)
     rows = np.flatnonzero(replaced)
@@ -50,7 +51,7 @@ def unlike_copies(frame: pd.DataFrame, columns: Iterable[Cells]) -> list[int]:
 def read_records(table: Table, source: Source, warnings: list[Cause], dialect: Dialect | None = None) -> Export:
     dialect = dialect or recognise(table.header)
     columns = find_columns(table, dialect, source, warnings)
-    cells = load_cells(table, columns)
+    cells = load_cells(table, columns, with_titles=source.titles)
     moments, created = _dates(table, columns, cells, source)
     is_record = _record_rows(table, columns, cells, moments["created"], warnings)
     size = int(is_record.sum())
@@ -58,7 +59,7 @@ def read_records(table: Table, source: Source, warnings: list[Cause], dialect: D
         raise InputError("it has a header but no records. Export it again, and check the export's filter.")
     kept = slice(None) if size == len(is_record) else is_record
     frame = pd.DataFrame({name: moments[name][kept] if name in moments else NEVER for name in DATES})
-    for name in COLUMNS.keys() - DATES:
+    for name in {*COLUMNS, "wording"}.difference(DATES):
         values = cells[name][kept] if name in cells else None
         frame[name] = pd.Series(values, dtype=object) if name == "id" and name in cells else _categories(values, size)
     if frame["created"].isna().all():
@@ -70,10 +71,11 @@ def read_records(table: Table, source: Source, warnings: list[Cause], dialect: D
             place = table.cell(unread[0], columns[name][0])
             warnings.append(because("unreadable-dates", count=len(unread), field=name, place=place))
     _warn_if_cut(table, dialect, size, warnings)
-    if "id" in cells and repeated(frame).any():
+    frame["repeated"] = "id" in cells and _repeated(frame)
+    if frame["repeated"].any():
         # A tracker never reuses an id, so its hundreds of other columns need not be loaded.
         compared = table.load(range(len(table.header))).values() if dialect is TABLE else cells.values()
-        if unlike := unlike_copies(frame, (column[kept] for column in compared)):
+        if unlike := _unlike_copies(frame, (column[kept] for column in compared)):
             listed = first_few((table.first_row + np.flatnonzero(is_record)[unlike]).tolist())
             warnings.append(because("unlike-copies", row=table.row_word, listed=listed))
     _fix_absurd_dates(frame, warnings)
@@ -219,6 +221,7 @@ def merge(exports: Mapping[Path, Export]) -> Export:
     rows = pd.concat(frames, ignore_index=True).sort_values("seen", kind="stable").drop(columns="seen")
     merged = rows[~rows["id"].duplicated(keep="last") | (rows["id"] == "")].reset_index(drop=True)
     merged = merged.astype({name: "category" for name in merged if name not in (*DATES, "id")})
+    merged["repeated"] = _repeated(merged)
     if overlap := len(rows) - len(merged):
         warnings.append(because("merged", rows=overlap, files=len(exports)))
     return replace(newest, content=merged, warnings=tuple(warnings))

@@ -10,10 +10,11 @@ from faultcast.core.errors import InputError
 from faultcast.core.failure_data import Floats, Mask
 from faultcast.core.text.causes import Cause, because, first_few
 from faultcast.inputs.sheets.shape import BLANKS, dates_in
-from faultcast.inputs.tables.column_names import TOTAL, says
+from faultcast.inputs.tables.column_names import TOTAL
 from faultcast.inputs.tables.dates import Moments, decide_order
 from faultcast.inputs.tables.numbers import parse_numbers, rough_numbers
 from faultcast.inputs.tables.table import FIGURE, Cells, Table
+from faultcast.inputs.vocabulary import says
 from faultcast.settings.source import Source
 
 MOST_HINTS = 3

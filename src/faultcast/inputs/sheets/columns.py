@@ -16,10 +16,9 @@ from faultcast.inputs.tables.column_names import (
     SET_GAPS,
     SET_TIME,
     SET_TOTAL,
-    says,
 )
 from faultcast.inputs.tables.table import NO_HEADER, Table
-from faultcast.inputs.vocabulary import words
+from faultcast.inputs.vocabulary import says, words
 from faultcast.settings.source import Source
 
 Chosen = dict[str, Column]

@@ -14,10 +14,11 @@ from faultcast.inputs.formats.detect import read_table
 from faultcast.inputs.records.read import LONGEST_HEADER
 from faultcast.inputs.sheets.body import Body, with_last_end
 from faultcast.inputs.sheets.columns import Chosen
-from faultcast.inputs.tables.column_names import BARE_DATE, PLAIN, SET_GAPS, UNITS, find, says
+from faultcast.inputs.tables.column_names import BARE_DATE, PLAIN, SET_GAPS, UNITS, find
 from faultcast.inputs.tables.dates import Moments
 from faultcast.inputs.tables.export import Effort, Export
 from faultcast.inputs.tables.table import Table, split_unit
+from faultcast.inputs.vocabulary import says
 from faultcast.settings.source import Source
 
 

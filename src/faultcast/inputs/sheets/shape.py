@@ -16,12 +16,11 @@ from faultcast.inputs.tables.column_names import (
     PLAIN,
     TOTAL,
     meaning_of,
-    says,
 )
 from faultcast.inputs.tables.dates import DateColumn
 from faultcast.inputs.tables.numbers import rough_numbers
 from faultcast.inputs.tables.table import TITLE_ROWS, Cells, Table, numbered_names, of_body, split_unit
-from faultcast.inputs.vocabulary import fold
+from faultcast.inputs.vocabulary import fold, says
 
 BLANKS = ("", "-", "–", "—", "－", "#N/A")
 LARGEST_COUNT = 9999

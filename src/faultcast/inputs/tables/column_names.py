@@ -1,12 +1,22 @@
 """What trackers call their columns. One shared table, and for each tracker only what sets it apart."""
 
-import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from faultcast.inputs.vocabulary import fold, words
+from faultcast.inputs.vocabulary import fold, says, words
 
+TARGET_VERSION = words(
+    "fixed version, target version, Zielversion, version cible, versión prevista, 対象バージョン, 목표버전, 目标版本"
+)
+TITLES = words("summary, title, subject, System.Title, short desc")
+# These say who found a fault. A phase, a source or an environment may, or may be about something else.
+FINDERS = words(
+    "found by, found in, found during, how found, where found, detected by, detected in, detected during,"
+    "discovered by, discovered in, found in phase, phase found, phase detected, detection phase, discovery phase,"
+    "found in environment, Microsoft.VSTS.CMMI.FoundInEnvironment, Microsoft.VSTS.CMMI.HowFound, Custom.FoundBy,"
+    "Custom.DetectedIn, gefunden von, 발견자, 발견 단계, 검출 단계, 발견 경로, 発見者, 発見工程, 検出工程, 摘出工程,"
+    "発見フェーズ, 发现人, 发现者, 发现阶段, 如何发现"
+)
 # For each field, the first name that the file has wins.
 COLUMNS = {
     "id": words(
@@ -92,16 +102,33 @@ COLUMNS = {
         "catégorie, componentes, categoría, 컴포넌트, 구성 요소, 범주, コンポーネント, カテゴリ, компоненты, категория,"
         "module, subsystem, Modul, módulo, 모듈, モジュール, модуль, 模块, 所属模块"
     ),
+    "fix_versions": (
+        *words("fix version/s, fix version, fixed in version, fixed in, target milestone, target release"),
+        *words("Lösungsversion(en), 수정 버전, 修正バージョン, 修复版本, исправить в версиях"),
+        *TARGET_VERSION,
+        "milestone",
+    ),
+    "found_by": FINDERS
+    + words(
+        "phase, environment, env, stage, source, Custom.Environment, Umgebung, environnement, entorno, ambiente,"
+        "окружение, 단계, 환경, 출처, 工程, フェーズ, 環境, 阶段, 环境, 来源"
+    ),
+    "regression": words("regression, is regression, custom field (regression), Custom.Regression, 회귀, デグレ"),
+    "reopened": words("reopened, reopen count, times reopened, custom field (reopened), 激活次数"),
+    "fixed_by": words("fixed by"),
     "duplicate_of": words("dupe of, dup id, closed as duplicate of"),
     "moved_to": words("moved to id"),
     "pull_request": words("pull request, is pull request, is pr"),
     "url": words("html url, web url, url, issue url, link"),
-    "title": words(
-        "summary, title, subject, description, Zusammenfassung, Titel, résumé, titre, resumen, título, resumo, 요약,"
+    "title": TITLES
+    + words(
+        "description, Zusammenfassung, Titel, résumé, titre, resumen, título, resumo, 요약,"
         "제목, 결함 내용, 要約, 題名, 件名, тема, заголовок, 标题, 概要"
     ),
 }
-SEVERAL_VALUES = ("labels", "versions", "components")
+SEVERAL_VALUES = ("labels", "versions", "components", "fix_versions")
+# The names of these fields are common words, so they do not show which row is the header.
+MINOR_FIELDS = ("found_by", "regression", "reopened", "fixed_by")
 # A column with one of these names is the creation date only when nothing above is.
 BARE_DATE = words("date, datetime, timestamp, time, day, Datum, fecha, data, 날짜, 일자, 일시, 日付, 日時, дата, 日期")
 # Parts of the names of dates that never stand in for the creation date.
@@ -197,9 +224,6 @@ def _marks(text: str) -> tuple[tuple[str, ...], ...]:
     return tuple(words(names.replace("+", ",")) for names in text.split(","))
 
 
-TARGET_VERSION = words(
-    "fixed version, target version, Zielversion, version cible, versión prevista, 対象バージョン, 목표버전, 目标版本"
-)
 MILESTONES = (*TARGET_VERSION, "milestone")
 TABLE = Dialect("table")
 DIALECTS = (
@@ -263,11 +287,8 @@ DIALECTS = (
         (1000,),
     ),
 )
-KNOWN_HEADERS = frozenset(
-    name
-    for names in (*COLUMNS.values(), *PLAIN.values(), BARE_DATE, *(mark for d in DIALECTS for mark in d.marks))
-    for name in names
-)
+FIELD_NAMES = {name: field for field, names in COLUMNS.items() if field not in MINOR_FIELDS for name in names}
+KNOWN_HEADERS = frozenset(FIELD_NAMES).union(*PLAIN.values(), BARE_DATE, *(mark for d in DIALECTS for mark in d.marks))
 
 
 def recognise(header: Sequence[str]) -> Dialect:
@@ -280,12 +301,6 @@ def find(header: Sequence[str], names: Sequence[str]) -> list[int]:
     folded = [fold(name) for name in header]
     name = next((name for name in names if name in folded), None)
     return [place for place, other in enumerate(folded) if other == name]
-
-
-def says(text: str, pattern: str) -> bool:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text[:200]).casefold()
-    bare = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced))
-    return bool(re.search(pattern, unicodedata.normalize("NFC", bare).strip()))
 
 
 def meaning_of(header: str) -> str:

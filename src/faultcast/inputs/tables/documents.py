@@ -1,6 +1,6 @@
 """Issues as nested objects, flattened to a table with one row for each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -46,12 +46,16 @@ def flatten(document: Document) -> Document:
                     states.append(entry.get("value"))
     if states:
         _add_youtrack_state(row, states)
+    for name, value in _github_fields(document):
+        row.setdefault(name, value)
     links = document.get("_links")
     if isinstance(links, dict) and "closed_as_duplicate_of" in links:
         row.setdefault("closed_as_duplicate_of", links["closed_as_duplicate_of"])
     category = member(row, "status", STATUS_CATEGORY, "key") or member(row, STATUS_CATEGORY, "key")
     if category in STATUS_CATEGORIES:
         row[STATUS_CATEGORY] = category
+    if isinstance(category := member(row, "status", "category"), str):
+        row[STATUS_CATEGORY] = category  # GitLab's "canceled" says that a status of any name is no fix.
     if isinstance(is_closed := member(row, "status", "is_closed"), bool):
         row[STATUS_CATEGORY] = "done" if is_closed else "indeterminate"  # Redmine keeps closed_on after a reopening.
     if row.get("__typename") == "PullRequest":
@@ -64,6 +68,18 @@ def flatten(document: Document) -> Document:
         # GitHub's flag would pass for a closing date.
         row.setdefault("state", "closed" if row.pop("closed") else "open")
     return row
+
+
+def _github_fields(document: Document) -> Iterator[tuple[str, Any]]:
+    """Yield the name and value of each of GitHub's issue fields, from its REST or its GraphQL API."""
+    entries = document.get("issue_field_values") or member(document, "issueFieldValues", "nodes")
+    for entry in entries if isinstance(entries, list) else ():
+        # Beside an option, the value may be the option's id.
+        value = member(entry, "single_select_option", "name") or member(entry, "name") or member(entry, "value")
+        name = member(entry, "issue_field_name") or member(entry, "field", "name")
+        # Older servers give the field's id alone. Of the default fields, only Priority has this option.
+        if name := name or (value == "Urgent" and "Priority"):
+            yield as_text(name), value
 
 
 def _is_youtrack_state(entry: Document) -> bool:

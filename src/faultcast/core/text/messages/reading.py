@@ -134,7 +134,7 @@ MESSAGES = {
     "words-guessed": (
         "Some unknown words were read as follows: {listed}.",
         "Confirm or change them in the product, with counting.values = {table} (--value WORD=MEANING). The meanings "
-        "are open, closed, fixed, won't fix, invalid and duplicate, and for a type, bug and task. `faultcast inspect`"
-        " lists every word.",
+        "are open, closed, fixed, won't fix, invalid and duplicate; for a type, bug and task; and for found_by, "
+        "user and test. `faultcast inspect` lists every word.",
     ),
 }
