@@ -3,6 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 from datetime import date
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from faultcast import api
@@ -18,10 +19,10 @@ from faultcast.core.user_files import from_disk
 from faultcast.inputs.cases.case import Case
 from faultcast.inputs.cases.earlier_runs import ReportKind, RunContext
 from faultcast.portfolio.summary import Summary
-from faultcast.report.text import actions, audit, code_size, origins, shipping, tables, wording
-from faultcast.report.text.answers import answers
-from faultcast.report.text.blocks import ranged
-from faultcast.settings.metric_catalogue import DENSITIES
+from faultcast.report.text import code_size, origins, shipping, tables, wording
+from faultcast.report.text.background import background
+from faultcast.report.text.blocks import TextTable, ranged
+from faultcast.report.text.page_one import page_one
 
 if TYPE_CHECKING:
     from faultcast.settings.configuration import Portfolio
@@ -147,13 +148,14 @@ def backtest(arguments: Namespace) -> int:
             number(replay.found_since),
             span(replay.forecast.lower, replay.forecast.upper),
             number(replay.actual),
-            text("yes") if replay.held else text("no", "bad"),
+            "no estimate" if not replay.supported else text("yes") if replay.held else text("no", "bad"),
         )
         for replay in past.replays
     ]
     table(("At", "Found", "Residual estimate", "Found since", "Next window", "Then found", "Held"), rows, (1, 3, 4, 5))
     window = duration(data.clock, past.replays[-1].window)
-    say(f"\nThe 90% range for the next {window} held {past.held} of {len(past.replays)} times.")
+    held = sum(replay.held for replay in past.scored)
+    say(f"\nThe 90% range for the faults found in the next {window} held {held} of {len(past.scored)} times.")
     if any(replay.residual.median is not None for replay in past.replays):
         say(f"The faults found since have already passed {past.residual_overrun} of the residual ranges.")
     return DONE
@@ -167,50 +169,42 @@ def _show_answers(result: Result) -> None:
     say(text(result.product.name, "plain"))
     if scope := wording.scope(result):
         say(scope)
-    if result.verdict:
-        say(text(f"Verdict: {result.verdict}", wording.TONES[result.verdict]), *wording.verdict_notes(result))
-    for answer in (*answers(result)[:3], *shipping.plan_answers(result)):
+    for answer in (*page_one(result), *shipping.ahead(result)):
         say(f"\n{answer.question}", text(answer.headline, answer.tone))
-        say(f"  {answer.detail}")
-    say("\nWhat to do:", *actions.what_to_do(result))
-    for sentence in filter(None, (wording.grounds(result), *actions.method_findings(result))):
-        say(sentence)
-    missing = " ".join(cause.english for cause in result.missing)
-    for sentences in filter(None, (shipping.backlog_sentence(result), tables.oldest_severe(result), missing)):
-        say(f"\n{sentences}")
-    for shown in filter(None, (tables.release_table(result), tables.component_table(result))):
-        say()
-        table(shown.header, shown.rows, range(1, len(shown.header)))
+        if answer.detail:
+            say(f"  {answer.detail}")
+        if answer.table:
+            _show_table(answer.table)
+
+
+def _show_table(shown: TextTable) -> None:
+    rows = [
+        [text(row[0], tone), *row[1:], *([link] if any(shown.links) else [])]
+        for row, tone, link in zip_longest(shown.rows, shown.tones, [link or "" for link in shown.links])
+    ]
+    table([*shown.header, *([""] if any(shown.links) else [])], rows, range(shown.words, len(shown.header)))
+    if shown.note:
         say(shown.note)
 
 
 def _show_evidence(result: Result) -> None:
-    if (trend := result.trend) and trend.adjusted is not None:
-        say(
-            f"\nLaplace factor: {number(trend.laplace.statistic)}, or {number(trend.adjusted)} allowing for bursts. "
-            f"A trend shows beyond ±{number(trend.critical)}."
-        )
-    if dated := origins.origins_sentence(result):
-        say(f"\n{dated}")
-    if lines := result.product.lines:
-        say(f"\nSize: {code_size.summary(lines)}")
-    if result.product.size_kloc:
-        densities, written = {name: result.metrics[name] for name in DENSITIES}, audit.figures(result)
-        doubt = "" if wording.is_supported(result) else "rests on assumptions"
-        rows = [
-            (m.title, *written[name].values(), doubt if m.status == "estimated" else "")
-            for name, m in densities.items()
-        ]
+    where = origins.folder_table(result) or tables.component_table(result)
+    for each in filter(None, (tables.release_table(result), where)):
         say()
-        table(("Per KLOC", "Value", "90% range", ""), rows, (1, 2))
-    else:
-        say("\nDensities: not measured. Give --size-kloc or --size-of.")
-    if (
-        result.estimate
-        and result.estimate.in_code
-        and (sharpen := result.estimate.cause.remedies if result.estimate.cause else "")
-    ):
-        say(f"\n{sharpen}")
+        _show_table(each)
+    say()
+    if backlog := shipping.backlog_sentence(result):
+        say(backlog)
+    for fact in background(result):
+        say(f"{fact.label}: {fact.text}")
+    for cause in result.missing:
+        say(cause.english)
+    if lines := result.product.lines:
+        say(f"Size: {code_size.summary(lines)}")
+    if not result.product.size_kloc:
+        say("Densities: not measured. Give --size-kloc or --size-of.")
+    if result.estimate and result.estimate.cause and (remedies := result.estimate.cause.remedies):
+        say(remedies)
     if not wording.has_growth_curve(result) or not (result.data and result.data.faults):
         return
     ranked = sorted((fit for fit in result.fits.values() if fit.rank), key=lambda fit: fit.rank or 0)

@@ -1,35 +1,49 @@
 """What a template is given. A user's templates rely on these names, so none is ever removed."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import asdict
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict, dataclass, is_dataclass
+from functools import cache, cached_property, partial
 from typing import Any
 
-from faultcast.analysis.limits.rules import SOURCE_METRICS, with_verdict
+from faultcast.analysis.limits.rules import SOURCE_METRICS
 from faultcast.analysis.result import Result
 from faultcast.core.text import formatting
 from faultcast.core.text.causes import Cause, Explained
 from faultcast.core.text.i18n import _, prose, series, term
+from faultcast.core.values import Value
+from faultcast.models.comparison import ModelRow
 from faultcast.report.branding import Branding
 from faultcast.report.charts.data import data_charts
 from faultcast.report.charts.planning import method_charts
-from faultcast.report.text import actions, audit, code_size, fit_text, origins, shipping, tables, terms, wording
+from faultcast.report.text import (
+    actions,
+    audit,
+    background,
+    code_size,
+    fit_text,
+    origins,
+    remaining,
+    shipping,
+    tables,
+    terms,
+    wording,
+)
 from faultcast.report.text.answers import answers
 from faultcast.report.text.blocks import with_range
+from faultcast.report.text.calculation import calculation
 from faultcast.report.text.changes import change_lines
-from faultcast.report.text.origins import calculation
+from faultcast.report.text.page_one import page_one
 from faultcast.report.typesetting import families
 from faultcast.settings.metric_catalogue import DENSITIES
 
-LEADING = ("plan", "lanes", "fan")
-"""Page one has the first of these charts, or with a ship date the burndown."""
-WARNINGS_SHOWN, LENDERS_SHOWN = 8, 6
+WARNINGS_SHOWN = {"nightly": 5, "evaluation": 8}
 FILTERS: dict[str, Callable[..., object]] = {
     **{name: getattr(formatting, name) for name in ("number", "rough", "percent", "p_value", "day")},
     "plural": formatting.with_noun,
     **{name: getattr(fit_text, name) for name in ("equations", "interval", "p_is")},
     "tone": wording.TONES.get,
     "term": term,
+    "trend": lambda verdict: term(wording.TRENDS[verdict]),
     "title_of": terms.title,
     "lender": terms.lender,
     "worded": lambda cause: Cause.model_validate(cause).worded,
@@ -44,88 +58,61 @@ GLOBALS: dict[str, object] = {
 }
 
 
-def context_of(result: Result, branding: Branding) -> Mapping[str, Any]:
-    charts = data_charts(result) | dict(method_charts(result))
-    plain = result.to_dict()
-    models = sorted(plain["fits"].values(), key=lambda row: (row["rank"] is None, row["rank"], row["status"] != "ok"))
-    doubts = [alert for alert in result.alerts if alert.about_source and alert.state != "ok"]
-    return _of_audit(result, branding) | {
-        "result": plain,
-        "branding": branding.model_dump(exclude={"templates"}),
-        "fonts": families(),
-        "scope": wording.scope(result),
-        "status_line": wording.status_line(result),
-        "source_doubts": [wording.alert_sentence(alert, result.clock, with_remedy=False) for alert in doubts],
-        "supported": wording.is_supported(result),
-        "answers": [asdict(answer) for answer in answers(result)],
-        "plan_answers": [asdict(answer) for answer in shipping.plan_answers(result)],
-        "actions": actions.what_to_do(result),
-        "method_findings": list(actions.method_findings(result)),
-        "tone": wording.TONES[with_verdict(result.status, result.verdict)],
-        "verdict_notes": wording.verdict_notes(result) if result.verdict else [],
-        "grounds": wording.grounds(result),
-        "figures": audit.figures(result),
-        "in_code": bool(result.estimate and result.estimate.in_code),
-        "new_code": wording.takes_new_code(result),
-        "release_table": (releases := tables.release_table(result)) and asdict(releases),
-        "component_table": (components := tables.component_table(result)) and asdict(components),
-        "word_table": result.data and (words := tables.word_table(result.data)) and asdict(words),
-        "code_size": result.product.lines and code_size.section(result.product.lines),
-        "origins_sentence": origins.origins_sentence(result),
-        "folder_table": (folders := origins.folder_table(result)) and asdict(folders),
-        "change_lines": [
-            asdict(line) | {"records": [r.to_dict() for r in line.records]} for line in change_lines(result)
-        ],
-        "moves": {alert.key: cause.fact for alert in result.alerts if (cause := result.moves.get(alert.figure_key))},
-        "oldest_severe": tables.oldest_severe(result),
-        "backlog_sentence": shipping.backlog_sentence(result),
-        "missing": [cause.worded for cause in result.missing],
-        "warnings": _warnings(result),
-        "left_out": _left_out(result),
-        "lenders": _lenders(result),
-        "lead_chart": next((name for name in (("glide",) if result.ship else ()) + LEADING if charts.get(name)), None),
-        "has_rules": any(not alert.about_source for alert in result.alerts),
-        "alert_sentences": {alert.key: wording.alert_sentence(alert, result.clock) for alert in result.alerts},
-        "models": models,
-        "fitted": [row for row in models if row["rank"]],
-        "best_models": fit_text.best_models(result),
-        "other_trend_tests": fit_text.other_trend_tests(result),
-        "riac_factors": fit_text.riac_factors(result),
-        "charts": {name: asdict(chart) for name, chart in charts.items() if chart},
-        "unit": formatting.unit_of(result.clock),
-        "when": partial(formatting.when, result.clock),
-        "next": partial(formatting.coming, result.clock),
-        "duration": partial(formatting.duration, result.clock),
-    }
+@dataclass(frozen=True)
+class Lazy:
+    """A name whose value is worked out when a template first uses it."""
+
+    make: Callable[[], object]
+
+    @cached_property
+    def value(self) -> object:
+        return _plain(self.make())
 
 
-def _of_audit(result: Result, branding: Branding) -> dict[str, Any]:
-    """Give the parts of the evaluation report, which a user's nightly report may include too."""
-    metric_tables = audit.metric_tables(result, branding.standards)
-    return {
-        "sections": audit.sections(),
-        "identification": list(audit.identification(result)),
-        "broken_despite_pass": wording.broken_despite_pass(result),
-        "likely_despite_doubt": wording.likely_despite_doubt(result),
-        "requirement_rows": list(audit.requirement_rows(result)),
-        "metric_tables": metric_tables,
-        "has_unconfirmed": any(not row.confirmed for rows in metric_tables.values() for row in rows),
-        "unmeasured": audit.unmeasured(result, branding.standards),
-        "calculation": (steps := calculation(result)) and asdict(steps),
-        "conditions": list(audit.conditions(result)),
-        "method_inputs": list(audit.method_inputs(result)),
-        "part_verdicts": audit.part_verdicts(result),
-        "model_table": fit_text.model_table(result),
-        "unranked_models": fit_text.unranked_models(result),
-    }
+def _plain(value: object) -> object:
+    if isinstance(value, Value):
+        return value.to_dict()
+    if is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    return [_plain(each) for each in value] if isinstance(value, list | tuple | Iterator) else value
+
+
+class _Charts(Mapping[str, object]):
+    """The charts that a result has, each drawn when a template first asks for it."""
+
+    def __init__(self, result: Result) -> None:
+        self._charts = {name: Lazy(draw) for name, draw in data_charts(result).items()}
+        self._charts |= {name: Lazy(partial(asdict, chart)) for name, chart in method_charts(result)}
+
+    def __getitem__(self, name: str) -> object:
+        if (chart := self._charts[name].value) is None:
+            raise KeyError(name)
+        return chart
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in self._charts if name in self)
+
+    def __len__(self) -> int:
+        return sum(1 for _name in self)
 
 
 def _warnings(result: Result) -> list[str]:
-    """Word the warnings. The nightly report has them on page one, and so without their remedies."""
-    causes = result.warning_causes
-    shown = [cause.fact if result.run.kind == "nightly" else cause.worded for cause in causes[:WARNINGS_SHOWN]]
+    """Word the warnings. The nightly report's reader does not run faultcast, so it leaves out their remedies."""
+    causes, kind = result.warning_causes, result.run.kind
+    shown = [cause.fact if kind == "nightly" else cause.worded for cause in causes[: WARNINGS_SHOWN[kind]]]
     hidden = len(causes) - len(shown)
     return shown + ([_("The attached result.json lists {count} more.", count=hidden)] if hidden else [])
+
+
+def _leading_charts(result: Result) -> tuple[str, ...]:
+    """List page one's charts, of which it shows the first that there is. A single series keeps its growth curve."""
+    return ("plan", "escapes", "fan") if wording.has_growth_curve(result) else ("escapes", "glide", "fan")
+
+
+def _models(result: Result) -> list[ModelRow]:
+    return sorted(result.fits.values(), key=lambda row: (row.rank is None, row.rank, row.status != "ok"))
 
 
 def _left_out(result: Result) -> str:
@@ -133,7 +120,78 @@ def _left_out(result: Result) -> str:
     return series(_("{why}, {count}", why=term(why), count=formatting.whole(count)) for why, count in excluded.items())
 
 
-def _lenders(result: Result) -> str:
-    like = result.estimate.like if result.estimate else ()
-    listed = ", ".join(like[-LENDERS_SHOWN:])
-    return _("{listed} and others", listed=listed) if len(like) > LENDERS_SHOWN else listed
+NAMES: dict[str, Callable[[Result], object]] = {
+    "result": lambda result: result,
+    "parts": page_one,
+    "background": background.background,
+    "ahead": shipping.ahead,
+    "track_record": background.track_record,
+    "scope": wording.scope,
+    "status_line": wording.status_line,
+    "tone": wording.tone_of,
+    "supported": wording.is_supported,
+    "in_code": lambda result: bool(result.estimate and result.estimate.in_code),
+    "new_code": wording.takes_new_code,
+    "release_table": tables.release_table,
+    "component_table": tables.component_table,
+    "folder_table": origins.folder_table,
+    "word_table": lambda result: result.data and tables.word_table(result.data),
+    "code_size": lambda result: result.product.lines and code_size.section(result.product.lines),
+    "origins_sentence": origins.origins_sentence,
+    "change_lines": change_lines,
+    "backlog_sentence": shipping.backlog_sentence,
+    "missing": lambda result: [cause.worded for cause in result.missing],
+    "warnings": _warnings,
+    "left_out": _left_out,
+    "fitted": lambda result: [row for row in _models(result) if row.rank],
+    "model_table": fit_text.model_table,
+    "unranked_models": fit_text.unranked_models,
+    "other_trend_tests": fit_text.other_trend_tests,
+    "riac_factors": fit_text.riac_factors,
+    "figures": audit.figures,
+    "identification": audit.identification,
+    "verdict_notes": lambda result: wording.verdict_notes(result) if result.verdict else [],
+    "broken_despite_pass": wording.broken_despite_pass,
+    "source_doubts": wording.source_doubts,
+    "requirement_rows": audit.requirement_rows,
+    "calculation": calculation,
+    "conditions": audit.conditions,
+    "method_inputs": audit.method_inputs,
+    "method_findings": remaining.method_findings,
+    "part_verdicts": audit.part_verdicts,
+    # Only users' own templates still use these.
+    "answers": answers,
+    "best_models": fit_text.best_models,
+    "plan_answers": shipping.plan_answers,
+    "actions": lambda result: actions.what_to_do(result) or [wording.status_line(result)],
+    "grounds": lambda result: (
+        result.estimate.why(with_remedy=False) if result.estimate and result.estimate.in_code else ""
+    ),
+    "lenders": remaining.lenders,
+    "likely_despite_doubt": lambda _result: "",
+    "oldest_severe": tables.oldest_severe,
+    "models": _models,
+    "has_rules": lambda result: any(not alert.about_source for alert in result.alerts),
+    "alert_sentences": lambda result: {each.key: wording.alert_sentence(each, result.clock) for each in result.alerts},
+    "moves": lambda result: {
+        a.key: result.moves[a.figure_key].fact for a in result.alerts if a.figure_key in result.moves
+    },
+}
+
+
+def context_of(result: Result, branding: Branding) -> Mapping[str, Any]:
+    charts, metrics = _Charts(result), cache(partial(audit.metric_tables, result, branding.standards))
+    return {name: Lazy(partial(make, result)) for name, make in NAMES.items()} | {
+        "branding": branding.model_dump(exclude={"templates"}),
+        "fonts": families(),
+        "charts": charts,
+        "lead_chart": Lazy(lambda: next((name for name in _leading_charts(result) if name in charts), None)),
+        "sections": Lazy(audit.sections),
+        "metric_tables": Lazy(metrics),
+        "has_unconfirmed": Lazy(lambda: any(not row.confirmed for rows in metrics().values() for row in rows)),
+        "unmeasured": Lazy(partial(audit.unmeasured, result, branding.standards)),
+        "unit": formatting.unit_of(result.clock),
+        "when": partial(formatting.when, result.clock),
+        "next": partial(formatting.coming, result.clock),
+        "duration": partial(formatting.duration, result.clock),
+    }

@@ -7,16 +7,23 @@ from importlib.resources import files
 from typing import Any
 
 from jinja2 import ChoiceLoader, DictLoader, FunctionLoader, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2.runtime import Context
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from faultcast.analysis.result import Result
 from faultcast.core.errors import InputError
 from faultcast.core.text.i18n import in_number, speaking, term
 from faultcast.report.branding import Branding
-from faultcast.report.context import FILTERS, GLOBALS, context_of
+from faultcast.report.context import FILTERS, GLOBALS, Lazy, context_of
 from faultcast.report.typesetting import with_line_breaks
 
 OWN = "faultcast/"
+
+
+class _LazyContext(Context):
+    def resolve_or_missing(self, key: str) -> Any:
+        found = super().resolve_or_missing(key)
+        return found.value if isinstance(found, Lazy) else found
 
 
 def _bundled(name: str) -> str | None:
@@ -35,6 +42,7 @@ def _environment(overrides: tuple[tuple[str, str], ...]) -> ImmutableSandboxedEn
         undefined=StrictUndefined,
         extensions=["jinja2.ext.i18n"],
     )
+    environment.context_class = _LazyContext
     environment.policies["ext.i18n.trimmed"] = True
     environment.install_gettext_callables(term, in_number, newstyle=True)  # type: ignore[attr-defined]
     environment.filters.update(FILTERS)

@@ -87,7 +87,7 @@ def test_every_place_gives_the_same_verdict_and_figures(tmp_path, capsys, settin
             assert (figure > rating["limit"]) == (metric["value"] > rating["limit"]) and figure != rating["limit"]
             assert f"{metric['title']} {rating['limit']:g} {figure:g} " in places["pdf"]
     if result["estimate"] and result["estimate"]["basis"] in ("data", "borrowed"):
-        pattern = r"(?:remain\? About|Residual faults:?) ([\d,.]+) \(90% range ([\d,.]+) to ([\d,.]+)\)"
+        pattern = r"(?:remain\? About|Residual faults:?|In all the code:) ([\d,.]+) \(90% range ([\d,.]+) to ([\d,.]+)\)(?! in new)"
         shown = [set(re.findall(pattern, text)) for text in places.values()]
         ((median, lower, upper),) = map(numbers, set.union(*shown))
         residual = result["residual"]
@@ -103,9 +103,11 @@ def test_every_place_gives_the_same_verdict_and_figures(tmp_path, capsys, settin
 
 
 def test_no_answer_is_green_on_stale_data(tmp_path):
-    nights = Nights(tmp_path, "")
+    nights, limit = Nights(tmp_path, ""), 'alert = [{ metric = "residual-faults", above = 900 }]'
     for source, is_green in ((", archived = true", True), ("", False)):
-        nights.run(f"[[product]]\nname = 'app'\nsource = {{ file = '{PAPERS / 'synthetic-jira.csv'}'{source} }}")
+        nights.run(
+            f"[[product]]\nname = 'app'\nsource = {{ file = '{PAPERS / 'synthetic-jira.csv'}'{source} }}\n{limit}"
+        )
         assert ('class="answer good"' in (nights.output / "products" / "app.html").read_text()) == is_green
 
 

@@ -57,7 +57,7 @@ def test_an_evaluation_report_verifies_and_has_no_english(export, language, tmp_
     path = outside("trackers/storm.csv") if export == "storm" else PAPERS / "synthetic-releases.csv"
     flags = ["--audit", "--size-kloc", "300", "--limit", "50", "--language", language]
     assert main(["report", str(path), "--out", str(tmp_path), *flags]) == 0
-    assert "Is the limit met?" in capsys.readouterr().out
+    assert "Are the limits met?" in capsys.readouterr().out
     pdf = (tmp_path / PDF).read_bytes()
     assert english_in(pdf, path) == set()
     assert list(layout_faults(pdf)) == []

@@ -47,7 +47,7 @@ def test_no_page_is_spoilt(name, kind, caplog):
     assert caplog.messages == []  # A missing glyph is logged.
     assert list(layout_faults(pdf)) == []
     if kind == "nightly" and name != "every method":
-        assert 2 <= len(PdfReader(io.BytesIO(pdf)).pages) <= 4
+        assert len(PdfReader(io.BytesIO(pdf)).pages) == 2
 
 
 def test_the_layout_check_can_fail():
@@ -77,17 +77,6 @@ def test_page_one_says_which_records_count():
     wanted = {"components": ["invoices", "pay*"], "since": date(2025, 2, 1)}
     assert "Only: component invoices, pay*; created from 1 Feb 2025" in page_one(SYNTHETIC, filter=wanted)
     assert "Only:" not in page_one(SYNTHETIC)
-
-
-def test_page_one_says_why_a_release_with_no_growth_meets_its_limit():
-    young = page_one(RELEASES, filter={"versions": ["6.0"]}, limit=200, archived=True, forecast_method=2)
-    assert "Every limit is probably met" in young and "An estimate can still be made" in young
-    assert "under any version, so it is a floor" in page_one(RELEASES, filter={"versions": ["6.0"]})
-
-
-@pytest.mark.parametrize(("limit", "said"), [(60, True), (500, False), (2, False)])
-def test_the_cover_says_why_a_limit_that_is_probably_met_does_not_pass(limit, said):
-    assert ("probably met, but a requirement" in page_one(ACE64, kind="evaluation", limit=limit)) is said
 
 
 @pytest.mark.parametrize(("limit", "said"), [(5, True), (1, False)])

@@ -1,8 +1,9 @@
 """The charts that every report with failure data has."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime, time
+from functools import partial
 from itertools import pairwise
 
 from faultcast.analysis.limits.rules import rests_on_doubtful_data
@@ -11,11 +12,11 @@ from faultcast.core.failure_data import Clock
 from faultcast.core.text.formatting import unit_of, units, when
 from faultcast.core.text.i18n import _, term
 from faultcast.core.values import Range, Series
-from faultcast.forecast.backtest import Replay
 from faultcast.forecast.estimate import DECISIVE, HIDDEN_MONTHS, FanPoint
 from faultcast.report.charts.svg import (
     BAND,
     BLUE,
+    DASHES,
     FULL,
     GREY,
     HALF,
@@ -25,7 +26,6 @@ from faultcast.report.charts.svg import (
     Chart,
     Mark,
     category_axis,
-    lanes,
     line,
     number_axis,
     plot,
@@ -36,20 +36,14 @@ from faultcast.report.text.wording import is_supported, takes_new_code
 RECENT_HORIZONS = 4
 
 
-def data_charts(result: Result) -> dict[str, Chart | None]:
+def data_charts(result: Result) -> dict[str, Callable[[], Chart | None]]:
+    """Give the function that draws each chart, since a report shows only a few of them."""
     if (timeline := result.timeline) is None:
         return {}
-    return {
-        "fan": _fan(result, timeline),
-        "lanes": _lanes(result, timeline),
-        "glide": _glide(result),
-        "plan": _plan(result, timeline),
-        "rate": _rate(result, timeline),
-        "trend": _trend(result),
-        "fit": _fit(result, timeline),
-        "backtest": _backtest(result),
-        "history": _history(result),
-        "hiding": _hiding(result),
+    of_timeline = {"fan": _fan, "lanes": _lanes, "plan": _plan, "rate": _rate, "fit": _fit}
+    of_result = {"glide": _glide, "trend": _trend, "backtest": _backtest, "history": _history, "hiding": _hiding}
+    return {name: partial(draw, result, timeline) for name, draw in of_timeline.items()} | {
+        name: partial(draw, result) for name, draw in of_result.items()
     }
 
 
@@ -69,7 +63,7 @@ def _fan(result: Result, timeline: Timeline) -> Chart:
             _("Forecast") if is_supported(result) or takes_new_code(result) else _("Forecast, resting on assumptions")
         )
         marks += _fanned(timeline.end, found, fan, label, base=found)
-    return plot(title, marks, result.clock, height=270, top=5 * found)
+    return plot(title, marks, result.clock, height=230, top=5 * found)
 
 
 def _fanned(
@@ -87,19 +81,18 @@ def _fanned(
 
 
 def _glide(result: Result) -> Chart | None:
-    if (glide := result.glide) is None:
+    if (glide := result.glide) is None or not any(glide.all.past.values):
         return None
-    now = glide.all.past.times[-1]
-    marks = [*_fanned(now, glide.all.past.values[-1], glide.all.ahead, _("Forecast")), line(glide.all.past, _("Open"))]
-    if (severe := glide.severe) and any(severe.past.values):
-        marks += [
-            *_fanned(now, severe.past.values[-1], severe.ahead, "", colour=RED),
-            line(severe.past, _("Severe"), RED, 3),
-        ]
+    now, severe = glide.all.past.times[-1], glide.severe
+    marks = _fanned(now, glide.all.past.values[-1], glide.all.ahead, _("Forecast"))
+    top = max(*marks[0].to, *glide.all.past.values)
+    marks.append(line(glide.all.past, _("Open")))
+    if severe and any(severe.past.values):
+        marks += _fanned(now, severe.past.values[-1], severe.ahead, "", colour=RED)
+        marks.append(line(severe.past, _("Severe"), RED, 3))
     if ship := result.ship:
-        top = max(*marks[0].to, *glide.all.past.values)
         marks.append(Mark("line", (ship.time, ship.time), (0, top), _("Ship date"), GREY, 2))
-    return plot(_("Open faults, and the path ahead"), marks, result.clock, height=190)
+    return plot(_("Open faults, and the path ahead"), marks, result.clock, height=130)
 
 
 def _plan(result: Result, timeline: Timeline) -> Chart | None:
@@ -113,8 +106,11 @@ def _plan(result: Result, timeline: Timeline) -> Chart | None:
 
 
 def _lanes(result: Result, timeline: Timeline) -> Chart | None:
-    rates = [(lane.version or _("other or none"), lane.rate) for lane in timeline.lanes]
-    return lanes(_("Tickets a week, by release"), rates, result.clock) if rates and len(rates[0][1].times) > 1 else None
+    """Draw the chart that only users' own templates still show."""
+    marks = [
+        line(lane.rate, lane.version or _("other or none"), BLUE, dash) for dash, lane in enumerate(timeline.lanes)
+    ]
+    return plot(_("Tickets a week, by release"), marks[: len(DASHES)], result.clock) if marks else None
 
 
 def _rate(result: Result, timeline: Timeline) -> Chart:
@@ -125,14 +121,15 @@ def _rate(result: Result, timeline: Timeline) -> Chart:
 
 
 def _trend(result: Result) -> Chart | None:
-    if result.trend is None or len((running := result.trend.running).times) < 2:
+    """Draw the statistic that gives the verdict, so that the line ends outside the band just if there is one."""
+    trend = result.trend
+    if not (trend and trend.dispersion and trend.critical and len(times := trend.running.times) > 1):
         return None
-    ends = running.times[0], running.times[-1]
     marks = (
-        Mark("band", ends, (-2, -2), _("No trend (±2)"), BAND, to=(2, 2)),
-        Mark("line", running.times, running.laplace),
+        Mark("band", (times[0], times[-1]), [-trend.critical] * 2, _("No clear trend"), BAND, to=[trend.critical] * 2),
+        Mark("line", times, [value / trend.dispersion**0.5 for value in trend.running.laplace]),
     )
-    return plot(_("Laplace factor so far: below the band is growth"), marks, result.clock, width=HALF, height=150)
+    return plot(_("Adjusted Laplace factor: below the band is a fall"), marks, result.clock, width=HALF, height=150)
 
 
 def _fit(result: Result, timeline: Timeline) -> Chart | None:
@@ -143,23 +140,8 @@ def _fit(result: Result, timeline: Timeline) -> Chart | None:
 
 
 def _backtest(result: Result) -> Chart | None:
-    if not (result.backtest and (replays := result.backtest.replays) and result.timeline and result.estimate):
+    if not (result.backtest and (replays := result.backtest.scored)):
         return None
-    if takes_new_code(result) or any(replay.residual.median is None for replay in replays):
-        return _past_forecasts(result, replays)
-    times = [*(replay.time for replay in replays), result.timeline.end]
-    ranges = [*(replay.residual for replay in replays), result.estimate.calibrated_residual]
-    lower, median, upper = ([getattr(r, end) for r in ranges] for end in ("lower", "median", "upper"))
-    marks = (
-        Mark("band", times, lower, _("90% range"), BAND, to=upper),
-        Mark("line", times, median, _("Estimate"), BLUE),
-        Mark("dots", times[:-1], [replay.found_since for replay in replays], _("Found since")),
-    )
-    top = 3 * max(*median, replays[0].found_since)
-    return plot(_("Residual faults, as estimated on past days"), marks, result.clock, width=HALF, height=150, top=top)
-
-
-def _past_forecasts(result: Result, replays: Sequence[Replay]) -> Chart:
     times = [replay.time for replay in replays]
     lower, upper = ([getattr(replay.forecast, end) for replay in replays] for end in ("lower", "upper"))
     marks = (
@@ -167,7 +149,7 @@ def _past_forecasts(result: Result, replays: Sequence[Replay]) -> Chart:
         Mark("dots", times, [replay.actual for replay in replays], _("Then found")),
     )
     across = time_axis(result.clock, times[0] - replays[0].window, times[-1] + replays[0].window, HALF // 80)
-    return plot(_("Faults forecast on past days"), marks, across, width=HALF, height=150)
+    return plot(_("Faults to come, as forecast on past days"), marks, across, width=HALF, height=150)
 
 
 def _hiding(result: Result) -> Chart | None:

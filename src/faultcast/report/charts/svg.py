@@ -18,7 +18,7 @@ from faultcast.report.typesetting import families
 INK, BLUE, BAND, GREY, RED, GRID = "#1b2733", "#1f5f8b", "#cfe0ec", "#8a949e", "#b3261e", "#e3e7eb"
 PALE_RED = "#f3d3d0"
 FULL, HALF = 660, 320
-LETTER_WIDTH, LONGEST_LABEL, LANE = 5.8, 24, 14
+LETTER_WIDTH = 5.8
 # Lines differ in their dashes as well as their colour, so that they survive grey printing.
 DASHES = ("", "6 3", "1.5 2.5", "8 2.5 1.5 2.5", "3 3", "12 4")
 
@@ -111,7 +111,8 @@ def plot(
     floor: float | None = None,
 ) -> Chart:
     """Draw a chart. `top` cuts off values that would flatten the rest. The y axis holds 0 unless `floor` is given."""
-    marks = [mark for mark in marks if len(mark.xs)]
+    # Bands go first, so that none hides a line.
+    marks = sorted((mark for mark in marks if len(mark.xs)), key=lambda mark: mark.kind != "band")
     xs = [x for mark in marks for x in (*mark.xs, *(mark.to if mark.kind == "bars" else ()))] or [0, 1]
     ys = [y for mark in marks for y in (*mark.ys, *(mark.to if mark.kind != "bars" else ()))] or [0, 1]
     x = across if isinstance(across, Axis) else time_axis(across, min(xs), max(xs), width // 80)
@@ -121,21 +122,6 @@ def plot(
     frame = _Frame(x, y, left, width - 6, 7, height - (32 if x.title else 19))
     legend = [(_swatch(mark), mark.label) for mark in marks if mark.label]
     return Chart(title, _svg(width, height, [*frame.axes(width), *map(frame.draw, marks)]), legend)
-
-
-def lanes(title: str, rates: Sequence[tuple[str, Series]], clock: Clock) -> Chart:
-    """Draw one band for each name, as thick as its rate. All share one scale."""
-    times, peak = rates[0][1].times, max(value for _, rate in rates for value in rate.values)
-    labels = [name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…" for name, _ in rates]
-    y = Axis(-0.6, len(rates) - 0.4, list(enumerate(reversed(labels))))
-    height, left = LANE * len(rates) + 26, 8 + LETTER_WIDTH * max(map(_letters, labels))
-    frame = _Frame(time_axis(clock, times[0], times[-1], FULL // 80), y, left, FULL - 6, 7, height - 19)
-    bands = []
-    for place, rate in enumerate(rate for _label, rate in reversed(rates)):
-        # By the root, so that a quiet release still shows beside a busy one.
-        halves = [0.55 * (value / peak) ** 0.5 for value in rate.values]
-        bands.append(Mark("band", times, [place - h for h in halves], colour=BLUE, to=[place + h for h in halves]))
-    return Chart(title, _svg(FULL, height, [*frame.axes(FULL), *map(frame.draw, bands)]), [])
 
 
 def sparkline(series: Series) -> Markup:

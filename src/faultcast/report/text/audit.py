@@ -9,9 +9,9 @@ from faultcast.analysis.result import Result
 from faultcast.core.text.formatting import NOTHING, beside, day, number
 from faultcast.core.text.i18n import _, marked, term
 from faultcast.report.text import terms
+from faultcast.report.text.blocks import Fact
 from faultcast.report.text.wording import bounds_on, is_supported, metric_span, metric_value, takes_new_code
 from faultcast.settings.metric_catalogue import (
-    CATALOGUE,
     DENSITIES,
     OWN,
     PREDICTED,
@@ -37,13 +37,6 @@ METHODS = {
     "fixes": marked("Found against fixed"),
 }
 FILES_SHOWN = 6
-
-
-@dataclass(frozen=True)
-class Fact:
-    label: str
-    text: str
-    stressed: str = ""
 
 
 @dataclass(frozen=True)
@@ -117,7 +110,7 @@ def _by_standard(result: Result, standards: Sequence[str]) -> dict[str, dict[str
     judged = {rating.metric for rating in result.assessment.ratings} | {alert.metric for alert in result.alerts}
     groups: dict[str, dict[str, Metric]] = {title: {} for title in (*(STANDARDS[key] for key in standards), OWN)}
     for name, metric in result.metrics.items():
-        if metric.value is None and name not in judged and name in CATALOGUE and CATALOGUE[name].method:
+        if metric.value is None and name not in judged and metric.standard == OWN:
             continue
         if metric.standard in groups or name in judged or name in DENSITIES:
             groups.get(metric.standard, groups[OWN])[name] = metric
@@ -151,12 +144,15 @@ def _source(metric: Metric, result: Result) -> str:
 def _row(name: str, result: Result, doubtful: bool) -> MetricRow:
     metric, bounds = result.metrics[name], bounds_on(result, name)
     formula = re.sub(r"\b(?!abs\b)[a-z_]+", lambda name: terms.quantity(name[0]), metric.formula)
+    inputs = [f"{terms.quantity(name)} = {beside(value, (), 6)}" for name, value in metric.inputs.items()]
+    if name == "residual-faults" or len(inputs) == 1:  # The formula would only restate the result.
+        formula, inputs = _("Estimated: see section 4") if metric.status == "estimated" else _("Counted"), []
     return MetricRow(
         title=terms.title(metric.title),
         unit=terms.unit(metric.unit),
         formula=formula.replace(" - ", " − "),
         confirmed=metric.formula_confirmed,
-        inputs=[f"{terms.quantity(name)} = {beside(value, (), 6)}" for name, value in metric.inputs.items()],
+        inputs=inputs,
         value=metric_value(metric, bounds),
         span=metric_span(metric, bounds),
         assumed=doubtful and not FORECAST_INPUTS.isdisjoint(metric.inputs),

@@ -4,11 +4,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from faultcast.core.text.formatting import beside, rough, span
+from faultcast.core.text.formatting import beside, span
 from faultcast.core.text.i18n import _
 from faultcast.core.values import Range
 
 Tone = Literal["good", "bad", "unsure", "plain"]
+
+
+@dataclass(frozen=True)
+class TextTable:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    words: int = 1
+    """How many of the first columns hold words. The others hold numbers."""
+    links: Sequence[str | None] = ()
+    tones: Sequence[Tone] = ()
+    """Where given, the link and the tone of each row's first cell."""
 
 
 @dataclass(frozen=True)
@@ -17,13 +29,19 @@ class Answer:
     headline: str
     detail: str
     tone: Tone = "plain"
+    table: TextTable | None = None
+    key: str = ""
 
 
 @dataclass(frozen=True)
-class TextTable:
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    note: str = ""
+class Fact:
+    label: str
+    text: str
+    stressed: str = ""
+
+
+def shortened(name: str, most: int = 60) -> str:
+    return name if len(name) <= most else f"{name[: most - 1]}…"
 
 
 def ranged(figure: Range, unit: str = "", bounds: Sequence[float | None] = ()) -> str:
@@ -34,10 +52,10 @@ def with_range(middle: str, lower: float | None, upper: float | None, bounds: Se
     return _("{figure} (90% range {span})", figure=middle, span=span(lower, upper, bounds))
 
 
-def cell(figure: Range) -> str:
+def cell(figure: Range, bounds: Sequence[float | None] = ()) -> str:
     if figure.median is None:
         return _("too few to tell")
-    return f"{rough(figure.median)} ({span(figure.lower, figure.upper)})"
+    return f"{beside(figure.median, bounds, 2)} ({span(figure.lower, figure.upper, bounds)})"
 
 
 def faults(figure: Range, bounds: Sequence[float | None] = ()) -> str:

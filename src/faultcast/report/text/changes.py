@@ -46,17 +46,26 @@ def change_lines(result: Result, most: int = 5) -> tuple[ChangeLine, ...]:
 
 def what_changed(result: Result) -> Answer:
     question, now = _("What changed since the last run?"), result.snapshot
-    if now is None:
-        return Answer(question, _("Nothing to compare"), _("There is no series of failures in test."))
-    if not result.earlier_runs:
-        if as_of := result.run.as_of:
-            return Answer(question, _("This is a replay"), _("It uses what was known on {day}.", day=day(as_of)))
-        if result.run.tracked:
-            return Answer(question, _("This is the first run"), _("The next report will compare with this one."))
-        return Answer(question, _("No earlier run"), _("This report was made from one file, with no history."))
+    if now is None or not result.earlier_runs:
+        return Answer(question, _("No earlier run"), "")
     if sentence := method_change(result):
         return Answer(question, _("The forecast method changed"), sentence)
     return Answer(question, _headline(result, now.faults - result.earlier_runs[-1].faults), prose(*_details(result)))
+
+
+def since_last_run(result: Result) -> str:
+    if not (result.snapshot and result.earlier_runs):
+        return ""
+    last = result.earlier_runs[-1]
+    return _(
+        "Since {day}: {change}.", day=day(last.issued), change=_headline(result, result.snapshot.faults - last.faults)
+    )
+
+
+def why_moved(result: Result) -> str:
+    """Say why the residual is not what it was on the last run."""
+    cause = result.moves.get("residual-faults")
+    return method_change(result) or ("" if cause is None or result.is_doubtful else cause.fact)
 
 
 def _headline(result: Result, added: int) -> str:

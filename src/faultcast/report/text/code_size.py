@@ -6,9 +6,9 @@ from dataclasses import asdict
 from faultcast.core.text.formatting import number, percent
 from faultcast.core.text.i18n import _, prose
 from faultcast.inputs.code_size.lines import LineCount
-from faultcast.report.text.blocks import TextTable
+from faultcast.report.text.blocks import TextTable, shortened
 
-LANGUAGES_SHOWN, NAMES_SHOWN, LONGEST_NAME = 12, 8, 60
+LANGUAGES_SHOWN, NAMES_SHOWN = 12, 8
 
 
 def summary(lines: LineCount) -> str:
@@ -40,7 +40,7 @@ def _origin(lines: LineCount) -> str:
 
 
 def _listed(names: Sequence[str]) -> str:
-    shown = [name if len(name) <= LONGEST_NAME else f"{name[:LONGEST_NAME]}…" for name in names[:NAMES_SHOWN]]
+    shown = [shortened(name) for name in names[:NAMES_SHOWN]]
     return ", ".join(shown + (["…"] if len(names) > NAMES_SHOWN else []))
 
 

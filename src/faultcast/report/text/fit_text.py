@@ -7,6 +7,7 @@ from faultcast.core.text.formatting import between, number, p_value
 from faultcast.core.text.i18n import _, prose, series, term
 from faultcast.models.comparison import ModelRow
 from faultcast.report.text.blocks import TextTable
+from faultcast.report.text.wording import has_growth_curve
 
 BEST_NAMED = 3
 
@@ -32,12 +33,19 @@ def _ranked(result: Result) -> list[ModelRow]:
 
 
 def _total(row: ModelRow) -> str:
-    return _("endless") if row.total is None else number(row.total)
+    return _("endless") if row.total is None else number(row.total, 4)
 
 
 def best_models(result: Result) -> str:
     best = _ranked(result)[:BEST_NAMED]
     return series(_("{model}, {total}", model=term(row.title), total=_total(row)) for row in best)
+
+
+def best_fit(result: Result) -> str:
+    """Name a tracker's best fit. A single series has a section on its curve."""
+    if has_growth_curve(result) or not (ranked := _ranked(result)):
+        return ""
+    return _("{model}, by AIC. No figure rests on it, since new code keeps coming.", model=term(ranked[0].title))
 
 
 def model_table(result: Result) -> TextTable:
@@ -82,7 +90,7 @@ def other_trend_tests(result: Result) -> str:
         for name, test in tests.items()
         if test and test.statistic is not None
     ]
-    return prose(*outcomes, _("A small p speaks for growth.")) if outcomes else ""
+    return prose(*outcomes, _("A small p speaks for a fall.")) if outcomes else ""
 
 
 def riac_factors(result: Result) -> dict[str, str]:

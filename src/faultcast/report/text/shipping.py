@@ -10,13 +10,17 @@ from faultcast.report.text.wording import is_supported, with_doubt
 
 
 def plan_answers(result: Result) -> list[Answer]:
-    """Give the answers on a ship date or a test plan that page one has no room for."""
+    """Give the answers on a ship date or a test plan that follow the first."""
     found = [_limits_then(result.ship), *_rest_of_plan(result)] if result.ship else _rest_of_plan(result)[1:]
     return list(with_doubt(found, result))
 
 
+def ahead(result: Result) -> list[Answer]:
+    return [first, *plan_answers(result)] if (first := planned(result)) else []
+
+
 def planned(result: Result) -> Answer | None:
-    """Give page one's answer on a ship date or a test plan."""
+    """Give the first answer on a ship date or a test plan."""
     return _on_the_day(result, result.ship) if result.ship else next(iter(_rest_of_plan(result)), None)
 
 
@@ -27,20 +31,11 @@ def paces(ship: ShipDay) -> list[str]:
 def backlog_sentence(result: Result) -> str:
     if not (result.glide and result.estimate and result.data):
         return ""
-    ahead = coming(result.clock, result.estimate.horizon)
-    parts = [
-        _("Open now: {count}.", count=number(result.data.open_faults)),
-        _("At the end of {coming}, expect {faults}.", coming=ahead, faults=faults(result.backlog)),
-    ]
-    if severe := result.segments.severe:
-        parts += [
-            _(
-                "Severe and open now: {count}. By then: {faults}.",
-                count=number(severe.open),
-                faults=faults(severe.backlog),
-            ),
-            _("New severe faults in that time: {faults}.", faults=faults(severe.forecast)),
-        ]
+    horizon = coming(result.clock, result.estimate.horizon)
+    said = {"count": number(result.data.open_faults), "faults": faults(result.backlog), "coming": horizon}
+    parts = [_("Open now: {count}. At the end of {coming}, expect {faults}.", **said)]
+    if (severe := result.segments.severe) and severe.backlog.upper:
+        parts.append(_("Severe among them: {faults}.", faults=faults(severe.backlog)))
     return prose(*parts)
 
 
@@ -140,6 +135,6 @@ def _rest_of_plan(result: Result) -> list[Answer]:
         return [Answer(within, _("No estimate"), spent, "unsure")]
     left = Answer(after, about(plan.after), _("More testing of the same kind would find these."))
     if not is_supported(result):
-        assumed = _("If tickets die down, {faults}.", faults=faults(plan.after))
+        assumed = _("Taken at face value: {faults}.", faults=faults(plan.after))
         left = Answer(after, _("No reliable estimate"), assumed, "unsure")
     return [Answer(within, about(plan.within), spent), left]

@@ -1,52 +1,44 @@
 """The tables of releases, components and open faults."""
 
+from collections.abc import Callable
+
 from faultcast.analysis.result import Result
-from faultcast.core.text.formatting import coming, counted, day, number, percent
+from faultcast.core.text.formatting import coming, counted, day, number
 from faultcast.core.text.i18n import _, prose, term
+from faultcast.forecast.latent.lines import line_of
+from faultcast.forecast.tracker.release_table import Release
 from faultcast.inputs.counting.fields import Reading
 from faultcast.inputs.counting.observation import Tally
-from faultcast.report.text.blocks import TextTable, cell
+from faultcast.report.text.blocks import TextTable, cell, shortened
 
-RELEASES_SHOWN, COMPONENTS_SHOWN, RISING_SHOWN = 7, 5, 3
+RELEASES_SHOWN, COMPONENTS_SHOWN, RISING_SHOWN = 5, 4, 2
 
 
 def release_table(result: Result) -> TextTable | None:
-    """Tabulate the live releases that will bring the most faults, and the newest."""
-    if not (result.releases and result.estimate):
+    """Tabulate the newest live releases. Where the figures are those of the code, a line has one row."""
+    if not (result.releases and (estimate := result.estimate)):
         return None
-    ranked = sorted(result.releases[1:], key=lambda r: (r.forecast.median or 0, r.forecast.upper or 0), reverse=True)
-    most = ranked[: RELEASES_SHOWN - 1]
-    in_code = result.estimate.in_code
-    rows = [
-        (
-            r.version,
-            number(r.found),
-            number(r.open),
-            *map(cell, (r.residual, *([r.residual_new] if in_code else []), r.forecast)),
-        )
-        for r in result.releases
-        if r is result.releases[0] or r in most
-    ]
-    hidden = len(result.releases) - len(rows)
-    note = prose(
-        _("A release is live if it had a ticket in the last 26 weeks. A ticket counts in each release that it names."),
-        _("These are milestones, which say when a fault will be fixed, and not where it was seen.")
-        if result.data and result.data.by_milestone
-        else "",
-        counted("Not shown: {n} quieter live release.", "Not shown: {n} quieter live releases.", hidden)
-        if hidden
-        else "",
-        _("Releases share code, and so faults: do not add the rows up.")
-        if in_code
-        else _(
-            "The product's own figures also cover older releases, "
-            "and the tickets that name none ({share} of the last year's).",
-            share=percent(result.estimate.unnamed_share),
-        ),
-    )
-    ahead = _("In {coming}", coming=coming(result.clock, result.estimate.horizon))
-    hidden_faults = _("Not yet found (90% range)"), *([_("New in its line")] if in_code else [])
-    return TextTable((_("Live release"), _("Found"), _("Open"), *hidden_faults, ahead), rows, note)
+    newest: dict[object, Release] = {}
+    for release in sorted(result.releases, key=lambda release: release.residual.median is None):
+        newest.setdefault(line_of(release.version) if estimate.in_code else release.version, release)
+    shown = [release for release in result.releases if release in newest.values()][:RELEASES_SHOWN]
+    columns: dict[str, Callable[[Release], str]] = {
+        _("Live release"): lambda release: shortened(release.version),
+        _("Found"): lambda release: number(release.found),
+        _("Open"): lambda release: number(release.open),
+        _("Not yet found (90% range)"): lambda release: cell(release.residual),
+    }
+    if estimate.in_code:
+        columns[_("New in its line")] = lambda release: cell(release.residual_new)
+        note = _("One release stands for each line. Lines share code, and so faults: do not add the rows up.")
+    else:
+        columns[_("In {coming}", coming=coming(result.clock, estimate.horizon))] = lambda each: cell(each.forecast)
+        note = _("A ticket counts in each release that it names.")
+    if result.data and result.data.by_milestone:
+        note = prose(note, _("These are milestones, which say when a fault will be fixed, and not where it was seen."))
+    if hidden := len(newest) - len(shown):
+        note = prose(note, counted("{n} more is not shown.", "{n} more are not shown.", hidden))
+    return TextTable(list(columns), [[text(release) for text in columns.values()] for release in shown], note)
 
 
 def component_table(result: Result) -> TextTable | None:
@@ -60,7 +52,7 @@ def component_table(result: Result) -> TextTable | None:
     header = [_("Component"), _("Found"), _("Open"), ahead, _("Open by then")]
     rows = [
         [
-            _("{component} (rising)", component=name) if part.rising else name,
+            _("{component} (rising)", component=shortened(name)) if part.rising else shortened(name),
             number(part.found),
             number(part.open),
             cell(part.forecast),
@@ -69,8 +61,7 @@ def component_table(result: Result) -> TextTable | None:
         for name, part in shown
     ]
     width = 5 if result.glide else 4
-    note = _("Brackets hold 90% ranges. A ticket counts in each component that it names.")
-    return TextTable(header[:width], [row[:width] for row in rows], note)
+    return TextTable(header[:width], [row[:width] for row in rows])
 
 
 def oldest_severe(result: Result) -> str:

@@ -11,7 +11,7 @@ WORDS = (
     *(marked("ok"), marked("firing"), marked("undetermined"), marked("failed"), marked("no limit")),
     *(marked("pass"), marked("fail"), marked("inconclusive"), marked("unacceptable")),
     *(marked("growth"), marked("decay")),
-    *(marked("Decaying trend"), marked("Data source"), marked("Record count"), marked("Report")),
+    *(marked("Rising rate of faults"), marked("Data source"), marked("Record count"), marked("Report")),
     *(marked("time unit"), marked("test hour"), marked("test"), marked("a forecast")),
     *(marked("failure data"), marked("failure times"), marked("counts per period"), marked("table")),
     *(marked("row"), marked("record"), marked("period"), marked("the top level")),

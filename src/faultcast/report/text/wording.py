@@ -5,13 +5,12 @@ from dataclasses import replace
 from textwrap import shorten
 
 from faultcast.analysis.limits.requirements import Rating
-from faultcast.analysis.limits.rules import HELD_BY_HYSTERESIS, Alert
+from faultcast.analysis.limits.rules import HELD_BY_HYSTERESIS, Alert, with_verdict
 from faultcast.analysis.metrics import Metric
 from faultcast.analysis.result import Result
 from faultcast.core.failure_data import Clock
-from faultcast.core.text.causes import Cause
 from faultcast.core.text.formatting import beside, coming, day, number, percent, span, when
-from faultcast.core.text.i18n import _, prose, series, term
+from faultcast.core.text.i18n import _, marked, prose, series, term
 from faultcast.forecast.estimate import DECISIVE
 from faultcast.report.text import terms
 from faultcast.report.text.blocks import Answer, Tone, faults, ranged
@@ -24,6 +23,7 @@ TONES: dict[str, Tone] = {
     **dict.fromkeys(("undetermined", "inconclusive", "none"), "unsure"),
     "no limit": "plain",
 }
+TRENDS = {"growth": marked("falling"), "decay": marked("rising"), "none": marked("no clear trend")}
 
 
 def takes_new_code(result: Result) -> bool:
@@ -49,7 +49,7 @@ def residual_in_brief(result: Result) -> str:
         return faults(result.residual, bounds_on(result, "residual-faults"))
     if result.estimate and takes_new_code(result):
         ahead = coming(result.clock, result.estimate.horizon)
-        return _("not defined; {faults} in {coming}", faults=faults(result.forecast), coming=ahead)
+        return _("not defined; {faults} in {coming}", faults=figure_of(result, "expected-faults"), coming=ahead)
     return _("no reliable estimate")
 
 
@@ -57,25 +57,41 @@ def rests_on(result: Result, cause: str) -> bool:
     return bool(result.estimate and result.estimate.cause and result.estimate.cause.name == cause)
 
 
+def is_milestone(result: Result) -> bool:
+    return bool(result.data and result.data.by_milestone and result.product.filter.versions)
+
+
 def trend_in_brief(result: Result) -> str:
+    trend = result.trend
     if rests_on(result, "fell-with-testing"):
-        return _("no growth")
-    if result.data and result.data.by_milestone and result.product.filter.versions:
+        return _("fell only with the testing")
+    if is_milestone(result):
         return _("not shown by a milestone")
-    if has_moved_on(result):
-        return _("tickets have moved on")
+    if result.estimate and has_moved_on(result):
+        return _("the release has left use") if result.estimate.is_unused else _("tickets have moved on")
     if rests_on(result, "died-down"):
         return _("tickets have died down")
-    if result.trend is None or result.trend.adjusted is None:
+    if trend is None or trend.adjusted is None:
         return _("too little data")
-    words = {"growth": _("tickets falling"), "decay": _("tickets rising"), "none": _("no growth")}
-    return words[result.trend.prevailing]
+    # A tracker's early years say nothing of today.
+    verdict = trend.recent.verdict if trend.recent and takes_new_code(result) else trend.prevailing
+    return _(TRENDS[verdict])
+
+
+def tone_of(result: Result) -> Tone:
+    return TONES[with_verdict(result.status, result.verdict)]
+
+
+def source_doubts(result: Result) -> list[str]:
+    doubts = (alert for alert in result.alerts if alert.about_source and alert.state != "ok")
+    return [alert_sentence(alert, result.clock, with_remedy=False) for alert in doubts]
 
 
 def status_line(result: Result) -> str:
     """Say how the product stands: by its alerts, by its verdict, or by both."""
     verdict = [_("Verdict: {verdict}", verdict=term(result.verdict))] if result.verdict else []
-    return " · ".join(verdict if verdict and result.status == "no limit" else [*verdict, _alerts_line(result)])
+    is_all = verdict and (result.status == "no limit" or (result.run.kind, result.status) == ("evaluation", "ok"))
+    return " · ".join(verdict if is_all else [*verdict, _alerts_line(result)])
 
 
 def _alerts_line(result: Result) -> str:
@@ -105,14 +121,8 @@ def method_change(result: Result) -> str:
         old=last.made_by,
         new=result.run.method,
         before=faults(last.residual) if last.basis in DECISIVE else _("no reliable figure"),
-        after=faults(result.residual) if is_supported(result) else _("no reliable figure"),
+        after=residual_in_brief(result) if is_supported(result) else _("no reliable figure"),
     )
-
-
-def grounds(result: Result) -> str:
-    """Say which inputs the count of the faults in the code had."""
-    cause = result.estimate.cause if result.estimate and result.estimate.in_code else None
-    return prose(*(part.fact for part in cause.figures.values() if isinstance(part, Cause))) if cause else ""
 
 
 def has_moved_on(result: Result) -> bool:
@@ -154,20 +164,25 @@ def alert_figure(alert: Alert) -> str:
     return ranged(alert.figure, terms.unit(alert.unit), [alert.limit])
 
 
-def alert_sentence(alert: Alert, clock: Clock, *, with_remedy: bool = True, with_figure: bool = True) -> str:
-    title, why, unit = terms.title(alert.title), alert.why(with_remedy=with_remedy), terms.unit(alert.unit)
+def limit_of(alert: Alert) -> str:
+    return f"{number(alert.limit, 6)} {terms.unit(alert.unit)}".strip()
+
+
+def alert_sentence(alert: Alert, clock: Clock, *, with_remedy: bool = True) -> str:
+    remark = alert_remark(alert, clock, with_remedy=with_remedy)
+    said = {"title": terms.title(alert.title), "limit": limit_of(alert)}
     if alert.limit is None:
-        return _("{title}: {text}", title=title, text=why)
-    limit = f"{number(alert.limit, 6)} {unit}".strip()
+        return _("{title}: {text}", text=remark, **said)
     if alert.state == "undetermined":
-        return prose(_("{title}: the limit of {limit} cannot be judged.", title=title, limit=limit), why)
-    parts = [_("{title}: {figure}, against a limit of {limit}.", title=title, figure=alert_figure(alert), limit=limit)]
-    if not with_figure:
-        parts = [_("{title}: the limit is {limit}.", title=title, limit=limit)]
-    if alert.chance is not None:
-        parts.append(_("The chance of exceeding it is {chance}.", chance=percent(alert.chance)))
+        return prose(_("{title}: the limit of {limit} cannot be judged.", **said), remark)
+    return prose(_("{title}: {figure}, against a limit of {limit}.", figure=alert_figure(alert), **said), remark)
+
+
+def alert_remark(alert: Alert, clock: Clock, *, with_remedy: bool) -> str:
+    """Say why an alert is in its state, and what is to be expected of it."""
+    parts = [] if alert.chance is None else [_("The chance of exceeding it is {chance}.", chance=percent(alert.chance))]
     if alert.chance is None or alert.cause == HELD_BY_HYSTERESIS:
-        parts.append(why)
+        parts.append(alert.why(with_remedy=with_remedy))
     if alert.met_at is not None:
         moment = clock.date(alert.met_at)
         by = (
@@ -194,6 +209,11 @@ def metric_figure(metric: Metric, bounds: Sequence[float | None], unit: str = ""
     return _("{figure} ({level} range {span})", figure=figure, level=percent(metric.level), span=ends)
 
 
+def figure_of(result: Result, key: str, unit: str = "") -> str:
+    """Write a metric with its range, in the one rounding that it has on every page."""
+    return metric_figure(result.metrics[key], bounds_on(result, key), unit)
+
+
 def metric_span(metric: Metric, bounds: Sequence[float | None]) -> str:
     """Write a metric's range for a column of 90% ranges, with its level if that is another."""
     return span(metric.lower, metric.upper, bounds) + (f" ({percent(metric.level)})" if metric.level != 0.9 else "")
@@ -211,6 +231,11 @@ def verdict_notes(result: Result) -> list[str]:
     )
     notes = [rating_sentence(rating, result) for rating in unmet[:UNMET_NAMED]]
     notes += [_("and {count} more", count=len(unmet) - UNMET_NAMED)] if len(unmet) > UNMET_NAMED else []
+    return notes + named_model_notes(result)
+
+
+def named_model_notes(result: Result) -> list[str]:
+    notes = []
     if result.estimate and result.estimate.model and result.assessment.ratings:
         model = term(result.fits[result.estimate.model].title)
         notes.append(_("The verdict rests on the named model, {model}.", model=model))
@@ -224,12 +249,3 @@ def broken_despite_pass(result: Result) -> list[str]:
         return []
     sentences = (alert_sentence(alert, result.clock, with_remedy=False) for alert in broken)
     return [_("The requirements pass, but an alert limit is broken. The verdict does not cover it."), *sentences]
-
-
-def likely_despite_doubt(result: Result) -> str:
-    """Explain an inconclusive verdict beside alert limits that are "probably met", since a pass takes more."""
-    if result.status != "ok" or not any(
-        rating.cause and rating.cause.name == "straddles" for rating in result.assessment.ratings
-    ):
-        return ""
-    return _("The alert limits are probably met, but a requirement passes only if its whole 90% range meets it.")
