@@ -91,8 +91,9 @@ def _tried_on(export: str, options: dict[str, Any], folder: Path) -> str:
     warn([*(alert.reason for alert in check_health(case) if alert.state != "ok"), *tally.warnings])
     say(f"{tally.source} ({tally.format}): faults counted: {tally.faults:,}.")
     place = source_keys(export, options) if _is_url(export) else {"file": _from_folder(export, folder)}
-    if "repository" in options:
-        place["repository"] = _from_folder(str(options.pop("repository")), folder)
+    place |= {key: _from_folder(str(options.pop(key)), folder) for key in ("repository", "effort") if key in options}
+    if "released" in options:
+        options["released"] = case.product.released
     limits = _limits_for(evaluate(case))
     for rule in limits:
         say(f"Proposed limit: {rule['metric']} above {rule['above']:,}, about a quarter over today's figure.")

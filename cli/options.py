@@ -10,7 +10,7 @@ SAME_NAME = (
     *("tracker", "sheet", "encoding", "date_order", "decimal", "timezone", "time_unit"),
     *("start", "end", "archived", "complete"),
     *("name", "size_kloc", "limit", "like", "model", "horizon", "development", "forecast_method"),
-    *("ship_date", "fix_pace", "planned_effort", "repository", "link_pattern"),
+    *("ship_date", "fix_pace", "effort", "planned_effort", "repository", "link_pattern"),
     *("main_line", "folders", "tag_prefix", "new_since"),
 )
 FILTER = {
@@ -34,8 +34,8 @@ def options_of(arguments: Namespace) -> dict[str, Any]:
         options["size"] = size
     if arguments.column:
         options["columns"] = _pairs(arguments.column, "--column takes FIELD=HEADER, as in --column created=Logged.")
-    if getattr(arguments, "branched", None):
-        options["branched"] = _pairs(arguments.branched, "--branched takes VERSION=DATE, as in 2.1=2026-03-31.")
+    for key, days in _given(arguments, {"branched": "branched", "released": "released"}).items():
+        options[key] = _pairs(days, f"--{key} takes VERSION=DATE, as in 2.1=2026-03-31.")
     counting = {
         "values": _pairs(arguments.value or [], "--value takes WORD=MEANING, as in Shipped=fixed."),
         "labels": _pairs(arguments.label or [], "--label takes PATTERN=MEANING, as in 'io.*=component'."),

@@ -83,6 +83,8 @@ def parser() -> ArgumentParser:
         add = each.add_argument
         add("--repository", type=Path, metavar="DIR", help="a git clone, to date faults and releases from")
         add("--link-pattern", metavar="REGEX", help="how its commits name a ticket; default: the usual ways")
+        add("--released", action="append", metavar="VERSION=DATE", help="when it ships or shipped; may be repeated")
+        add("--effort", type=Path, metavar="FILE", help="the test hours, as date,effort")
         add("--main-line", metavar="REF", help="the repository's main branch; default: detected")
         add("--folder", action="append", dest="folders", metavar="DIR", help="the product's own; may be repeated")
         add("--tag-prefix", metavar="TEXT", help="how the product's tags begin, as in api-")

@@ -92,3 +92,46 @@ def in_test(table, release, weeks, path, every=26, blind=False):
     options |= {"filter": {"versions": [f"{release}.0"]}, "branched": None if blind else branched}
     parts = table[table["planted"] <= release], table[table["planted"] == release]
     return options, *(found(part, week, week + 156) for part in parts)
+
+
+def shipping(seed, releases=6, faults=1.0, hours=1.0, size=200, cycle=(20, 20), spread=1.0, kinship=0.5, warm_up=0):
+    """A company that tests each release in the second half of its cycle, and ships it. Gives tickets, hours and days.
+
+    The last release has `faults` and `hours` times the usual. A fault's ease in test is log-normal with `spread`, and
+    `kinship` correlates it with its ease in use. Testers, and then users, take `warm_up` weeks to reach their pace.
+    """
+    rng, day, tables, effort, released = np.random.default_rng(seed), 0, [], {}, {}
+    per_hour, per_week = rng.uniform(1.2, 2.6) / (100 * np.mean(cycle)), rng.uniform(0.015, 0.05)
+
+    def weeks_until_found(paces, ease):
+        paces = paces * np.minimum((np.arange(len(paces)) + 1) / (warm_up + 1), 1) * rng.gamma(12, 1 / 12, len(paces))
+        needed = rng.exponential(size=len(ease)) / np.exp(spread * ease)
+        return np.interp(needed, np.append(0, np.cumsum(paces)), np.arange(len(paces) + 1), right=np.inf)
+
+    for number in range(1, releases + 1):
+        length = int(rng.integers(cycle[0], cycle[1] + 1))
+        day, testing, last = day + length, length // 2, number == releases
+        spent = np.round(200 * (hours if last else 1) * rng.lognormal(0, 0.15) * rng.lognormal(0, 0.2, testing))
+        count = rng.poisson(size * length / np.mean(cycle) * (faults if last else 1) * rng.lognormal(0, 0.25))
+        ease, other = rng.normal(size=(2, count))
+        in_test = day - testing + weeks_until_found(spent * per_hour, ease)
+        in_use = day + weeks_until_found(np.full(60, per_week), kinship * ease + np.sqrt(1 - kinship**2) * other)
+        for finder, weeks in (("QA", in_test), ("Customer", np.where(np.isinf(in_test), in_use, np.inf))):
+            tables.append(records(rng, weeks[np.isfinite(weeks)], f"{number}.0", 1.5).assign(**{"Found By": finder}))
+        effort |= dict(zip(START + np.arange(day - testing, day) * WEEK, spent, strict=True))
+        released[f"{number}.0"] = day
+    table = pd.concat(tables).sort_values("Created", ignore_index=True)
+    table["Issue key"] = [f"SYN-{number + 1}" for number in table.index]
+    return table, pd.Series(effort, name="effort").rename_axis("date"), released
+
+
+def near_release(made, weeks, folder, blind=False):
+    """The options for a `shipping` company's last release, `weeks` after its day, and its escapes in 26 weeks."""
+    table, effort, released = made
+    version, day = list(released.items())[-1]
+    options = export(table, day + weeks, folder / "export.csv")
+    effort[effort.index < START + (day + weeks) * WEEK].to_csv(folder / "hours.csv")
+    options |= {"released": {name: (START + week * WEEK).date() for name, week in released.items()}}
+    options |= {"filter": {"versions": [version]}, "effort": None if blind else folder / "hours.csv"}
+    escapes = table[(table["Found By"] == "Customer") & (table["Affects Version/s"] == version)]
+    return options, found(escapes, day, day + 26)

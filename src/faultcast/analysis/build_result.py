@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from faultcast.analysis.comparison import compare, quarters
 from faultcast.analysis.limits.judge import Judgement
 from faultcast.analysis.limits.moves import changed_settings, moves, snapshot_of
 from faultcast.analysis.limits.rules import status_of
@@ -68,6 +69,8 @@ def assemble(
         forecast=faults.window if faults else Range(),
         estimate=faults.estimate if faults else None,
         releases=forecasts.releases if forecasts else (),
+        comparison=compare(observation.history) if observation and observation.history else None,
+        quarters=quarters(observation) if observation else (),
         backlog=ahead.whole.range("open-faults", ahead.whole.horizon) if ahead else Range(),
         glide=ahead.burndown if ahead else None,
         segments=ahead.segments if ahead else Segments(),

@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from typing import Any, Literal
 
+from faultcast.analysis.comparison import Comparison, Quarter
 from faultcast.analysis.limits.requirements import Assessment, Verdict
 from faultcast.analysis.limits.rules import Alert, Status
 from faultcast.analysis.limits.ship_date import ShipDay
@@ -94,6 +95,8 @@ class Result(Value):
     estimate: Estimate | None
     releases: tuple[Release, ...] = ()
     """The live releases, in a tracker of many with none chosen."""
+    comparison: Comparison | None = None
+    quarters: tuple[Quarter, ...] = ()
     backlog: Range = Range()
     """Faults open at the horizon's end."""
     glide: Burndown | None = None

@@ -31,6 +31,7 @@ from faultcast.inputs.counting.observation import (
     first_and_last,
     from_ledger,
 )
+from faultcast.inputs.counting.release_history import ReleaseHistory
 from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.test_files import MeasuredFile
 from faultcast.report.branding import Branding
@@ -87,6 +88,7 @@ class StoredObservation(Value):
     testing: tuple[StoredData, StoredData] | None = None
     released: dict[str, date] = {}
     repository: RepositoryFacts | None = None
+    history: ReleaseHistory | None = None
 
     @classmethod
     def of(cls, seen: Observation) -> Self:
@@ -105,7 +107,7 @@ class StoredObservation(Value):
         counts = count_ledger(ledger, self.tally.open_faults is not None, self.other_versions)
         tally = self.tally.model_copy(update=counts | ({} if self.other_versions else first_and_last(ledger)))
         observation = from_ledger(tally, ledger, self.calendar, data.ends, data.clock)
-        kept = ("other_versions", "silent_weeks", "released", "repository")
+        kept = ("other_versions", "silent_weeks", "released", "repository", "history")
         return replace(observation, **{name: getattr(self, name) for name in kept})
 
 

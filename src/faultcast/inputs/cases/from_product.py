@@ -3,21 +3,27 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from functools import partial
+from pathlib import Path
 
 from faultcast.core.errors import InputError
+from faultcast.core.failure_data import unit_ratio
 from faultcast.core.text.causes import because
 from faultcast.core.user_files import user_cache
 from faultcast.inputs.cases.case import Case, Related
 from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.code_size.lines import LineCount
 from faultcast.inputs.counting.observation import Observation
+from faultcast.inputs.counting.release_history import ReleaseHistory, Releases, first_days
 from faultcast.inputs.pull import Pulled, pull
+from faultcast.inputs.tables.export import Effort
 from faultcast.inputs.test_files import read_test_files
 from faultcast.settings.evaluation import Requirement
 from faultcast.settings.metric_catalogue import CATALOGUE
 from faultcast.settings.product import LATEST_METHOD, Product
+from faultcast.settings.source import Source
 
-LEAST_WEEKS = 2
+LEAST_WEEKS, HORIZON_WEEKS = 2, 26
 
 
 def count(
@@ -33,15 +39,7 @@ def count(
     context = context or RunContext(issued=date.today())
     observation, cache = None, (pulled and pulled.cache) or user_cache()
     if pulled and product.source:
-        repository = None
-        if product.repository:
-            from faultcast.inputs.repository.dating import Repository
-
-            repository = Repository.of(product, cache)
-        observation = pulled.observe(product.source, product.counting, product.filter, context.as_of, repository)
-        if _is_a_few_days(observation, product):
-            daily = product.counting.model_copy(update={"period": "day"})
-            observation = pulled.observe(product.source, daily, product.filter, context.as_of, repository)
+        observation = _observe(pulled, product, product.source, context.as_of, cache)
     related = referenced_files(product) if related is None else related
     method, files = product.forecast_method or LATEST_METHOD, read_test_files(product.measurements)
     case = Case(_with_target(product), context, observation, related, method=method, test_files=files)
@@ -56,6 +54,39 @@ def count(
             raise
         why = str(error).rpartition(f"{product.repository}: ")[2]
         return replace(case, warnings=(because("size-uncounted", why=why),))
+
+
+def _observe(pulled: Pulled, product: Product, source: Source, as_of: date | None, cache: Path) -> Observation:
+    repository, effort = None, pulled.effort if pulled.effort and pulled.effort.edges.dtype.kind == "M" else None
+    if product.repository:
+        from faultcast.inputs.repository.dating import Repository
+
+        repository = Repository.of(product, cache)
+    if effort and product.compares_releases and not source.planned_effort:
+        # Users find faults by the calendar, so the hours weigh each release's test and are no axis.
+        pulled = pulled.once("by the calendar", partial(replace, pulled, effort=None))
+    seen = pulled.observe(source, product.counting, product.filter, as_of, repository)
+    if _is_a_few_days(seen, product):
+        daily = product.counting.model_copy(update={"period": "day"})
+        seen = pulled.observe(source, daily, product.filter, as_of, repository)
+    return replace(seen, history=_history(pulled, seen, product, effort), all_versions=None)
+
+
+def _history(pulled: Pulled, seen: Observation, product: Product, effort: Effort | None) -> ReleaseHistory | None:
+    ledger, end, facts, unit = seen.all_versions, seen.tally.observed_until, seen.repository, seen.faults.clock.unit
+    released = first_days(getattr(facts, "released", {}), seen.released, product.released)
+    if ledger is None or end is None or not released:
+        return None
+    branched = first_days(facts.branched if facts else {}, product.branched)
+    is_timed = product.horizon and seen.faults.clock.origin
+    weeks = (product.horizon or 0) * unit_ratio(unit, "week", "The horizon") if is_timed else HORIZON_WEEKS
+
+    def releases() -> Releases:
+        return Releases(ledger, released, branched, effort, end.date(), weeks, seen.tally.by_milestone)
+
+    # What is kept holds on to its ledger, so the id stays that ledger's.
+    key = id(ledger), *released.items(), "branched", *branched.items(), weeks
+    return (pulled.once(key, releases) if product.filter.versions else releases()).history_for(product.filter.versions)
 
 
 def _with_target(product: Product) -> Product:
