@@ -155,7 +155,7 @@ class History:
         if records > self.source_records(family, source):
             self._connection.execute("INSERT OR REPLACE INTO sources VALUES (?, ?, ?)", (family, source, records))
 
-    def standing_elsewhere(self, prefixes: tuple[str, ...]) -> list[str]:
+    def standing_in_folders(self, prefixes: tuple[str, ...]) -> list[str]:
         """List, if the history is new, the products with one of these prefixes whose last stored run has an alert."""
         if not prefixes or self._connection.execute("SELECT 1 FROM runs LIMIT 1").fetchone():
             return []

@@ -50,7 +50,7 @@ class KnownProducts:
 
     def recall_versions(self, now: datetime) -> None:
         """Recall the firing versions that have since left their source, which a lost history would forget."""
-        names = self._history.standing_elsewhere(tuple(f"{name} " for name in self._split))
+        names = self._history.standing_in_folders(tuple(f"{name} " for name in self._split))
         for name in (name for name in names if name not in self._products):
             family = max((split for split in self._split if name.startswith(f"{split} ")), key=len)
             self._history.adopt(name, now, ProductOrigin(family=family), [name])
