@@ -87,7 +87,9 @@ def test_every_place_gives_the_same_verdict_and_figures(tmp_path, capsys, settin
             assert (figure > rating["limit"]) == (metric["value"] > rating["limit"]) and figure != rating["limit"]
             assert f"{metric['title']} {rating['limit']:g} {figure:g} " in places["pdf"]
     if result["estimate"] and result["estimate"]["basis"] in ("data", "borrowed"):
-        pattern = r"(?:remain\? About|Residual faults:?|In all the code:) ([\d,.]+) \(90% range ([\d,.]+) to ([\d,.]+)\)(?! in new)"
+        pattern = (
+            r"(?:remain\? About|Residual faults:?|all the code:) (\S+) \(90% range (\S+) to ([\d,.]+)\)(?! in new)"
+        )
         shown = [set(re.findall(pattern, text)) for text in places.values()]
         ((median, lower, upper),) = map(numbers, set.union(*shown))
         residual = result["residual"]

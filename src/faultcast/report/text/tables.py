@@ -5,7 +5,7 @@ from collections.abc import Callable
 from faultcast.analysis.result import Result
 from faultcast.core.text.formatting import coming, counted, day, number
 from faultcast.core.text.i18n import _, prose, term
-from faultcast.forecast.latent.lines import line_of
+from faultcast.core.version_names import line_of
 from faultcast.forecast.tracker.release_table import Release
 from faultcast.inputs.counting.fields import Reading
 from faultcast.inputs.counting.observation import Tally
