@@ -38,7 +38,7 @@ def test_the_terminal_shows_the_figures(command):
     assert "held" in command("backtest", ACE64)[1]
     assert "left out: duplicate" in command("inspect", PAPERS / "synthetic-jira.csv")[1]
     shown = " ".join(command("analyze", PAPERS / "ace256.csv", "--limit", 500)[1].split())
-    assert all(words in shown for words in ("No growth is shown", "No finite estimate", "Undetermined"))
+    assert all(words in shown for words in ("no clear trend", "No finite estimate", "Undetermined"))
 
 
 @pytest.mark.parametrize(

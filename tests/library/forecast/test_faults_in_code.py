@@ -9,7 +9,7 @@ from support.synthetic import START, WEEK, company, export, holds, in_test, rele
 
 import faultcast
 from faultcast.report.text.answers import answers
-from faultcast.report.text.origins import calculation
+from faultcast.report.text.calculation import calculation
 
 TRAIN = release_train(0)
 
@@ -85,7 +85,7 @@ def test_no_figure_leaps_as_a_tracker_grows_up(path):
 
 def test_a_release_that_nobody_names_has_left_use_and_keeps_its_faults(path):
     result = of_release(TRAIN, path, "1.0", 170, limit=5)
-    assert (answers(result)[0].headline, answers(result)[0].tone) == ("The release has left use", "unsure")
+    assert (answers(result)[0].headline, answers(result)[0].tone) == ("The release has left use", "plain")
     assert result.status == "firing" and result.residual.lower > 5
 
 

@@ -71,7 +71,7 @@ def test_the_table_of_live_releases_agrees_with_asking_about_each(path):
 
 def test_by_method_2_a_release_that_died_down_says_so(path):
     result = faultcast.analyze(**export(TRAIN, 170, path), **only("1.0"), limit=5, forecast_method=2)
-    assert (answers(result)[0].headline, result.status) == ("Yes, tickets have died down", "ok")
+    assert (answers(result)[0].headline, result.status) == ("Tickets have died down", "ok")
 
 
 def test_a_source_that_falls_silent_is_no_good_news(path):

@@ -70,7 +70,7 @@ def test_a_version_label_is_preferred_and_a_milestone_is_called_one(tmp_path):
     path = github(tmp_path, *[(["bug", "affects/2.1"], planned)] * 3, (["bug"], {"milestone": {"title": "2.1"}}))
     seen, due = (analyze(path, filter={"versions": name}) for name in ("2.1", "2.2"))
     assert (seen.data.faults, seen.data.by_milestone, due.data.open_faults) == (3, False, 3)
-    assert answers(due)[0].headline == "A milestone cannot show that"
+    assert answers(due)[0].headline == "Not shown by a milestone"
 
 
 @pytest.mark.parametrize(("complete", "state"), [(False, "undetermined"), (True, "ok")])
