@@ -22,7 +22,7 @@ setup: .venv/linked
 demo: setup
 	$(BIN)/faultcast demo
 
-# A test skips itself here as soon as it asks for a PDF or starts a server's process.
+# A test skips itself here as soon as it asks for a PDF or starts a server.
 quick: lint
 	FAULTCAST_QUICK=1 $(BIN)/pytest --numprocesses 2 --dist loadfile -r fE --ignore tests/flows
 

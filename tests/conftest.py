@@ -4,7 +4,8 @@ from contextlib import ExitStack
 
 import pytest
 from filelock import FileLock
-from support.processes import copy_home, prefect_server, slow
+from support.processes import copy_home, prefect_server
+from support.quick import IS_QUICK, slow
 from support.receivers import mail_server, web_server
 
 import faultcast.no_telemetry  # noqa: F401 - it turns Prefect's telemetry off before any test imports Prefect.
@@ -19,7 +20,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # The stored runs were made without AVX-512. With it, each would be worked out twice.
 os.environ["NPY_DISABLE_CPU_FEATURES"] = "X86_V4 AVX512_ICL AVX512_SPR"
 gc.set_threshold(*COLLECT_AFTER)
-if os.environ.get("FAULTCAST_QUICK"):
+if IS_QUICK:
     render.weasyprint = lambda: slow("a PDF")
 
 

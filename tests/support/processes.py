@@ -10,19 +10,13 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import httpx
-import pytest
 
+from support.quick import slow
 from support.receivers import free_port
 
 FAULTCAST = str(Path(sys.executable).with_name("faultcast"))
 # A client for each poll would load the machine's certificates five times a second.
 CLIENT = httpx.Client(trust_env=False, timeout=60, limits=httpx.Limits(max_keepalive_connections=0))
-
-
-def slow(what):
-    """Skip the test under `make quick`. What is slow calls this itself, so no test needs a mark."""
-    if os.environ.get("FAULTCAST_QUICK"):
-        pytest.skip(f"it needs {what}")
 
 
 def faultcast(*arguments, cwd=None, **environment):

@@ -13,6 +13,8 @@ from urllib.parse import parse_qsl, urlsplit
 
 from aiosmtpd.controller import Controller
 
+from support.quick import slow
+
 
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -51,6 +53,7 @@ class Mailbox:
 
 @contextmanager
 def mail_server():
+    slow("a server")
     mailbox = Mailbox()
     mailbox.start()
     yield mailbox
@@ -71,7 +74,8 @@ class Handler(BaseHTTPRequestHandler):
         request = Request(url.path, dict(parse_qsl(url.query)), self.headers, json.loads(content or "null"))
         self.server.requests.append(request)
         status, body, *headers = self.server.answer(request)
-        self.server.accepted += [request] * (status == 200)
+        if status == 200:
+            self.server.accepted.append(request)
         body = body if isinstance(body, bytes) else json.dumps(body).encode()
         self.send_response(status)
         for name, value in {"Content-Length": len(body), **dict(*headers)}.items():
@@ -89,6 +93,7 @@ class Handler(BaseHTTPRequestHandler):
 @contextmanager
 def web_server(tls=None):
     """Set `answer` to a function from a request to (status, body) or (status, body, headers)."""
+    slow("a server")
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         if tls:
             server.socket = tls.wrap_socket(server.socket, server_side=True)
@@ -104,6 +109,7 @@ def web_server(tls=None):
 @contextmanager
 def dripping_server(start=b"HTTP/1.1 200 OK\r\nX-Slow: "):
     """It sends `start`, then a byte at a time for ever, and so never trips a socket's timeout."""
+    slow("a server")
     stopped = threading.Event()
 
     class Drip(BaseRequestHandler):
