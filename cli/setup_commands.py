@@ -7,7 +7,11 @@ from faultcast.analysis.result import Result
 from faultcast.cli.parser import DONE, FAILED
 from faultcast.cli.terminal import complain, print_json, say, text
 from faultcast.core.errors import FaultcastError, InputError
-from faultcast.settings.configuration import Portfolio
+from faultcast.core.text.i18n import speaking
+from faultcast.portfolio import preflight
+from faultcast.portfolio.notify.message import trial_message
+from faultcast.portfolio.notify.receivers import all_targets
+from faultcast.settings.configuration import Portfolio, load
 
 
 def json_schema(of: Literal["config", "result"]) -> dict[str, Any]:
@@ -16,28 +20,15 @@ def json_schema(of: Literal["config", "result"]) -> dict[str, Any]:
 
 
 def test_message(arguments: Namespace) -> int:
-    from faultcast.core.text.i18n import speaking
-    from faultcast.portfolio.notify.message import trial_message
-    from faultcast.portfolio.notify.receivers import all_targets
-    from faultcast.settings.configuration import load
-
-    portfolio = load(arguments.config)
-    receivers = all_targets(portfolio)
-    if not receivers:
+    portfolio, status = load(arguments.config), DONE
+    if not (receivers := all_targets(portfolio)):
         raise InputError(f"{arguments.config}: it names no receiver. Add one to notify.urls.")
-    status = DONE
     for target in receivers:
-        errors = []
         try:
-            recipients = target.recipients()
+            with speaking(portfolio.report.language):
+                errors = target.send(trial_message())
         except FaultcastError as error:
-            recipients, errors = [], [error]
-        for recipient in recipients:
-            try:
-                with speaking(portfolio.report.language):
-                    target.send(trial_message(), None, recipient)
-            except FaultcastError as error:
-                errors.append(error)
+            errors = [error]
         for failure in errors:
             complain(str(failure))
             status = FAILED
@@ -47,24 +38,17 @@ def test_message(arguments: Namespace) -> int:
 
 
 def schema(arguments: Namespace) -> int:
-    from faultcast.cli.setup_commands import json_schema
-
     print_json(json_schema(arguments.of))
     return DONE
 
 
 def check(arguments: Namespace) -> int:
-    from faultcast.portfolio import preflight
-    from faultcast.settings.configuration import load
-
     status, portfolio = DONE, load(arguments.config)
     if "cron" in portfolio.schedule.model_fields_set:
         from faultcast.flows.ticks import next_tick
 
-        say(
-            text("ok     ", "good"),
-            f"schedule: The next run is at {next_tick(portfolio, portfolio.now()):%Y-%m-%d %H:%M}.",
-        )
+        tick = next_tick(portfolio, portfolio.now())
+        say(text("ok     ", "good"), f"schedule: The next run is at {tick:%Y-%m-%d %H:%M}.")
     for finding in preflight.check(portfolio):
         tone = {"ok": "good", "warning": "unsure", "failed": "bad"}[finding.state]
         say(text(f"{finding.state:7}", tone), f"{finding.subject}: {finding.text.removeprefix(f'{finding.subject} ')}")

@@ -1,12 +1,15 @@
 """Each message reaches the right people, once."""
 
 import pytest
+from support.files import write
 from support.nights import Nights, limited, records
 
 from faultcast import InputError
 from faultcast.cli import main
 from faultcast.portfolio.notify.message import Message
 from faultcast.portfolio.notify.receivers import Target, as_markdown
+from faultcast.portfolio.notify.watchdog import Watchdog
+from faultcast.settings.configuration import load
 
 FIRING, MET = records("1.0", 40, 25), records("1.0", 40, 2)
 
@@ -95,3 +98,54 @@ def test_teams_gets_a_link_that_works():
 
 def test_a_users_text_is_no_markdown():
     assert as_markdown("# *a* [b](c) <d>") == r"\# \*a\* \[b](c) \<d\>"
+
+
+def test_a_products_receiver_that_is_down_is_told_at_the_top_once_for_each_outage(nights, told, mail):
+    own = limited(extra=f'notify.urls = "{mail.url}&pass=s3cret"')
+    mail.stop()
+    for rows in (FIRING, FIRING, MET):
+        nights.export(rows)
+        nights.run(own)
+    ((title, body),) = told()
+    assert title == "ALERT: app: its receiver is down" and "s3cret" not in body
+    assert "app: notify.urls[1] did not take" in body and "Not delivered:\n[faultcast] ALERT: app: open faults" in body
+    mail.start()
+    nights.run(own)
+    assert [subject.split()[1] for subject in mail.subjects] == ["ALERT:", "RECOVERED:"] and told() == []
+    mail.stop()
+    nights.export(FIRING)
+    nights.run(own)
+    assert [title for title, _ in told()] == ["ALERT: app: its receiver is down"]
+
+
+def test_one_refused_address_of_a_product_is_no_outage(nights, told, mail):
+    mail.refused.add("gone@example.org")
+    nights.export(FIRING)
+    nights.run(limited(extra=f'notify.urls = "{mail.url},gone@example.org"'))
+    assert len(mail.messages) == 1 and told() == []
+
+
+def test_a_waiting_alert_follows_a_renamed_product_with_its_report(tmp_path, web, told, mail):
+    nights = Nights(tmp_path, f'notify = {{ urls = "{web.hook}", base_url = "https://qa.example.org" }}')
+    own = f'notify = {{ urls = "{mail.url}", report_urls = "{mail.url}" }}'
+    nights.export(FIRING)
+    mail.stop()
+    run = nights.run(limited("my app", extra=own))["my app"].run
+    mail.start()
+    told()
+    nights.run(limited("our shop", extra=f'{own}\nformer_names = ["my app"]'))
+    alert, _nightly_report = mail.messages
+    assert alert["subject"].startswith("[faultcast] ALERT: my app") and told() == []
+    assert f"https://qa.example.org/our%20shop/{run}/report.pdf" in alert.get_body(["plain"]).get_content()
+    assert [part.get_content() for part in alert.iter_attachments()] == [b"%PDF"]
+
+
+def test_a_refused_address_does_not_repeat_the_news_of_a_breakdown(tmp_path, mail):
+    mail.refused.add("gone@example.org")
+    config = write(tmp_path / "faultcast.toml", f'notify.urls = "{mail.url},gone@example.org"\n{limited()}')
+    watchdog = Watchdog.of(load(config))
+    for _ in range(2):
+        assert watchdog.notify_failure("The disk is full.")
+    for _ in range(2):
+        watchdog.all_clear()
+    assert mail.subjects == ["[faultcast] ALERT: the run failed", "[faultcast] RECOVERED: runs work again"]

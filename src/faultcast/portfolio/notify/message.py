@@ -1,5 +1,6 @@
 """A message, and those about the run itself. It loads no large library, since they may be what broke."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 from faultcast.core.text.i18n import _
@@ -28,6 +29,17 @@ def breakdown_message(cause: str) -> Message:
 def mended_message() -> Message:
     title = _title(_("RECOVERED"), _("runs work again"))
     return Message(title=title, body=_("A run has finished, so the limits are being checked again."), tone="success")
+
+
+def outage_message(product: str, problems: Iterable[str], waiting: Iterable[str]) -> Message:
+    """Write to the top-level receivers that a product's own is down. `waiting` has the titles that it lacks."""
+    paragraphs = [
+        *problems,
+        "\n".join([_("Not delivered:"), *waiting]),
+        _("Each run will try again. You will get no further message about this outage."),
+    ]
+    subject = _("{product}: its receiver is down", product=product)
+    return Message(title=_title(_("ALERT"), subject), body="\n\n".join(paragraphs), tone="failure")
 
 
 def trial_message() -> Message:

@@ -1,18 +1,25 @@
 """Messages that wait until a receiver has taken them."""
 
+import re
 import sqlite3
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import quote
 
 from faultcast.core.errors import FaultcastError
 from faultcast.core.text.formatting import with_noun
-from faultcast.portfolio.notify.message import Message
+from faultcast.core.text.i18n import speaking
+from faultcast.core.user_files import folder_name
+from faultcast.portfolio.notify.message import Message, outage_message
 from faultcast.portfolio.notify.receivers import LateError, Target, channels
 from faultcast.settings.configuration import Portfolio
 
 INSERT = "INSERT INTO outbox (channel, target, message, reached, owner) VALUES (?, ?, ?, ?, ?)"
+# This stands among a message's recipients once the top-level receivers know that it is stuck.
+ESCALATED = "escalated"
 
 
 class Waiting(NamedTuple):
@@ -26,7 +33,8 @@ class Waiting(NamedTuple):
 
 class Outbox:
     def __init__(self, connection: sqlite3.Connection, portfolio: Portfolio, output: Path) -> None:
-        self._connection, self._targets, self.owner = connection, channels(portfolio), portfolio.seen_from(output)
+        self._connection, self._portfolio = connection, portfolio
+        self._targets, self.owner = channels(portfolio), portfolio.seen_from(output)
         self._reports = output if portfolio.notify.attach_pdf else None
         self._failed: dict[tuple[str, int | None, str], FaultcastError] = {}
 
@@ -36,6 +44,7 @@ class Outbox:
         self._connection.executemany(INSERT, rows)
 
     def replace(self, channel: str, message: Message) -> None:
+        self._reroute()
         with self._connection:
             self._connection.execute("DELETE FROM outbox WHERE channel = ? AND owner = ?", (channel, self.owner))
             self.add(channel, message)
@@ -45,15 +54,44 @@ class Outbox:
         messages = self._connection.execute("SELECT message FROM outbox")
         return {path for (text,) in messages for path in Message.model_validate_json(text).reports.values()}
 
+    def rename(self, old: str, new: str) -> None:
+        """Point the waiting messages' links and attachments at a product's new folder, in the caller's transaction."""
+        for row, text in self._connection.execute("SELECT id, message FROM outbox").fetchall():
+            for before, spell in (("/", quote), (r'[" ]', str)):
+                run = rf"(?<={before}){re.escape(spell(folder_name(old)))}(?=/\d{{8}}T\d{{6}}Z/)"
+                text = re.sub(run, spell(folder_name(new)), text)
+            self._connection.execute("UPDATE outbox SET message = ? WHERE id = ?", (text, row))
+
     def deliver(self) -> list[str]:
         """Offer each waiting message to each recipient once in a run, oldest first. Return what went wrong."""
+        self._reroute()
+        problems = {channel: list(self._deliver(channel, known)) for channel, known in self._targets.items()}
+        if self._targets["urls"]:
+            for channel in (channel for channel in problems if channel.endswith(": notify.urls")):
+                self._escalate(channel, problems[channel])
+            problems["urls"] = list(self._deliver("urls", self._targets["urls"]))
+        return list(chain(*problems.values()))
+
+    def _reroute(self) -> None:
+        """Move what waits for a product that was renamed, or lost its own receivers, to those that it has now."""
+        query = "SELECT DISTINCT channel FROM outbox WHERE owner = ?"
         with self._connection:
-            query = "SELECT DISTINCT channel FROM outbox WHERE owner = ?"
-            for (gone,) in self._connection.execute(query, (self.owner,)).fetchall():
-                if gone not in self._targets:  # A product has lost its own receivers.
-                    query = "UPDATE outbox SET channel = ? WHERE channel = ? AND owner = ?"
-                    self._connection.execute(query, (gone.rpartition(".")[2], gone, self.owner))
-        return [problem for channel, known in self._targets.items() for problem in self._deliver(channel, known)]
+            for (old,) in self._connection.execute(query, (self.owner,)).fetchall():
+                product, _, key = old.rpartition(": notify.")
+                new, _urls = self._portfolio.receivers_of(product, "urls" if key == "urls" else "report_urls")
+                update = "UPDATE outbox SET channel = ? WHERE channel = ? AND owner = ?"
+                self._connection.execute(update, (new, old, self.owner))
+
+    def _escalate(self, channel: str, problems: list[str]) -> None:
+        """Tell the top-level receivers of a product's receiver that takes nothing, once until it works again."""
+        stuck = [each for each in self._waiting(channel) if set(each.reached.split()) <= {ESCALATED}]
+        known = {each.target for each in stuck if each.reached}
+        with self._connection, speaking(self._portfolio.report.language):
+            if any(each.target not in known for each in stuck):
+                titles = dict.fromkeys(Message.model_validate_json(each.message).title for each in stuck)
+                self.add("urls", outage_message(channel.rpartition(": ")[0], problems, titles))
+            update = "UPDATE outbox SET reached = ? WHERE id = ?"
+            self._connection.executemany(update, [(ESCALATED, each.row) for each in stuck])
 
     def _deliver(self, channel: str, known: list[Target]) -> Iterator[str]:
         if known:
@@ -116,11 +154,11 @@ class Outbox:
 
     def _send_one(self, target: Target, message: Message, recipient: str, *, is_retry: bool) -> None:
         try:
-            target.send(message, self._reports, recipient)
+            target.send_to(recipient, message, self._reports)
         except FaultcastError:
             if not (is_retry and message.reports and self._reports):
                 raise
-            target.send(message, None, recipient)  # A receiver that refuses the PDF must still get the alert.
+            target.send_to(recipient, message)  # A receiver that refuses the PDF must still get the alert.
 
     def _update(self, change: str, row: int) -> None:
         with self._connection:

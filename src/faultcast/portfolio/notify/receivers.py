@@ -74,8 +74,20 @@ class Target:
         """Identify each address of a mail URL by a short digest. Any other receiver is one recipient."""
         return [_digest(address) for address in _addresses(self.open()[0])] or ["all"]
 
-    def send(self, message: Message, output: Path | None = None, recipient: str | None = None) -> None:
-        """Send a message to one recipient or to all, with its reports attached if `output` is given."""
+    def send(self, message: Message) -> list[FaultcastError]:
+        """Send a message to each recipient apart. Return the errors of those who refused it, or raise if all did."""
+        recipients, errors = self.recipients(), []
+        for recipient in recipients:
+            try:
+                self.send_to(recipient, message)
+            except FaultcastError as error:
+                errors.append(error)
+        if len(errors) == len(recipients):
+            raise FaultcastError(" ".join(map(str, errors)))
+        return errors
+
+    def send_to(self, recipient: str, message: Message, output: Path | None = None) -> None:
+        """Send a message to one recipient, with its reports attached if `output` is given."""
         attachments, room, service = AppriseAttachment(), ATTACHED_BYTES, self.open()
         for name, relative in message.reports.items():
             path = output and output / on_disk(relative)
