@@ -13,6 +13,7 @@ from faultcast.analysis.limits.moves import changed_settings, moves, snapshot_of
 from faultcast.analysis.limits.rules import status_of
 from faultcast.analysis.metrics import Metric
 from faultcast.analysis.result import Identity, PlanningResults, Result, Run, Timeline
+from faultcast.analysis.work_list import work_list
 from faultcast.core.failure_data import FailureData, landmarks
 from faultcast.core.text.causes import Cause, because, first_few
 from faultcast.core.values import Range, Series
@@ -78,6 +79,7 @@ def assemble(
         test_plan=ahead.test_plan if ahead else None,
         missing=ahead.missing if ahead else (),
         alerts=alerts,
+        work=work_list(case),
         left_use=judged.left_use,
         warnings=tuple(cause.english for cause in warnings),
         warning_causes=warnings,

@@ -8,6 +8,7 @@ from faultcast.analysis.limits.requirements import Assessment, Verdict
 from faultcast.analysis.limits.rules import Alert, Status
 from faultcast.analysis.limits.ship_date import ShipDay
 from faultcast.analysis.metrics import Metric
+from faultcast.analysis.work_list import WorkList
 from faultcast.core.failure_data import Clock
 from faultcast.core.text.causes import Cause
 from faultcast.core.values import Range, Series, Value
@@ -106,6 +107,7 @@ class Result(Value):
     missing: tuple[Cause, ...] = ()
     """What the source lacks, and so what is not forecast."""
     alerts: tuple[Alert, ...]
+    work: WorkList | None = None
     left_use: Cause | None = None
     """Why the limits on a release's forecast are no longer among the alerts."""
     warnings: tuple[str, ...]

@@ -12,6 +12,7 @@ from faultcast.core.text.causes import because
 from faultcast.core.user_files import user_cache
 from faultcast.inputs.cases.case import Case, Related
 from faultcast.inputs.cases.earlier_runs import RunContext
+from faultcast.inputs.cases.ticket_links import with_link
 from faultcast.inputs.code_size.lines import LineCount
 from faultcast.inputs.counting.observation import Observation
 from faultcast.inputs.counting.release_history import ReleaseHistory, Releases, first_days
@@ -42,7 +43,7 @@ def count(
         observation = _observe(pulled, product, product.source, context.as_of, cache)
     related = referenced_files(product) if related is None else related
     method, files = product.forecast_method or LATEST_METHOD, read_test_files(product.measurements)
-    case = Case(_with_target(product), context, observation, related, method=method, test_files=files)
+    case = Case(with_link(_with_target(product)), context, observation, related, method=method, test_files=files)
     if not (product.repository and observation and observation.repository) or product.size_kloc:
         return replace(case, lines=lines or lines_of(product))
     from faultcast.inputs.cases.release_size import lines_in_repository

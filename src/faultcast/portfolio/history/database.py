@@ -205,6 +205,7 @@ class History:
                 names = {"product": new, "family": family}
                 last = summary.last and summary.last.model_copy(update=names)
                 self._show(summary.model_copy(update=names | {"last": last}))
+            self.outbox.rename(old, new)
             for table in ("runs", "rules", "accepted_drops", "sources", "snoozes"):
                 execute(f"UPDATE OR IGNORE {table} SET product = ? WHERE product = ?", (new, old))
             for table in ("runs", "rules", "latest", "sources"):
