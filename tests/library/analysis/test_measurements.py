@@ -9,7 +9,7 @@ from support.files import PAPERS, jira_csv, write
 
 import faultcast
 
-JUNIT = """<testsuites tests="99"><testsuite tests="5"><testsuite tests="2">
+JUNIT = """<testsuites tests="5"><testsuite tests="5"><testsuite tests="2">
 <testcase name="a"/><testcase name="b"><system-out>x</system-out></testcase></testsuite>
 <testcase name="c"><failure/></testcase><testcase name="d"><error/></testcase><testcase name="e"><skipped/></testcase>
 </testsuite></testsuites>"""
@@ -46,7 +46,7 @@ def test_coverage_counts_each_line_once(tmp_path, content):
     [
         ("junit", JUNIT[:-20]),
         ("junit", JACOCO),
-        ("junit", '<?xml version="1.0" encoding="shift_jis"?><a/>'),
+        ("junit", '<?xml version="1.0" encoding="unknown"?><testsuite/>'),
         ("junit", '<!DOCTYPE a [<!ENTITY b "c">]><testsuite>&b;</testsuite>'),
         ("coverage", "<coverage/>"),
         ("coverage", JACOCO.replace('"30"', '"many"')),

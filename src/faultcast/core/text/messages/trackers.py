@@ -10,6 +10,18 @@ MESSAGES = {
         "unless a label marks them.",
         "Set source.token.",
     ),
+    "no-fix-links": (
+        "The tracker did not say which commits fixed its issues, so some are linked by commit messages alone: {why}",
+        "To stop asking, set source.fix_links = false.",
+    ),
+    "totals-disagree": (
+        "{file} states {total} = {stated} but lists {listed}, so no figure is taken from its kind of file.",
+        "Look for a test run that crashed, or a report that was cut or merged.",
+    ),
+    "jest-may-omit": (
+        "{file} may lack test files that failed to load, which jest-junit leaves out by default.",
+        "Set JEST_JUNIT_REPORT_TEST_SUITE_ERRORS=true, then any JEST_SUITE_NAME to end this warning.",
+    ),
     "no-field-list": (
         "Jira refused the list of its fields, so a custom field such as Severity was not found by its name.",
         'Allow the request for /field, or give the id, as in source.columns.severity = "customfield_10050".',
