@@ -28,22 +28,24 @@ STAMP, WHOLE = ".breakdown", "all products"
 USUAL = f"..{os.sep}faultcast.toml"
 REPEAT_AFTER_HOURS = 20
 HEARTBEAT_SECONDS, HEARTBEAT_TRIES = 10, 3
-# Uptime Kuma, Cronitor and Sentry.
-FAILURE_PARAMETERS = {
-    "/api/push/": {"status": "down", "msg": "faultcast failed"},
-    r"^[\w.]*cronitor\.(link|io)/": {"state": "fail"},
-    r"/api/\d+/cron/": {"status": "error"},
+# What a success and a failure add to the address, for Uptime Kuma, Cronitor and Sentry.
+PING_PARAMETERS: dict[str, tuple[dict[str, str], dict[str, str]]] = {
+    "/api/push/": ({}, {"status": "down", "msg": "faultcast failed"}),
+    r"^[\w.]*cronitor\.(link|io)/": ({}, {"state": "fail"}),
+    r"/api/\d+/cron/": ({"status": "ok"}, {"status": "error"}),
 }
+# Healthchecks answers these with 200, for a ping that it did not record.
+IGNORED = ("OK (not found)", "OK (rate limited)")
 
 logging.getLogger("httpx").setLevel(logging.WARNING)  # It logs each URL, and a heartbeat's is its key.
 
 
-def failure_address(url: httpx.URL) -> httpx.URL:
-    """Give the address at which a heartbeat's service takes a failure. Some would read /fail as a success."""
-    for sign, parameters in FAILURE_PARAMETERS.items():
+def ping_address(url: httpx.URL, *, failed: bool) -> httpx.URL:
+    """Give the address at which a heartbeat's service takes an outcome. Some would read /fail as a success."""
+    for sign, (success, failure) in PING_PARAMETERS.items():
         if re.search(sign, f"{url.host}{url.path}"):
-            return url.copy_merge_params(parameters)
-    return url.copy_with(path=f"{url.path.rstrip('/')}/fail")
+            return url.copy_merge_params(failure if failed else success)
+    return url.copy_with(path=f"{url.path.rstrip('/')}/fail") if failed else url
 
 
 class Watchdog(Value):
@@ -120,12 +122,14 @@ class Watchdog(Value):
         for _ in range(HEARTBEAT_TRIES):
             try:
                 url = httpx.URL(expand(self.notify.heartbeat_url, "notify.heartbeat_url"))
-                if failed:
-                    own = self.notify.heartbeat_failure_url
-                    url = httpx.URL(expand(own, "notify.heartbeat_failure_url")) if own else failure_address(url)
+                own = self.notify.heartbeat_failure_url if failed else None
+                url = (
+                    httpx.URL(expand(own, "notify.heartbeat_failure_url")) if own else ping_address(url, failed=failed)
+                )
                 seconds = min(HEARTBEAT_SECONDS, self.notify.timeout_seconds)
-                within(seconds, partial(httpx.get, url, timeout=seconds), httpx.ReadTimeout("")).raise_for_status()
-                return []
+                answer = within(seconds, partial(httpx.get, url, timeout=seconds), httpx.ReadTimeout(""))
+                if answer.raise_for_status().text.strip() not in IGNORED:
+                    return []
             except FaultcastError as error:
                 return [str(error)]
             except (httpx.HTTPError, httpx.InvalidURL, ValueError):
