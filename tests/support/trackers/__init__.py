@@ -11,7 +11,7 @@ class Site(Project):
 
     azure_devops = azure_devops.answer
     bugzilla, red_hat_bugzilla = bugzilla.stock, bugzilla.red_hat
-    github = github.answer
+    github, github_enterprise = github.answer, github.enterprise
     gitlab = gitlab.answer
     jira_cloud = jira.cloud
     jira_server = jira.server

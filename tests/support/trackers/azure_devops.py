@@ -71,8 +71,8 @@ def _query(site, query):
     changed, most = re.search(r"ChangedDate\] >= '(.*?)'", query), re.search(r"<= (\d+)", query)
     last = int(re.search(r"\] > (\d+)", query)[1])
     ids = [i.number for i in site.since(changed and changed[1]) if last < i.number <= int(most[1] if most else 1e9)]
-    if len(ids) > 20_000:
-        return 400, {"message": "VS402337: The number of work items returned exceeds the size limit of 20000."}
+    if len(ids) > site.window:
+        return 400, {"message": f"VS402337: The number of work items returned exceeds the size limit of {site.window}."}
     return 200, {"workItems": [{"id": number} for number in ids]}
 
 

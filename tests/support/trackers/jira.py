@@ -7,6 +7,7 @@ from support.trackers.project import ADDRESS, PAGE, PERSON, TEXT, TOKEN, basic
 
 CATEGORY_NAMES = {"new": "To Do", "indeterminate": "In Progress", "done": "Done"}
 SEVERITY, OTHER_SEVERITY, IMPACT = "customfield_10050", "customfield_10051", "customfield_10060"
+FOUND_BY, TESTER = "customfield_10070", "customfield_10071"
 FIELDS = {
     "priority": "Priority",
     "components": "Component/s",
@@ -14,6 +15,9 @@ FIELDS = {
     OTHER_SEVERITY: "Severity",
     SEVERITY: "Severity",
     IMPACT: "Customer harm",
+    FOUND_BY: "Found By",
+    TESTER: "Detected By",
+    "environment": "Environment",
 }
 
 
@@ -37,7 +41,11 @@ def _answer(site, request, authorization):
     if request.path.endswith("/myself"):
         return (200, {}) if signed_in else (401, b"Client must be authenticated")
     if request.path.endswith("/field"):
-        return 200, [{"id": key, "name": name, "custom": key.startswith("custom")} for key, name in FIELDS.items()]
+        types = {TESTER: "user", "environment": "string"}
+        return 200, [
+            {"id": key, "name": name, "custom": key.startswith("custom"), "schema": {"type": types.get(key, "option")}}
+            for key, name in FIELDS.items()
+        ]
     if re.fullmatch(r"/rest/api/[23]/project/team%2Fapp/versions", request.path):
         # It has no pages, and a version with no day has no releaseDate.
         version = {"self": ADDRESS, "id": "10000", "description": TEXT, "archived": False, "projectId": 10000}

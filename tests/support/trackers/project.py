@@ -36,6 +36,18 @@ class Issue:
         return {created: stamp(self.created), updated: stamp(self.updated)}
 
 
+@dataclass
+class Fix:
+    """A pull or merge request. With no number it is a plain commit, and with no commit it was never merged."""
+
+    number: int | None
+    commit: str | None
+    description: str | None
+    closes: list
+    updated: datetime = field(default_factory=lambda: days_ago(10))
+    by_hand: bool = False
+
+
 def some_issues():
     return [Issue(number, day := days_ago(100 - 3 * number), day) for number in range(1, 21)]
 
@@ -49,6 +61,11 @@ class Project:
     """How many issues were sent."""
     releases: list = field(default_factory=list)
     """The fields of each release or version in the vendor's own words, newest first."""
+    fixes: list = field(default_factory=list)
+    page_size: int = PAGE
+    is_public: bool = False
+    points: int = 0
+    """What GitHub's GraphQL API has charged."""
 
     def hold(self, *fields):
         """One issue for each set of fields."""
@@ -59,14 +76,15 @@ class Project:
         return [issue for issue in self.issues if moment is None or issue.updated >= moment]
 
     def page(self, issues, start, shape):
-        shown = issues[int(start) : int(start) + PAGE]
+        shown = issues[int(start) : int(start) + self.page_size]
         self.served += len(shown)
         return list(map(shape, shown))
 
     def linked(self, request, issues, shape):
         start = int(request.query.get("after", 0))
-        link = f'<{self.url}{request.path}?{urlencode(request.query | {"after": start + PAGE})}>; rel="next"'
-        return 200, self.page(issues, start, shape), {"Link": link} if start + PAGE < len(issues) else {}
+        end = start + self.page_size
+        link = f'<{self.url}{request.path}?{urlencode(request.query | {"after": end})}>; rel="next"'
+        return 200, self.page(issues, start, shape), {"Link": link} if end < len(issues) else {}
 
     def linked_releases(self, request, shape, default_size):
         number, size = int(request.query.get("page", 1)), min(int(request.query.get("per_page", default_size)), 100)

@@ -23,12 +23,15 @@ def source_at(address: str, name: str | None) -> dict[str, str] | None:
     if known is None or known not in TRACKERS or "(malformed)" in site:
         return None
     parts, tracker = urlsplit(address), tracker_named(known)
-    if not (found := re.fullmatch(tracker.address, parts.path + (f"?{parts.query}" if parts.query else ""))):
+    page, pattern = site + parts.path + (f"?{parts.query}" if parts.query else ""), re.compile(tracker.address)
+    if "root" not in pattern.groupindex:  # Only a variable can tell a site's own path from a project's.
+        site = next((own for own in map(_site_of, tracker.tokens) if own and page.startswith(f"{own}/")), site)
+    if not (found := pattern.fullmatch(page, len(site))):
         if name:
             raise InputError(f"{site}: this is not a project's address. Write it as {site}{tracker.example}.")
         return None
     project = unquote(found["project"].replace("+", " "))
-    source = {"tracker": known, "url": tracker.api(site + found["root"]), "project": project}
+    source = {"tracker": known, "url": tracker.api(site + found.groupdict().get("root", "")), "project": project}
     tokens = [variable for token in tracker.tokens if _is_for(site, token, tracker) for variable in token.variables]
     for key, variables in (("token", tokens), ("user", tracker.users if tokens else ())):
         if variable := _first_set(variables):
@@ -38,7 +41,7 @@ def source_at(address: str, name: str | None) -> dict[str, str] | None:
 
 def token_advice(address: str, name: str) -> str:
     tracker, site = tracker_named(name), public_address(address)
-    token = tracker.tokens[0]
+    token = next((each for each in tracker.tokens if _is_for(site, each, tracker)), tracker.tokens[-1])
     names = " and ".join((token.variables[0], *tracker.users[:1]))
     host = "" if _is_for(site, token, tracker) else f", and {token.site_variables[0]} to {site}"
     return f"No token was sent. To send one, set {names}{host}."
@@ -49,10 +52,16 @@ def _is_vendors(site: str, tracker: "Tracker") -> bool:
 
 
 def _is_for(site: str, token: "Token", tracker: "Tracker") -> bool:
-    if not (variable := _first_set(token.site_variables)):
-        return _is_vendors(site, tracker)
-    own = os.environ[variable] if "://" in os.environ[variable] else f"https://{os.environ[variable]}"
-    return public_address(own).lower() == site.lower().replace("//www.github", "//github")
+    is_vendors, own = _is_vendors(site, tracker), _site_of(token)
+    if is_vendors and token.self_hosted:
+        return False
+    host = public_address(site).lower().replace("//www.github", "//github")
+    return public_address(own).lower() == host if own else is_vendors
+
+
+def _site_of(token: "Token") -> str:
+    own = os.environ.get(_first_set(token.site_variables) or "", "").strip().rstrip("/")
+    return f"https://{own}" if own and "://" not in own else own
 
 
 def _first_set(variables: Iterable[str]) -> str | None:

@@ -136,6 +136,11 @@ class Session:
             raise RefusedError(f"the tracker refused the request{self._explanation(response)}. {BAD_CREDENTIALS}")
         return answer, response.links.get("next", {}).get("url")
 
+    def graphql(self, url: httpx.URL, query: str, **variables: object) -> tuple[Any, str]:
+        """Give a query's data and its first error, if any. GraphQL answers 200 even when it refuses."""
+        answer, _ = self.json(url, {"query": query, "variables": variables})
+        return answer.get("data"), self._in_one_line(answer["errors"][0]["message"]) if answer.get("errors") else ""
+
     def follow(self, current: httpx.URL, link: str) -> httpx.URL:
         try:
             url = current.join(link)
@@ -209,15 +214,18 @@ class Session:
         return httpx.Response(got.status_code, headers=got.headers, content=content)
 
     def _explanation(self, response: httpx.Response) -> str:
-        """Give the tracker's own words, without the token that some of them repeat."""
         with suppress(ValueError, AttributeError, RecursionError):
             answer = response.json() if self.source.tracker else {}
             if said := next(filter(None, map(answer.get, ("message", "errorMessages", "errors"))), None):
-                words = " ".join(map(str, said)) if isinstance(said, list) else str(said)
-                for secret in filter(None, (self.token, self._base.password)):
-                    words = words.replace(secret, "***")
-                return f" ({' '.join(words.split())[:200]})"
+                return f" ({self._in_one_line(said)})"
         return ""
+
+    def _in_one_line(self, said: object) -> str:
+        """Give the tracker's own words, without the token that some of them repeat."""
+        words = " ".join(map(str, said)) if isinstance(said, list) else str(said)
+        for secret in filter(None, (self.token, self._base.password)):
+            words = words.replace(secret, "***")
+        return " ".join(words.split())[:200]
 
 
 def _content(response: httpx.Response) -> bytes:

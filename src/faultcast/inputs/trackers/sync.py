@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -10,16 +11,17 @@ from datetime import UTC, date, datetime, timedelta
 from functools import cache
 from itertools import islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from faultcast.core.errors import InputError
-from faultcast.core.sqlite import DamagedError, database
+from faultcast.core.errors import FaultcastError, InputError
+from faultcast.core.sqlite import database
 from faultcast.core.text.causes import because
 from faultcast.inputs.records.read import read_records
-from faultcast.inputs.tables.column_names import COLUMNS, DIALECTS, Dialect
+from faultcast.inputs.tables.column_names import COLUMNS, DIALECTS, TITLES, Dialect
 from faultcast.inputs.tables.documents import Document, as_text, flatten, from_documents
 from faultcast.inputs.tables.export import Export
 from faultcast.inputs.trackers.http import ATTEMPTS, BAD_CREDENTIALS, Session
-from faultcast.inputs.trackers.tracker import Pages, Releases, Tracker
+from faultcast.inputs.trackers.tracker import Fixes, Pages, Releases, Tracker
 from faultcast.inputs.trackers.vendors import tracker_named
 from faultcast.inputs.vocabulary import fold
 from faultcast.settings.base import expand
@@ -31,14 +33,14 @@ MIGRATIONS = (
     CREATE TABLE pulls (id INTEGER PRIMARY KEY CHECK (id = 1), latest TEXT NOT NULL, latest_full TEXT NOT NULL)
     """,
     "ALTER TABLE pulls ADD COLUMN kept TEXT NOT NULL DEFAULT '[]'",
+    "ALTER TABLE pulls ADD COLUMN digest TEXT NOT NULL DEFAULT ''",
 )
-IF_DAMAGED = "Delete it: the next run pulls every issue again."
 # Covers a search index that lags, and a clock that is wrong.
 OVERLAP = timedelta(days=1)
 IDLE_PAGES = 20
 # The trackers that page their releases give the newest first, 100 to a page.
 RELEASE_PAGES = 5
-NEVER_KEPT = ("title", "url")
+NEVER_KEPT = ("title", "url", "fixed_by")
 NO_ISSUES = (
     f"the tracker gave no issues, which is no evidence of few faults. Check project and query. {BAD_CREDENTIALS}"
 )
@@ -54,69 +56,91 @@ class Cached:
     kept: frozenset[str]
     """The names of the fields that were kept. Empty where the cache does not say."""
 
+    @property
+    def digest(self) -> str:
+        whole = self.issues, str(self.pulled), str(self.pulled_in_full), sorted(self.kept)
+        return hashlib.sha256(json.dumps(whole, sort_keys=True).encode()).hexdigest()
+
 
 def load(path: Path) -> Cached | None:
-    """Load a cache, and throw it away if it is damaged, since the tracker still has everything."""
-    try:
-        return _load(path)
-    except (DamagedError, ValueError, TypeError):
-        path.unlink(missing_ok=True)
-        return None
-
-
-def _load(path: Path) -> Cached | None:
-    with database(path, MIGRATIONS, IF_DAMAGED) as connection:
-        if connection.execute("PRAGMA quick_check").fetchall() != [("ok",)]:
-            raise DamagedError
-        # Not as text, since SQLite's own error for bytes that are not UTF-8 does not say that the file is damaged.
-        connection.text_factory = bytes.decode
-        pulls = connection.execute("SELECT latest, latest_full, kept FROM pulls").fetchone()
+    """Load a cache, unless anything is wrong with it: the tracker still has everything."""
+    with suppress(FaultcastError, OSError, ValueError, TypeError), database(path, MIGRATIONS, "") as connection:
+        latest, full, kept, digest = connection.execute(
+            "SELECT latest, latest_full, kept, digest FROM pulls"
+        ).fetchone()
         issues = {key: json.loads(fields) for key, fields in connection.execute("SELECT id, fields FROM issues")}
-    if not pulls:
-        return None
-    latest, latest_full, kept = pulls
-    return Cached(
-        issues, datetime.fromisoformat(latest), datetime.fromisoformat(latest_full), frozenset(json.loads(kept))
-    )
+        cached = Cached(
+            issues, datetime.fromisoformat(latest), datetime.fromisoformat(full), frozenset(json.loads(kept))
+        )
+        if digest in (cached.digest, ""):  # Releases up to 0.3 wrote none.
+            return cached
+    return None
 
 
-def save(
-    path: Path, changed: Mapping[str, Document], started: datetime, full_pull_started: datetime, kept: frozenset[str]
-) -> None:
-    """Save a pull in one transaction, after its last page has come."""
-    with database(path, MIGRATIONS, IF_DAMAGED) as connection, connection:
-        if started == full_pull_started:
-            connection.execute("DELETE FROM issues")
-        rows = ((key, json.dumps(fields)) for key, fields in changed.items())
-        connection.executemany("INSERT OR REPLACE INTO issues VALUES (?, ?)", rows)
-        pull = started.isoformat(), full_pull_started.isoformat(), json.dumps(sorted(kept))
-        connection.execute("INSERT OR REPLACE INTO pulls VALUES (1, ?, ?, ?)", pull)
+def save(path: Path, cached: Cached) -> None:
+    """Replace a cache in one step, so that no process sees half of it. A failure only costs the next pull time."""
+    with suppress(FaultcastError, OSError), TemporaryDirectory(dir=path.parent) as folder:
+        with database(new := Path(folder, path.name), MIGRATIONS, "") as connection, connection:
+            rows = ((key, json.dumps(fields)) for key, fields in cached.issues.items())
+            connection.executemany("INSERT INTO issues VALUES (?, ?)", rows)
+            pull = cached.pulled.isoformat(), cached.pulled_in_full.isoformat(), json.dumps(sorted(cached.kept))
+            connection.execute("INSERT INTO pulls VALUES (1, ?, ?, ?, ?)", (*pull, cached.digest))
+        new.replace(path)
+
+
+class _Update:
+    """One cache being brought up to date. `since` is None when everything must be fetched."""
+
+    def __init__(self, source: Source, folder: Path | None, suffix: str, kept: frozenset[str]) -> None:
+        self._path = folder and folder / f"{source.tracker}-{_identity(source)}{suffix}.sqlite"
+        now, before = datetime.now(UTC), self._path and load(self._path)
+        self.since, self._cached = None, Cached({}, now, now, kept)
+        # With other fields kept, the issues that have not changed would lack the new ones.
+        if before and before.kept == kept and 0 <= (now - before.pulled_in_full) / timedelta(1) < source.full_pull_days:
+            self.since, self._cached = before.pulled - OVERLAP, replace(before, pulled=now)
+        self.documents = dict(self._cached.issues)
+
+    def save(self) -> None:
+        if self._path:
+            save(self._path, replace(self._cached, issues=self.documents))
 
 
 def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Export:
     """Pull a live tracker's issues. `folder` holds the caches, and without one every pull is full."""
-    tracker, started = tracker_named(str(source.tracker)), datetime.now(UTC)
+    tracker = tracker_named(str(source.tracker))
     dialect = next((each for each in DIALECTS if each.name == tracker.title), Dialect(tracker.title))
-    path = folder and folder / f"{source.tracker}-{_identity(source)}.sqlite"
-    before, needed = load(path) if path else None, _needed(source, dialect)
-    if before and before.kept != needed:  # Issues that have not changed would lack the new fields.
-        before = None
-    if before and not 0 <= (started - before.pulled_in_full) / timedelta(days=1) < source.full_pull_days:
-        before = None
+    issues = _Update(source, folder, "", needed := _needed(source, dialect))
     with _session(source, token, tracker) as session:
-        since = before.pulled - OVERLAP if before else None
-        changed = _collect(tracker.pages(session, since), needed, source.label)
+        changed = _collect(tracker.pages(session, issues.since), needed, source.label)
         # A quiet night and a loss of access look alike, until one asks for everything.
-        if not changed and not (before and any(tracker.pages(session, None))):
+        if not changed and not (issues.since and any(tracker.pages(session, None))):
             raise InputError(NO_ISSUES)
+        issues.documents |= changed
+        ordered = [issues.documents[key] for key in sorted(issues.documents, key=lambda key: (len(key), key))]
         released = _release_days(session, tracker.releases) if tracker.releases else {}
-    issues = {**before.issues, **changed} if before else changed
-    ordered = [issues[key] for key in sorted(issues, key=lambda key: (len(key), key))]
+        if source.fix_links and tracker.fixes and (commits := _fixing_commits(session, tracker.fixes, folder)):
+            ordered = [each | {"fixed_by": commits.get(each.get("iid") or each["number"])} for each in ordered]
     warnings = list({cause.name: cause for cause in session.warnings}.values())
     export = read_records(from_documents(ordered, len(ordered)), source, warnings, dialect)
-    if path:
-        save(path, changed, started, before.pulled_in_full if before else started, needed)
+    issues.save()
     return replace(export, format=f"{dialect.name}, live", end=source.wall_clock(datetime.now(UTC)), released=released)
+
+
+def _fixing_commits(session: Session, fixes: Fixes, folder: Path | None) -> dict[str, list[str]]:
+    """Map issues' numbers to the commits that fixed them. Messages still link some, so a failure is a warning."""
+    update = _Update(session.source, folder, "-fixes", frozenset())
+    try:
+        for key, numbers, hashes in fixes(session, update.since):
+            update.documents[key] = {"issues": numbers, "commits": hashes}
+        update.save()
+    except (InputError, KeyError, TypeError, AttributeError) as error:
+        why = str(error) if isinstance(error, InputError) else "its answer has an unknown form."
+        session.warnings.append(because("no-fix-links", why=why))
+    commits = defaultdict[str, list[str]](list)
+    for _, fix in sorted(update.documents.items()):
+        for number in fix["issues"]:
+            commits[number] += fix["commits"]
+    return commits
 
 
 def probe_tracker(source: Source, token: str | None) -> int:
@@ -135,10 +159,10 @@ def _identity(source: Source) -> str:
 
 
 def _needed(source: Source, dialect: Dialect) -> frozenset[str]:
-    """Name the fields to keep: only those that counting reads, so no title, text, URL or person is stored."""
+    """Name the fields to keep: only those that counting reads, so no text, URL or person is stored."""
     names = {name for field in COLUMNS if field not in NEVER_KEPT for name in dialect.names(field)}
     named = {fold(name) for name in source.columns.model_dump().values() if name}
-    return frozenset(names | named)
+    return frozenset(names | named).union(TITLES if source.titles else ())
 
 
 def _collect(pages: Pages, needed: frozenset[str], label: str) -> dict[str, Document]:

@@ -13,6 +13,8 @@ from faultcast.inputs.tables.documents import Document
 from faultcast.inputs.trackers.http import Auth, Session, bearer_or_basic
 
 Pages = Iterator[list[Document]]
+Fixes = Callable[[Session, datetime | None], Iterator[tuple[str, list[str], list[str]]]]
+"""A function that lists the fixes that changed since a time: a key, the numbers of its issues, and its commits."""
 NAME = r"[^/?#]+"
 
 
@@ -32,6 +34,8 @@ class Token:
 
     variables: tuple[str, ...]
     site_variables: tuple[str, ...]
+    self_hosted: bool = False
+    """Whether it never goes to the vendor's own hosts."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Tracker:
     pages: Callable[[Session, datetime | None], Pages]
     """List the issues that changed since a time in UTC, of every type, so that a reclassified bug comes back."""
     address: str
-    """The pattern of a project's path and query in a browser, with the groups `root` and `project`."""
+    """The pattern of a project's path and query in a browser, with the group `project`, and `root` if it has one."""
     example: str
     ticket: str
     tokens: Sequence[Token]
@@ -53,6 +57,7 @@ class Tracker:
     """Go from the site to its API's url, and from that url and a project back to the site."""
     auth: Auth = bearer_or_basic
     releases: Releases | None = None
+    fixes: Fixes | None = None
 
 
 def stamp(moment: datetime | None, prefix: str = "") -> str | None:

@@ -1,5 +1,6 @@
 import shutil
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
@@ -34,7 +35,14 @@ def test_a_cache_that_lacks_a_field_is_filled_again(site, counts, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "damage", [lambda _: b"damaged" * 999, lambda old: old[:5000], lambda old: old.replace(b'{"', b"\xff{")]
+    "damage",
+    [
+        lambda _: b"damaged" * 999,
+        lambda old: old[:5000],
+        lambda old: old.replace(b'{"', b"\xff{"),
+        lambda old: old.replace(b'"opened"', b'"closed"'),
+        lambda old: old[:60] + b"\0\0\0\x63" + old[64:],  # A format of the future.
+    ],
 )
 def test_a_damaged_cache_is_filled_again(site, counts, tmp_path, damage):
     site.hold({}, MOVED)
@@ -42,3 +50,32 @@ def test_a_damaged_cache_is_filled_again(site, counts, tmp_path, damage):
     (path,) = tmp_path.glob("*.sqlite")
     path.write_bytes(damage(path.read_bytes()))
     assert counts("gitlab") == counts("gitlab") == (2, 1, 0)
+
+
+@pytest.mark.parametrize(
+    "edit", ["DELETE FROM issues WHERE id = '901'", "UPDATE issues SET fields = '[]'", "DROP TABLE pulls"]
+)
+def test_a_sound_database_with_other_content_is_filled_again(site, counts, tmp_path, edit):
+    site.hold({}, MOVED)
+    counts("gitlab")
+    with closing(sqlite3.connect(next(tmp_path.glob("*.sqlite")))) as connection, connection:
+        connection.execute(edit)
+    assert counts("gitlab") == (2, 1, 0)
+
+
+def test_a_cache_that_cannot_be_written_only_costs_time(site, counts, tmp_path):
+    counts("gitlab")
+    (path,) = tmp_path.iterdir()
+    path.unlink()
+    path.mkdir()
+    assert counts("gitlab") == (20, 20, 0)
+    shutil.rmtree(tmp_path)
+    tmp_path.touch()
+    assert counts("gitlab") == (20, 20, 0)
+
+
+def test_several_pulls_make_one_cache_at_once(site, counts, tmp_path):
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(counts, ["gitlab"] * 4)) == [(20, 20, 0)] * 4
+    (path,) = tmp_path.iterdir()
+    assert len(sync.load(path).issues) == 20

@@ -24,3 +24,10 @@ def test_duplicates_are_known_with_a_token_and_warned_of_without(site, counts, t
 def test_a_moved_issue_is_not_fixed(site, counts):
     site.hold({}, CLOSED, CLOSED | {"moved_to_id": 4711})
     assert counts("gitlab") == counts("gitlab") == (3, 1, 1)
+
+
+def test_a_cancelled_status_is_no_fix(site, counts):
+    statuses = ("Done", "done"), ("Won't do", "canceled"), ("Parked", "canceled")
+    site.hold({}, CLOSED, *(CLOSED | {"status": {"name": name, "category": kind}} for name, kind in statuses))
+    for _ in ("full", "from the cache"):
+        assert counts("gitlab", warns=["'Parked'"]) == (5, 1, 2)

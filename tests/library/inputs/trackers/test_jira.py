@@ -1,5 +1,5 @@
 import pytest
-from support.trackers.jira import IMPACT, SEVERITY, state
+from support.trackers.jira import FOUND_BY, IMPACT, SEVERITY, TESTER, state
 
 from faultcast import InputError
 from faultcast.inputs.counting.rules import SEVERE
@@ -59,7 +59,7 @@ def test_a_system_field_is_named_as_jira_shows_it(site, counts):
     assert counts("jira-server", columns={"versions": "Fix Version/s"}, wanted=Filter(versions=["2.0"])) == (1, 1, 0)
 
 
-def test_a_refused_list_of_fields_gives_a_warning_whose_mend_works(site, counts):
+def test_a_refused_list_of_fields_gives_a_warning_whose_fix_works(site, counts):
     def answer(request):
         return (403, {}) if request.path.endswith("/field") else site.jira_cloud(request)
 
@@ -103,3 +103,12 @@ def test_an_ordering_is_cut_from_a_query_and_a_quoted_one_is_kept(tally, web, qu
     tally("jira-server", query=query)
     asked = next(request.query["jql"] for request in web.requests if "jql" in request.query)
     assert asked == 'project = "team/app" AND (labels = "order by x") ORDER BY key ASC'
+
+
+def test_who_found_it_and_fix_versions_are_kept_but_no_person_or_free_text(site, observe, tmp_path):
+    private = {TESTER: {"name": "private"}, "environment": "a private host"}
+    site.hold(*({FOUND_BY: {"value": who}, "fixVersions": [{"name": "2.1"}]} | private for who in ("Customer", "QA")))
+    for _ in ("full", "from the cache"):
+        ledger = observe("jira-cloud").ledger
+        assert (list(ledger["found_by"]), list(ledger["fix_versions"])) == (["user", "test"], ["2.1", "2.1"])
+    assert not any(b"private" in path.read_bytes() for path in tmp_path.iterdir())

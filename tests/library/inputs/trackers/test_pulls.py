@@ -8,11 +8,13 @@ import pytest
 import trustme
 from support.files import counts_csv
 from support.receivers import web_server
-from support.trackers import TOKEN, Issue
+from support.trackers import TOKEN
+from support.trackers.project import TEXT
 
 import faultcast
 from faultcast import InputError
 from faultcast.inputs.trackers import http
+from faultcast.inputs.trackers.vendors import azure_devops
 
 TRACKERS = ["github", "gitlab", "jira-cloud", "jira-server", "bugzilla", "azure-devops"]
 
@@ -66,10 +68,10 @@ def test_a_deletion_between_two_pages_skips_nothing(site, tally):
     assert tally("jira-server", answer).faults == 20
 
 
-def test_azure_devops_beyond_its_limit_of_ids(site, tally):
-    day = site.issues[0].created
-    site.issues = [Issue(number, day, day) for number in range(1, 20_051)]
-    assert tally("azure-devops").faults == 20_050
+def test_azure_devops_beyond_its_limit_of_ids(site, tally, monkeypatch):
+    site.window = 8
+    monkeypatch.setattr(azure_devops, "MOST_IDS", site.window - 1)
+    assert tally("azure-devops").faults == 20
 
 
 @pytest.mark.parametrize("status", [403, 429])
@@ -122,3 +124,10 @@ def test_a_proxy_carries_the_request(web):
         web.answer = lambda _: (200, counts_csv([3, 2]).encode())
         assert faultcast.read(f"{origin.url}/a.csv?key=1", proxy=web.url).found == 5
         assert (origin.requests, web.requests[0].query) == ([], {"key": "1"})
+
+
+@pytest.mark.parametrize("tracker", TRACKERS)
+def test_titles_are_stored_only_while_they_are_on(tracker, observe, tmp_path):
+    for titles in (False, True, True, False):
+        assert set(observe(tracker, titles=titles).ledger.get("title", ())) == ({TEXT} if titles else set())
+        assert any(b"private" in path.read_bytes() for path in tmp_path.iterdir()) == titles

@@ -13,6 +13,8 @@ from faultcast.inputs.trackers.tracker import NAME, Pages, Token, Tracker, stamp
 API, STATES_API = "5.0", "5.0-preview.1"
 MOST_IDS, BATCH, TOO_MANY = 19_999, 200, "VS402337"
 CLOSED_DATE, STATE_DATE = "Microsoft.VSTS.Common.ClosedDate", "Microsoft.VSTS.Common.StateChangeDate"
+# A team may follow the project. A repository that is named as its project stands for it, as in /organisation/_git/name.
+COLLECTION = rf"(?:(?<=\.visualstudio\.com)(?:/DefaultCollection)?|(?<=/dev\.azure\.com)/{NAME}|/tfs/{NAME})(?:/_git)?"
 CATEGORIES = {"Proposed": "open", "InProgress": "open", "Resolved": "done", "Completed": "done", "Removed": "removed"}
 
 
@@ -67,7 +69,9 @@ def _state_categories(session: Session, root: str, item_type: str) -> dict[str, 
 TRACKER = Tracker(
     "Azure DevOps",
     _work_items,
-    address=rf"(?P<root>(?:/(?!_){NAME})*)/(?P<project>(?!_){NAME})(?:/_(?!apis).*|/?)",
+    address=rf"(?P<root>{COLLECTION}|(?:/(?!_){NAME})+)/(?P<project>(?!_){NAME})"
+    rf"(?:(?:/(?!_){NAME})?/_(?!apis).*|/?(?:\?.*)?)",
+    api=lambda site: site.removesuffix("/_git"),
     example="/organisation/project",
     ticket="{site}/{project}/_workitems/edit/{id}",
     hosts=("dev.azure.com", "*.visualstudio.com"),

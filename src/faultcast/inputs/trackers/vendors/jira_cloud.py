@@ -32,5 +32,7 @@ TRACKER = replace(
     pages=partial(jira_server.search_issues, 3, _by_token),
     hosts=("*.atlassian.net",),
     users=("JIRA_EMAIL", "JIRA_USER_EMAIL"),
+    # A scoped token's url names a cloud id, and not the site.
+    site=lambda url, _: None if "/ex/jira/" in url else url,
     releases=jira_server.versions(3),
 )

@@ -9,13 +9,14 @@ from functools import partial
 from typing import Any
 
 from faultcast.core.text.causes import because
+from faultcast.inputs.tables.column_names import COLUMNS
 from faultcast.inputs.tables.documents import Document
 from faultcast.inputs.trackers.http import RefusedError, Session
 from faultcast.inputs.trackers.tracker import Pages, Releases, Token, Tracker, by_offset
 from faultcast.inputs.vocabulary import fold
 
-FIELDS = "created,updated,resolutiondate,issuetype,status,resolution,priority,versions,components,labels"
-SEVERITY = "Severity"
+FIELDS = "created,updated,resolutiondate,issuetype,status,resolution,priority,versions,fixVersions,components,labels"
+SEVERITY, CHOICES = "Severity", {*COLUMNS["found_by"], *COLUMNS["regression"], *COLUMNS["reopened"]}
 # A quoted text is kept whatever it holds, and an ordering is cut off with any that it has.
 ORDER = re.compile(r"""(?is)("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|\border\s+by\b.*""")
 # Data Center refuses an offset beyond its search window, which is 10,000 by default.
@@ -30,8 +31,9 @@ def search_issues(
     named = [name for name in session.source.columns.model_dump().values() if name]
     by_name = [name for name in named if not re.fullmatch(r"customfield_\d+", name)]
     by_name += [SEVERITY] if session.source.columns.severity is None else []
-    ids = _field_ids(session, version, by_name) if by_name else {}
+    ids = _field_ids(session, version, by_name)
     asked = [FIELDS, *(name for name in named if name not in ids), *(key for keys in ids.values() for key in keys)]
+    asked += ["summary"] if session.source.titles else []
     search = {"jql": _jql(session.project, session.source.query, since), "fields": ",".join(asked), "maxResults": 100}
     for page in paged(session, search):
         yield [issue | _by_name(issue["fields"], ids, named) for issue in page]
@@ -51,10 +53,13 @@ def _field_ids(session: Session, version: int, names: list[str]) -> dict[str, li
     try:
         fields = session.get(f"/rest/api/{version}/field")
     except RefusedError:
-        session.warnings.append(because("no-field-list"))
+        session.warnings += [because("no-field-list")] if names else []
         return {}
     ids: dict[str, list[str]] = {}
     for field in fields:
+        # Only a list of choices: a field of free text or of users may bear the same name.
+        if fold(field["name"]) in CHOICES and "option" in map((field.get("schema") or {}).get, ("type", "items")):
+            ids.setdefault(field["name"], []).append(field["id"])
         for name in names:
             # The second spelling is the header in Jira's CSV export.
             if fold(name) in {fold(field["name"]), fold(f"Custom field ({field['name']})")}:
