@@ -5,21 +5,32 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
+from faultcast.cli import gate_files
 from faultcast.cli.parser import FAILED, INTERRUPTED, REFUSED, parser
 from faultcast.core.errors import InputError, describe
 from faultcast.core.size_limits import COLLECT_AFTER
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = parser().parse_args(argv)
+    files = gate_files.named_files(argv)
+    try:
+        arguments = parser().parse_args(argv)
+    except SystemExit as usage:
+        if usage.code:
+            with suppress(OSError):
+                gate_files.clear(files, None)
+        raise
     # The arrays are small, so more threads only cost their start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(*COLLECT_AFTER)
     atexit.register(gc.freeze)  # A last search of every library's objects for garbage takes half a second.
     module, _, command = arguments.handler.partition(":")
     try:
+        if files:
+            gate_files.clear(files, arguments)
         status: int = getattr(import_module(f"faultcast.cli.{module}"), command)(arguments)
         sys.stdout.flush()
         return status
@@ -34,4 +45,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         from faultcast.cli.terminal import complain
 
         complain(describe(error))
+        if files:
+            with suppress(OSError, ImportError, MemoryError):  # They are empty already.
+                from faultcast.cli.gate import write_failure
+
+                write_failure(files, describe(error))
         return REFUSED if isinstance(error, InputError) else FAILED

@@ -2,7 +2,8 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -13,16 +14,17 @@ from faultcast.portfolio.summary import Summary, worst_first
 
 TONES = {"pass": "good", "fail": "bad", "undetermined": "unsure"}
 NO_LIMIT = "No limit is set, so nothing was judged."
+NO_VERDICT = "No requirement is stated, so there is no verdict that could pass."
 MARKS = {"pass": "✅ pass", "fail": "❌ fail", "undetermined": "⚠️ undetermined"}
 
 
 def close_gate(arguments: Namespace, summaries: Sequence[Summary], *, needs_limit: bool) -> int:
     """Return the exit status. With `needs_limit`, having nothing to judge counts as undetermined."""
-    for path, write in ((arguments.junit, junit), (arguments.markdown, markdown)):
-        if path:
-            # Written in place, since a job's summary is a file that the runner has made.
-            Path(path).parent.mkdir(parents=True, exist_ok=True)
-            Path(path).write_bytes(write(summaries))
+    verdicts = {summary.verdict for summary in summaries} - {None}
+    if arguments.fail_on_verdict and not verdicts and not all(summary.status == "failed" for summary in summaries):
+        warn([NO_VERDICT])
+        summaries = [each.model_copy(update={"warnings": (*each.warnings, NO_VERDICT)}) for each in summaries]
+    _write({"junit": arguments.junit, "markdown": arguments.markdown}, summaries)
     unjudged = [summary.product for summary in summaries if has_no_limit(summary)]
     if arguments.fail_on_alert or arguments.fail_on_undetermined or arguments.fail_on_verdict:
         warn(
@@ -30,18 +32,28 @@ def close_gate(arguments: Namespace, summaries: Sequence[Summary], *, needs_limi
         )
         if not arguments.json:
             _show(summaries)
-    statuses = {summary.status for summary in summaries}
+    # A version at rest keeps its last status, but is no longer shipped.
+    statuses = {summary.status for summary in summaries if not summary.dormant}
     if "failed" in statuses:
         return FAILED
-    verdicts = {summary.verdict for summary in summaries} - {None}
-    if arguments.fail_on_verdict and not verdicts:
-        warn(["No requirement is stated, so there is no verdict that could pass."])
     fails = (
         arguments.fail_on_alert and "firing" in statuses,
         arguments.fail_on_undetermined and (statuses & {"firing", "undetermined"} or (needs_limit and unjudged)),
         arguments.fail_on_verdict and verdicts != {"pass"},
     )
     return ALERTING if any(fails) else DONE
+
+
+def write_failure(files: Mapping[str, Path], message: str) -> None:
+    _write(files, [Summary.of_failure("faultcast", date.today(), message)])
+
+
+def _write(files: Mapping[str, Path | None], summaries: Sequence[Summary]) -> None:
+    for flag, write in (("junit", junit), ("markdown", markdown)):
+        if path := files.get(flag):
+            # Written in place, since a job's summary is a file that the runner has made.
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(write(summaries))
 
 
 def _show(summaries: Sequence[Summary]) -> None:
@@ -73,6 +85,8 @@ def junit(summaries: Sequence[Summary]) -> bytes:
         if has_no_limit(summary):
             case = ElementTree.SubElement(suite, "testcase", classname=product, name="limits", time="0")
             ElementTree.SubElement(case, "skipped", message=NO_LIMIT)
+        if summary.warnings:
+            ElementTree.SubElement(suite, "system-err").text = "\n".join(map(printable, summary.warnings))
     for group in (*root, root):
         for key, tag in {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}.items():
             group.set(key, str(len(list(group.iter(tag)))))

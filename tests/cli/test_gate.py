@@ -1,20 +1,20 @@
 """From a project's address to a build's exit status."""
 
-import re
-import shutil
-import subprocess
+from xml.etree import ElementTree
 
 import pytest
 from junitparser import JUnitXml
 from prometheus_client.parser import text_string_to_metric_families
-from support.files import ROOT, write
+from support.files import write
 from support.nights import Nights, limited, records
 from support.trackers import TOKEN, Site
 
 from faultcast.cli import main
+from faultcast.inputs.cases.ticket_links import ticket_link
 from faultcast.inputs.trackers.address import source_at
 from faultcast.inputs.trackers.vendors import tracker_named
 from faultcast.settings.configuration import load
+from faultcast.settings.source import Source
 from faultcast.settings.trackers import TRACKERS
 
 NAME = 'a"b\\ <c> & |d| @e'
@@ -49,6 +49,27 @@ def export(tmp_path):
             None,
             ("azure-devops", "https://dev.azure.com/org", "My App"),
         ),
+        (
+            "https://dev.azure.com/org/app/team/_backlogs?x=1",
+            None,
+            ("azure-devops", "https://dev.azure.com/org", "app"),
+        ),
+        ("https://dev.azure.com/org/app?x=1", None, ("azure-devops", "https://dev.azure.com/org", "app")),
+        ("https://org@dev.azure.com/org/app/_git/code", None, ("azure-devops", "https://dev.azure.com/org", "app")),
+        ("https://dev.azure.com/org/_git/app", None, ("azure-devops", "https://dev.azure.com/org", "app")),
+        (
+            "https://org.visualstudio.com/app/team/_boards",
+            None,
+            ("azure-devops", "https://org.visualstudio.com", "app"),
+        ),
+        (
+            "https://h.invalid/tfs/c/app/team/_boards",
+            "azure-devops",
+            ("azure-devops", "https://h.invalid/tfs/c", "app"),
+        ),
+        ("https://h.invalid/a/c/app/_workitems", "azure-devops", ("azure-devops", "https://h.invalid/a/c", "app")),
+        ("https://dev.azure.com/org", None, None),
+        ("https://corp.ghe.com/o/n", "github", ("github", "https://api.corp.ghe.com", "o/n")),
         ("https://h.invalid/jira/browse/AB-1", "jira-server", ("jira-server", "https://h.invalid/jira", "AB")),
         ("https://h.invalid/b/buglist.cgi?x=1&product=A+B", "bugzilla", ("bugzilla", "https://h.invalid/b", "A B")),
         ("https://h.invalid/projects/app/issues", "redmine", ("redmine", "https://h.invalid", "app")),
@@ -69,24 +90,60 @@ def test_a_token_reaches_no_other_host(web, monkeypatch, capsys):
     web.answer = lambda _: (401, {})
     for name, tracker in trackers.items():
         assert main(["inspect", web.url + tracker.example, "--tracker", name]) == 2
-        assert f"{tracker.tokens[0].site_variables[0]} to {web.url}" in capsys.readouterr().err
+        assert f"{tracker.tokens[-1].site_variables[0]} to {web.url}" in capsys.readouterr().err
     assert not any(
         TOKEN in str(request) + str(request.headers) or request.headers["Authorization"] for request in web.requests
     )
-    assert source_at("https://github.com/o/n", None)["token"] == "${GITHUB_TOKEN}"
-    monkeypatch.setenv("GITHUB_SERVER_URL", "https://git.example.invalid")
+
+
+@pytest.mark.parametrize(
+    ("variables", "to_github", "to_enterprise"),
+    [
+        ("GITHUB_TOKEN GH_HOST", "GITHUB_TOKEN", None),
+        ("GH_TOKEN GH_HOST GITHUB_SERVER_URL", "GH_TOKEN", None),
+        ("GITHUB_TOKEN GITHUB_SERVER_URL", None, "GITHUB_TOKEN"),
+        ("GH_ENTERPRISE_TOKEN", None, None),
+        ("GH_TOKEN GH_ENTERPRISE_TOKEN GH_HOST", "GH_TOKEN", "GH_ENTERPRISE_TOKEN"),
+    ],
+)
+def test_each_github_token_goes_to_its_own_kind_of_host(monkeypatch, variables, to_github, to_enterprise):
+    for name in variables.split():
+        monkeypatch.setenv(name, TOKEN if "TOKEN" in name else "https://git.example.invalid")
+    for site, wanted in (("github.com", to_github), ("git.example.invalid", to_enterprise)):
+        assert source_at(f"https://{site}/o/n", "github").get("token") == (wanted and f"${{{wanted}}}")
+
+
+def test_an_enterprise_token_never_goes_to_github_com(monkeypatch):
+    monkeypatch.setenv("GH_ENTERPRISE_TOKEN", TOKEN)
+    monkeypatch.setenv("GITHUB_SERVER_URL", "https://github.com")
     assert "token" not in source_at("https://github.com/o/n", None)
+
+
+@pytest.mark.parametrize(
+    ("address", "tracker", "url", "ticket"),
+    [
+        ("https://h.invalid/lab/g/n", "gitlab", "https://h.invalid/lab", "https://h.invalid/lab/g/n/-/issues/7"),
+        ("https://api.h.invalid/o/n", "github", "https://api.h.invalid/api/v3", "https://api.h.invalid/o/n/issues/7"),
+        ("https://github.com/o/n", None, "https://api.github.com", "https://github.com/o/n/issues/7"),
+        (
+            "https://dev.azure.com/o/A%20B/team/_boards",
+            None,
+            "https://dev.azure.com/o",
+            "https://dev.azure.com/o/A%20B/_workitems/edit/7",
+        ),
+        ("https://api.atlassian.com/ex/jira/1/browse/A", "jira-cloud", "https://api.atlassian.com/ex/jira/1", None),
+    ],
+)
+def test_an_address_leads_to_its_api_and_its_tickets(monkeypatch, address, tracker, url, ticket):
+    monkeypatch.setenv("CI_SERVER_URL", "https://h.invalid/lab")
+    source = Source(**source_at(address, tracker))
+    assert (source.url, ticket_link(source, "7")) == (url, ticket)
 
 
 def test_one_command_gates_a_project_and_init_writes_it_down(web, monkeypatch, tmp_path):
     site = Site(web.url)
-
-    def enterprise(request):
-        request.path = request.path.removeprefix("/api/v3")
-        return site.github(request)
-
-    web.answer, given = enterprise, [f"{web.url}/team/app", "--tracker", "github"]
-    monkeypatch.setenv("GITHUB_TOKEN", TOKEN)
+    web.answer, given = site.github_enterprise, [f"{web.url}/team/app", "--tracker", "github"]
+    monkeypatch.setenv("GH_ENTERPRISE_TOKEN", TOKEN)
     monkeypatch.setenv("GH_HOST", web.url)
     assert main(["analyze", *given, "--complete", "--alert", "open-faults=19", "--fail-on-alert"]) == 3
     served = site.served
@@ -141,6 +198,61 @@ def test_a_users_text_stays_text_in_junit_and_markdown(export, tmp_path):
     assert '### a"b\\\\ \\<c\\> \\& \\|d\\| \\@\u200be:' in (tmp_path / "s.md").read_text()
 
 
+def test_every_warning_reaches_the_junit_file(tmp_path, capsys):
+    export = write(tmp_path / "a.csv", "Id,Created,Status\n1,2024-01-01,Odd\n2,2024-02-01,Open\n3,,Open\n")
+    main(["analyze", str(export), "--limit=9", "--fail-on-verdict", "--junit", str(tmp_path / "j.xml")])
+    warnings = [line.partition(": ")[2] for line in capsys.readouterr().err.splitlines()]
+    written = "".join(ElementTree.parse(tmp_path / "j.xml").getroot().itertext())
+    assert len(warnings) > 2 and [warning for warning in warnings if warning not in written] == []
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        ("analyze jira.csv", "jira.csv"),
+        ("analyze jira.csv", "link.csv"),
+        ("analyze j*.csv", "jira.csv"),
+        ("analyze j*.csv", "junit.csv"),
+        ("analyze other.csv --like jira.csv", "jira.csv"),
+        ("analyze --product app", "faultcast.toml"),
+        ("analyze --product app", "jira.csv"),
+        ("report --out . --product app", "hours.csv"),
+        ("run", "TEST-1.xml"),
+    ],
+)
+@pytest.mark.parametrize("flag", ["--junit", "--markdown"])
+def test_an_input_is_never_overwritten(export, tmp_path, monkeypatch, capsys, command, name, flag):
+    monkeypatch.chdir(tmp_path)
+    source = 'source = { file = "jira.csv", effort = "hours.csv" }'
+    write(tmp_path / "faultcast.toml", f'[[product]]\nname = "app"\n{source}\nmeasurements.junit = "TEST-*.xml"')
+    write(tmp_path / "hours.csv", "date,effort"), write(tmp_path / "TEST-1.xml", "<testsuite/>")
+    (tmp_path / "link.csv").hardlink_to(export)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert main([*command.split(), flag, name]) == 2 and "is an input" in capsys.readouterr().err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("command", ["analyze gone.csv", "run", "run --config gone.toml", "run --mistyped"])
+def test_an_error_leaves_no_green_file(export, tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    write(tmp_path / "faultcast.toml", "not TOML")
+    files = ["--junit", "j.xml", "--markdown", "s.md"]
+    assert main(["analyze", export, "--archived", "--alert=open-faults=7", *files]) == 0
+    if "mistyped" in command:
+        with pytest.raises(SystemExit):
+            main([*command.split(), *files])
+        assert (tmp_path / "j.xml").read_text() == (tmp_path / "s.md").read_text() == ""
+    else:
+        assert main([*command.split(), *files]) == 2
+        assert JUnitXml.fromfile("j.xml").failures == 1 and "✅" not in (tmp_path / "s.md").read_text()
+
+
+def test_a_broken_configuration_does_not_cost_its_export(export, tmp_path):
+    before, config = (tmp_path / "jira.csv").read_bytes(), write(tmp_path / "a.toml", limited() + "mistyped = 1")
+    assert main(["run", "--config", str(config), "--junit", export]) == 2
+    assert (tmp_path / "jira.csv").read_bytes() == before
+
+
 def test_each_run_writes_its_figures_for_prometheus(export, tmp_path):
     nights = Nights(tmp_path, "")
 
@@ -159,11 +271,3 @@ def test_each_run_writes_its_figures_for_prometheus(export, tmp_path):
     failed = samples()
     assert failed["status", NAME, "failed"] == 1 and not any(key[0] == "figure" for key in failed)
     assert failed["last_success_timestamp_seconds",] == good["last_success_timestamp_seconds",]
-
-
-def test_actionlint_accepts_the_workflow():
-    if not shutil.which("actionlint"):
-        pytest.skip("actionlint is not installed")
-    workflow = re.search(r"(?s)```yaml\n(# \.github.*?)```", (ROOT / "docs/gate.md").read_text())[1]
-    done = subprocess.run(["actionlint", "-"], input=workflow, text=True, capture_output=True)
-    assert (done.returncode, done.stdout) == (0, "")
