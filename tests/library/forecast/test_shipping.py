@@ -167,7 +167,9 @@ def sheet(path, hours, faults):
 def test_reports_that_fell_only_with_testing_meet_no_limit(path):
     hours = np.linspace(400, 20, 20).round()
     result = faultcast.analyze(sheet(path, hours, (hours / 20).round().astype(int)), limit=1e4)
-    assert result.status == "undetermined" and any("only because there was less testing" in warning for warning in result.warnings)
+    assert result.status == "undetermined" and any(
+        "only because there was less testing" in warning for warning in result.warnings
+    )
 
 
 @pytest.mark.parametrize("release", [1, 2, 3, 4])
