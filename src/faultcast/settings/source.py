@@ -176,6 +176,8 @@ class Counting(Block):
     values: dict[str, str] = Field(default_factory=dict)
     labels: Annotated[dict[str, str], OMIT_IF_UNSET] = {}
     """What the labels that match each pattern mean: another label, or the name of a field."""
+    imports: Annotated[bool, Field(exclude_if=bool)] = True
+    """Take a flood of tickets on the tracker's first days for an import, and leave it out of the pace."""
     period: Literal["day", "week", "month"] = "week"
 
 

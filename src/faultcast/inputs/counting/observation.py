@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
@@ -20,14 +20,21 @@ from faultcast.inputs.counting.tickets import TrackerTotals
 from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.tables.export import Export
 
+Kind = Literal["residual", "arrivals", "open", "escapes"]
 INCOMPLETE = ("export-cut", "export-partial", "more-pages", "server-error", "closed-only")
+# For each warning that shows a gap, the kinds of figure that it could have lowered.
+GAPS: dict[str, tuple[Kind, ...]] = {
+    **dict.fromkeys(INCOMPLETE, get_args(Kind)),
+    **dict.fromkeys(("open-only", "recent-import"), ("residual", "arrivals", "escapes")),
+    **dict.fromkeys(("unreadable-origins", "no-dating", "repository-unusable"), ("residual",)),
+}
 
 
 class Gap(Value):
     """An input that the user named and that could not be used, or a part that the source lacks."""
 
     cause: Cause
-    affects: tuple[Literal["residual", "arrivals", "open", "escapes"], ...]
+    affects: tuple[Kind, ...]
     """The kinds of figure that it could have lowered."""
 
 
@@ -108,6 +115,7 @@ class Observation:
 
 def as_read(export: Export, label: str, warnings: Sequence[Cause]) -> dict[str, Any]:
     """Give what a Tally says of the reading."""
+    shown = [(cause, name) for cause in warnings if (name := _name_for_the_whole(cause)) in GAPS]
     return {
         "source": label,
         "format": export.format,
@@ -115,14 +123,15 @@ def as_read(export: Export, label: str, warnings: Sequence[Cause]) -> dict[str, 
         "ignored_columns": export.ignored,
         "warnings": tuple(cause.english for cause in warnings),
         "warning_causes": tuple(warnings),
-        "incomplete": next((cause for cause in warnings if _shows_a_gap(cause)), None),
+        "incomplete": next((cause for cause, name in shown if name in INCOMPLETE), None),
+        "gaps": tuple(Gap(cause=cause, affects=GAPS[name]) for cause, name in shown),
     }
 
 
-def _shows_a_gap(cause: Cause) -> bool:
-    # One of several files may well be a part of the whole, but none may be cut.
+def _name_for_the_whole(cause: Cause) -> str:
+    """Name a warning, or the one about a file of several. Such a file may well be a part, but may not be cut."""
     inner = cause.figures.get("warning")
-    return cause.name in INCOMPLETE or (isinstance(inner, Cause) and inner.name == "export-cut")
+    return inner.name if isinstance(inner, Cause) and inner.name not in ("export-partial", "more-pages") else cause.name
 
 
 def count_ledger(ledger: pd.DataFrame, has_states: bool, other_versions: OtherVersions | None = None) -> dict[str, Any]:
@@ -153,7 +162,9 @@ def from_ledger(
     tally: Tally, ledger: pd.DataFrame, calendar: tuple[datetime, ...], ends: Floats, clock: Clock
 ) -> Observation:
     def series(*classes: str) -> Counts:
-        return Counts(ends, per_period(ledger["created"][ledger["class"].isin(classes)], calendar), clock)
+        # An import's dates say nothing of when its faults were found.
+        rows = ledger["class"].isin(classes) & ~rules.is_imported(ledger)
+        return Counts(ends, per_period(ledger["created"][rows], calendar), clock)
 
     faults, testing = series(rules.FAULT), None
     if clock.origin is None:

@@ -12,7 +12,7 @@ from faultcast.core.errors import InputError
 from faultcast.core.failure_data import HOURS
 from faultcast.core.text.causes import Cause, because
 from faultcast.inputs.counting import rules
-from faultcast.inputs.counting.anomalies import burst_warnings, lacks_open_records
+from faultcast.inputs.counting.anomalies import burst_warnings, half_export_warnings, import_warnings, imported_rows
 from faultcast.inputs.counting.observation import (
     Observation,
     OtherVersions,
@@ -60,6 +60,8 @@ def observe_records(
         shared[key] = rules.Classified(
             export.content, counting, wanted, (start, end), is_defect_log=export.is_defect_log
         )
+        if counting.imports and not export.by_month and (rows := imported_rows(export.content["created"], end)).any():
+            shared[key].ledger["imported"] = rows
     classified: rules.Classified = shared[key]
     ledger, (chosen, readings) = classified.ledger, classified.choose(wanted.versions, warnings)
     facts = None
@@ -103,10 +105,11 @@ def observe_records(
         )
     if export.by_milestone and wanted.versions:
         warnings.append(because("by-milestone"))
-    if has_states and not source.complete and lacks_open_records(ledger, end):
-        warnings.append(because("closed-only"))
+    # On a past day everything may have been open, though the export has the later closings.
+    if has_states and not source.complete and not (export.content["resolved"] > end).any():
+        warnings += half_export_warnings(ledger, readings, end)
     if not export.by_month:
-        warnings += burst_warnings(own.loc[own["class"] == rules.FAULT, ["id", "created", "resolved"]], end)
+        warnings += (*import_warnings(ledger, end), *burst_warnings(own, end))
     tally = Tally(
         **as_read(export, source.label, warnings),
         observed_until=end,

@@ -208,6 +208,10 @@ class Classified:
         return class_sizes(pd.Series(first_that_holds(self._unseen, OTHER_VERSION)[~chosen]))
 
 
+def is_imported(ledger: pd.DataFrame) -> Mask:
+    return ledger["imported"].to_numpy(bool) if "imported" in ledger else np.zeros(len(ledger), bool)
+
+
 def class_sizes(classes: "pd.Series[str]") -> dict[str, int]:
     return {str(name): int(size) for name, size in sorted(classes.value_counts().items()) if size}
 

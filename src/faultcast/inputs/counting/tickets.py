@@ -33,6 +33,8 @@ class Tickets:
     fault: Mask
     duplicate: Mask
     severe: Mask
+    imported: Mask
+    """The tickets that came with an import. They are in the backlog, but are no arrivals of that week."""
     versions: "pd.Categorical[str]"
     components: "pd.Categorical[str]"
 
@@ -42,12 +44,14 @@ class Tickets:
         waits = (pd.TimedeltaIndex(pd.Timestamp(now) - rows[name]) for name in ("created", "resolved"))
         age, closed = (np.asarray(wait / WEEK) for wait in waits)
         hidden = np.full(len(age), np.nan)
+        imported = rules.is_imported(rows)
         if "introduced" in rows:
             hidden = np.maximum(np.asarray(pd.TimedeltaIndex(rows["created"] - rows["introduced"]) / WEEK), 0)
         return cls(
             age=age,
             closed=np.minimum(closed, age),
-            hidden=hidden,
+            hidden=np.where(imported, np.nan, hidden),
+            imported=imported,
             open=(rows["state"] == rules.OPEN).to_numpy(),
             fault=(rows["class"] == rules.FAULT).to_numpy(),
             duplicate=(rows["class"] == rules.DUPLICATE).to_numpy(),
@@ -59,6 +63,11 @@ class Tickets:
     @cached_property
     def rows_by_version(self) -> dict[str, rules.Rows]:
         return rows_by_name(self.versions)
+
+    @property
+    def arrived(self) -> Mask:
+        """Mark the faults that were reported on the day that their age gives."""
+        return self.fault & ~self.imported
 
     def only(self, kept: Mask | rules.Rows) -> Self:
         return type(self)(*(getattr(self, field.name)[kept] for field in fields(self)))
@@ -78,8 +87,9 @@ class Tickets:
         )
 
     def weekly(self, weeks: int, weights: Floats | None = None) -> Floats:
-        """Count the tickets of each week, the latest week first."""
-        return np.bincount(self.age.astype(int), weights, weeks)[:weeks].astype(float)
+        """Count the tickets that arrived in each week, the latest week first."""
+        counted = np.where(self.imported, 0, 1 if weights is None else weights)
+        return np.bincount(self.age.astype(int), counted, weeks)[:weeks].astype(float)
 
 
 def rows_by_name(cells: "pd.Categorical[str]") -> dict[str, rules.Rows]:
@@ -167,11 +177,14 @@ class TrackerTotals(Value):
     versions: dict[str, Sparse]
     closings: Closings
     dated: DatedFaults = DatedFaults()
+    imported: int = 0
+    """The tickets of an import that the tracker begins with. The weekly counts leave them out."""
 
     @classmethod
     def of(cls, tickets: Tickets) -> Self:
         weeks_ago = tickets.age.astype(int)
-        kinds = {"reports": np.ones_like(tickets.fault), "faults": tickets.fault, "open": tickets.fault & tickets.open}
+        faults = tickets.arrived
+        kinds = {"reports": ~tickets.imported, "faults": faults, "open": faults & tickets.open}
         weeks, versions = int(weeks_ago.max(initial=0)) + 1, {}
         for name, rows in tickets.rows_by_version.items():
             own = weeks_ago[rows]
@@ -180,6 +193,5 @@ class TrackerTotals(Value):
             versions[name] = {"weeks_ago": kept.tolist(), **counts}
         whole = {kind: np.bincount(weeks_ago, counted, weeks).tolist() for kind, counted in kinds.items()}
         closings = Closings.of(tickets, -(-weeks // QUARTER))
-        return cls.model_validate(
-            whole | {"versions": versions, "closings": closings, "dated": DatedFaults.of(tickets)}
-        )
+        rest = {"closings": closings, "dated": DatedFaults.of(tickets), "imported": int(tickets.imported.sum())}
+        return cls.model_validate(whole | rest | {"versions": versions})

@@ -67,6 +67,7 @@ KNOWN = {
     "type": frozenset(vocabulary.DEFECT + vocabulary.NOT_DEFECT),
 }
 TICKET_ADDRESS = re.compile(r"https?://\S+/(issues|pulls?|pull-requests|pullrequests|merge_requests)/\d+/?")
+VERSION = re.compile(r"[vV]?\d{1,3}(\.\d{1,3}){1,3}")
 MOST_BY_CONTENT, MOST_WARNED, MOST_CHOICES = 40, 3, 20
 WORDS = Lexicon(Counting())
 
@@ -102,6 +103,8 @@ class Candidate:
         """Tell whether the cells show that the column is not the field that its header names."""
         if field == "fixed_by":  # It is more often a person.
             return not all(re.search("[0-9a-fA-F]{40}", cell) for cell in self.cells)
+        if field == "introduced" and not self.is_dates:  # It may name a phase or a version.
+            return 2 * sum(bool(VERSION.fullmatch(c)) or WORDS.finder(c) == TEST for c in self.cells) > len(self.cells)
         if field == "versions" and fold(self.name) in FINDERS:
             return 2 * sum(WORDS.finder(cell) in (USER, TEST) for cell in self.cells) > len(self.cells)
         return False

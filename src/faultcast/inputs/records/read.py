@@ -1,9 +1,10 @@
 """A tracker's table, or several overlapping ones, as the one table of records that counting works on."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime, time, timedelta
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,14 +18,16 @@ from faultcast.inputs.tables.column_names import COLUMNS, TABLE, Dialect, recogn
 from faultcast.inputs.tables.dates import NEVER, DateColumn, Moments, decide_order, from_utc
 from faultcast.inputs.tables.export import Export
 from faultcast.inputs.tables.table import Cells, Table
-from faultcast.inputs.vocabulary import fold, words
-from faultcast.settings.source import Source
+from faultcast.inputs.vocabulary import NO_VALUE, fold, words
+from faultcast.settings.source import DateOrder, Source
 
 IDENTITY = ["id", "created", "wording"]
 LONGEST_HEADER, MOST_HINTS, WIDEST_SHEET = 80, 3, 40
 DEFECT_LOG = words("bug, defect, 결함, 不具合, 障害, バグ, 缺陷, дефект")
 EVENTS = ("created", "updated", "resolved")
 DATES = (*EVENTS, "introduced")
+# Read as a spreadsheet's day, a build number such as 10234 would lie before this.
+EARLIEST_ORIGIN, MOST_UNREAD = np.datetime64("1975-01-01"), 0.05
 LONGEST_GAP, SLACK, MOST_ABSURD = pd.Timedelta(days=3653), pd.Timedelta(days=2), 0.05
 
 
@@ -66,10 +69,8 @@ def read_records(table: Table, source: Source, warnings: list[Cause], dialect: D
         raise InputError(f"column '{table.header[columns['created'][0]]}' holds no dates. {NAME_CREATED}")
 
     for name in sorted(moments.keys() - {"created"}):
-        filled = np.flatnonzero(np.isnat(moments[name]) & is_record & (cells[name] != "")).tolist()
-        if unread := [row for row in filled if re.search(r"\w", cells[name][row])]:
-            place = table.cell(unread[0], columns[name][0])
-            warnings.append(because("unreadable-dates", count=len(unread), field=name, place=place))
+        place = partial(table.cell, column=columns[name][0])
+        warnings += _unreadable_dates(name, np.where(is_record, cells[name], ""), moments[name], place)
     _warn_if_cut(table, dialect, size, warnings)
     frame["repeated"] = "id" in cells and _repeated(frame)
     if frame["repeated"].any():
@@ -103,17 +104,41 @@ def _dates(
     table: Table, columns: dict[str, list[int]], cells: dict[str, Cells], source: Source
 ) -> tuple[dict[str, Moments], DateColumn]:
     parsed = {name: DateColumn(cells[name], months_are_dates=True) for name in EVENTS if name in cells}
-    # Such a column may also name a phase or a build, and so must neither pass for dates nor decide their order.
-    origins = {name: DateColumn(cells[name], numbers_are_dates=False) for name in cells.keys() & {"introduced"}}
-    headers = {name: table.header[columns[name][0]] for name in parsed | origins}
+    headers = {name: table.header[columns[name][0]] for name in parsed}
     order = source.date_order or decide_order({headers[name]: column for name, column in parsed.items()})
     zone = source.zone
     moments = {
         # GitLab states the zone in the header instead of in each value.
         name: from_utc(column.moments(order, "UTC"), zone) if "UTC" in headers[name] else column.moments(order, zone)
-        for name, column in (parsed | origins).items()
+        for name, column in parsed.items()
     }
+    if "introduced" in cells:
+        is_settled = source.date_order or any(s.unordered for column in parsed.values() for s in column.spellings)
+        moments["introduced"] = _origins(cells["introduced"], order if is_settled else None, zone)
     return moments, parsed["created"]
+
+
+def _unreadable_dates(field: str, cells: Cells, moments: Moments, place: Callable[[int], Cause]) -> Iterator[Cause]:
+    unread = [row for row in np.flatnonzero(np.isnat(moments) & (cells != "")).tolist() if fold(cells[row])]
+    if field == "introduced":
+        read = int((~np.isnat(moments)).sum())
+        # Among dates, "n/a" is as good as an empty cell.
+        lost = [row for row in unread if not read or fold(cells[row]) not in NO_VALUE]
+        if len(lost) > MOST_UNREAD * read:
+            yield because("unreadable-origins", count=len(lost), filled=read + len(lost), place=place(lost[0]))
+            return
+    if unread:
+        yield because("unreadable-dates", count=len(unread), field=field, place=place(unread[0]))
+
+
+def _origins(cells: Cells, order: DateOrder | None, zone: str) -> Moments:
+    """Read the days on which faults came in. The column may hold other things, so it decides no other's order."""
+    column = DateColumn(cells)
+    try:
+        moments = column.moments(order or decide_order({"": column}), zone)
+    except InputError:
+        return np.full(len(cells), NEVER)
+    return np.where(moments > EARLIEST_ORIGIN, moments, NEVER)
 
 
 def _record_rows(

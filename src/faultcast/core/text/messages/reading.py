@@ -39,6 +39,23 @@ MESSAGES = {
         "No record is open, though some of the recent ones should still be. The open tickets seem to be missing.",
         "Export the open ones too or, if there are none, set source.complete (--complete).",
     ),
+    "open-only": (
+        "Hardly any record is closed, though {count:,} are over {weeks} weeks old. The closed ones seem to be missing.",
+        "Export the closed ones too or, if there are none, set source.complete (--complete).",
+    ),
+    "begins-with-import": (
+        "The tracker begins with an import of {count:,} tickets on {day:day}. They count as found, but are left out of "
+        "the pace and the trend.",
+        "If they were really found then, set counting.imports = false.",
+    ),
+    "recent-import": (
+        "{what} It takes {weeks} weeks of new tickets to show the pace.",
+        "To be judged sooner, add the old tracker's export, with the days on which its tickets were reported.",
+    ),
+    "unreadable-origins": (
+        "{count:,} of the {filled:,} days on which faults came in are unreadable, the first at {place}.",
+        'Write them as 2024-01-31, or ignore the column with source.columns.introduced = "".',
+    ),
     "by-milestone": (
         "The version is a milestone. The counts are of the faults that are to be fixed in it, not of those seen in it."
     ),
