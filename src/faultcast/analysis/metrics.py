@@ -77,12 +77,18 @@ def _measured(definition: Definition, inputs: MetricInputs, time_unit: str) -> M
     figures: dict[str, object] = {"status": "measured", "value": value, "inputs": known}
     for name, estimate in given.items():
         if isinstance(estimate, Range):
-            given_ends = estimate.lower, estimate.upper
-            ends = [None if end is None else definition.compute(known | {name: end}) for end in given_ends]
+            ends = [_at_end(definition, known, name, end) for end in (estimate.lower, estimate.upper)]
             # More faults are always worse, so where higher is better the ends change places.
             figures["lower"], figures["upper"] = ends if definition.better == "lower" else ends[::-1]
             figures["status"] = "estimated"
     return blank.model_copy(update=figures)
+
+
+def _at_end(definition: Definition, known: Mapping[str, float], name: str, end: float | None) -> float | None:
+    try:
+        return None if end is None else definition.compute({**known, name: end})
+    except ZeroDivisionError:  # A share of faults that may be none at all has no end on that side.
+        return None
 
 
 def measure_case(case: Case, forecasts: Forecasts | None) -> dict[str, Metric]:

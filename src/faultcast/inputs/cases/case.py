@@ -53,7 +53,7 @@ class Case:
         theirs = (because("in-source", source=other.label, warning=each) for other in others for each in other.warnings)
         tally = self.observation and self.observation.tally
         own = tally.warning_causes or [because("as-written", text=text) for text in tally.warnings] if tally else ()
-        return (*own, *theirs)
+        return (*own, *theirs, *(file.warning for file in self.test_files if file.warning))
 
     @property
     def size_kloc(self) -> float | None:
