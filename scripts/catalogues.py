@@ -13,7 +13,8 @@ from babel.messages.pofile import read_po, write_po
 from faultcast.analysis.limits.requirements import LEVELS
 from faultcast.core.failure_data import HOURS
 from faultcast.core.text.messages import REMEDIES, SENTENCES
-from faultcast.inputs.counting import lexicon, rules
+from faultcast.inputs import lexicon
+from faultcast.inputs.counting import rules
 from faultcast.models.catalogue import _DECLARED
 from faultcast.planning import phases
 from faultcast.settings.metric_catalogue import CATALOGUE, spoken
@@ -45,12 +46,14 @@ def _declared() -> Iterator[tuple[str, Message]]:
         "core/failure_data.py": HOURS,
         "analysis/limits/requirements.py": LEVELS.values(),
         "planning/phases.py": phases.NAMES,
-        "inputs/counting/lexicon.py": [
+        "inputs/lexicon.py": [
             *lexicon.OUTCOMES,
             lexicon.DEFECT,
             lexicon.NOT_DEFECT,
             lexicon.SEVERE,
             lexicon.MILD,
+            lexicon.USER,
+            lexicon.TEST,
         ],
         "inputs/counting/rules.py": [rules.UNDATED, rules.TOO_EARLY, rules.TOO_LATE],
     }

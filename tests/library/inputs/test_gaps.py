@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from faultcast import inspect
+from faultcast import analyze, inspect
 from faultcast.evidence.records_csv import from_csv, to_csv
 from faultcast.inputs.counting.tickets import Tickets, TrackerTotals
 from faultcast.inputs.from_argument import observed, product_of
@@ -50,6 +50,11 @@ def test_an_import_is_found_and_open_but_is_no_arrival(days):
 def test_an_old_import_is_told_and_leaves_no_gap():
     tally = inspect(moved(tracker(), 40)[0])
     assert ([cause.name for cause in tally.warning_causes], tally.gaps) == (["begins-with-import"], ())
+
+
+def test_an_import_does_not_look_like_a_test_that_has_ended():
+    whole = tracker()
+    assert analyze(moved(whole, 12)[0]).residual.median > analyze(whole).residual.median / 2
 
 
 @pytest.mark.parametrize(

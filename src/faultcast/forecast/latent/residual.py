@@ -27,7 +27,9 @@ class FaultsInCode(Residual):
     @cached_property
     def tracker_age(self) -> float:
         found = np.cumsum(self.state.weeks.total)
-        return float((found.searchsorted((1 - self.latent.strays) * found[-1]) + 1) / (1 - self.latent.strays))
+        age = float((found.searchsorted((1 - self.latent.strays) * found[-1]) + 1) / (1 - self.latent.strays))
+        # A tracker that begins with an import is younger than its product, by a time that it does not show.
+        return max(age, self.latent.prior_age) if self.state.totals.imported else age
 
     @cached_property
     def lines(self) -> ReleaseLines:
@@ -39,7 +41,7 @@ class FaultsInCode(Residual):
         state = self.state
         if state.setting == "frozen" or state.weeks.uncapped.sum() < state.series.least_faults:
             return 0.0
-        if state.setting != "auto":
+        if state.setting != "auto" or state.totals.imported:
             return 1.0
         c = self.latent
         age = float(
@@ -141,7 +143,7 @@ class FaultsInCode(Residual):
                 basis="data" if inputs.dated_share >= 0.5 else "borrowed",
                 cause=self._grounds(),
                 horizon=horizon,
-                last_horizon=int((state.tickets.fault & (state.tickets.age * state.week < horizon)).sum()),
+                last_horizon=int((state.tickets.arrived & (state.tickets.age * state.week < horizon)).sum()),
                 unnamed_share=state.unnamed_share if self.development == "releases" else None,
                 unused_weeks=(unused := _unused_weeks(state)),
                 is_unused=(unused or 0) >= state.constants.live_weeks,

@@ -129,7 +129,7 @@ def _with_tracker(view: TicketsToCome, trend: Trend, horizon: float) -> Forecast
         calibrated_residual=residual,
         intensity=arrivals.intensity().mean_range(),
         fan=fan_of(arrivals, horizon),
-        last_horizon=int((tickets.fault & (tickets.age * state.week < horizon)).sum()),
+        last_horizon=int((tickets.arrived & (tickets.age * state.week < horizon)).sum()),
         unnamed_share=state.unnamed_share if view.development == "releases" else None,
     )
     # New releases will bring new faults, so a whole product has no day on which it meets a limit.

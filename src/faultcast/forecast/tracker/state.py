@@ -175,7 +175,8 @@ class TrackerState:
         end = max(self.end - self.skipped * self.week, min(self.now, 1))
         ends = np.append(np.arange(1, end - 1e-9), end)
         periods = np.clip(np.floor(self.now - self.tickets.age * self.week + 1e-9), 0, len(ends) - 1).astype(int)
-        found = np.cumsum(np.bincount(periods, self.triage.standing(self.tickets), len(ends))).round()
+        standing = np.where(self.tickets.imported, 0, self.triage.standing(self.tickets))
+        found = np.cumsum(np.bincount(periods, standing, len(ends))).round()
         return Counts(ends, np.diff(found, prepend=0), self.clock)
 
 

@@ -11,8 +11,8 @@ from faultcast.core.errors import InputError
 from faultcast.core.user_files import folder_name
 from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.filters import Filtered, fits
-from faultcast.inputs.counting.lexicon import values_of
 from faultcast.inputs.counting.tickets import rows_by_name
+from faultcast.inputs.lexicon import values_of
 from faultcast.inputs.pull import Pulled
 from faultcast.settings.product import Product
 from faultcast.settings.source import Reference
