@@ -19,7 +19,7 @@ from faultcast.core.user_files import from_disk
 from faultcast.inputs.cases.case import Case
 from faultcast.inputs.cases.earlier_runs import ReportKind, RunContext
 from faultcast.portfolio.summary import Summary
-from faultcast.report.text import code_size, origins, shipping, tables, wording
+from faultcast.report.text import origins, shipping, tables, wording
 from faultcast.report.text.background import background
 from faultcast.report.text.blocks import TextTable, ranged
 from faultcast.report.text.page_one import page_one
@@ -199,8 +199,6 @@ def _show_evidence(result: Result) -> None:
         say(f"{fact.label}: {fact.text}")
     for cause in result.missing:
         say(cause.english)
-    if lines := result.product.lines:
-        say(f"Size: {code_size.summary(lines)}")
     if not result.product.size_kloc:
         say("Densities: not measured. Give --size-kloc or --size-of.")
     if result.estimate and result.estimate.cause and (remedies := result.estimate.cause.remedies):

@@ -113,6 +113,7 @@ def _same(inputs: StoredCase, result: Result) -> Verification:
 def _not_compared(files: Files, inputs: StoredCase, result: Result, cause: str) -> Verification:
     links = [record.link for group in (inputs.changes.groups if inputs.changes else ()) for record in group.records]
     links += [ticket.link for group in (result.work.groups if result.work else ()) for ticket in group.tickets]
+    links += [ticket.link for group in (result.work.groups if result.work else ()) for ticket in group.tickets]
     if not inputs.branding.templates and (parts := foreign_parts(files[PDF], links)):
         raise ChangedError(f"it holds {' and '.join(parts)}, which faultcast did not write.")
     if not inputs.branding.templates:

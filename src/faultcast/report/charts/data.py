@@ -31,6 +31,7 @@ from faultcast.report.charts.svg import (
     plot,
     time_axis,
 )
+from faultcast.report.text.comparison import LINES_SHOWN
 from faultcast.report.text.wording import is_supported, takes_new_code
 
 RECENT_HORIZONS = 4
@@ -41,7 +42,14 @@ def data_charts(result: Result) -> dict[str, Callable[[], Chart | None]]:
     if (timeline := result.timeline) is None:
         return {}
     of_timeline = {"fan": _fan, "lanes": _lanes, "plan": _plan, "rate": _rate, "fit": _fit}
-    of_result = {"glide": _glide, "trend": _trend, "backtest": _backtest, "history": _history, "hiding": _hiding}
+    of_result = {
+        "glide": _glide,
+        "trend": _trend,
+        "backtest": _backtest,
+        "history": _history,
+        "hiding": _hiding,
+        "escapes": escapes_chart,
+    }
     return {name: partial(draw, result, timeline) for name, draw in of_timeline.items()} | {
         name: partial(draw, result) for name, draw in of_result.items()
     }
@@ -103,6 +111,26 @@ def _plan(result: Result, timeline: Timeline) -> Chart | None:
     across = Axis(0, plan.planned, ticks, _("{units} remaining in the plan", units=units(unit_of(result.clock))))
     marks = [line(timeline.cumulative, _("Found")), *_fanned(plan.spent, found, plan.fan, _("Forecast"), base=found)]
     return plot(_("Faults found, against the testing that remains"), marks, across, height=230, top=5 * found)
+
+
+def escapes_chart(result: Result) -> Chart | None:
+    """Draw each release's escapes by its age, with the earlier releases in grey."""
+    lines = [each for each in result.comparison.releases[-LINES_SHOWN:] if each.by_week] if result.comparison else []
+    if not (result.comparison and any(each.by_week[-1] for each in lines)):
+        return None
+    marks = [
+        Mark(
+            "line",
+            range(len(each.by_week) + 1),
+            (0, *each.by_week),
+            each.line,
+            *((BLUE, 0) if is_this else (GREY, dash)),
+        )
+        for dash, each in enumerate(lines, 1)
+        for is_this in [each.line == result.comparison.line]
+    ]
+    weeks = max(len(each.by_week) for each in lines)
+    return plot(_("Escapes, by weeks since release"), marks, number_axis(0, weeks, min(weeks, 13)), height=115)
 
 
 def _lanes(result: Result, timeline: Timeline) -> Chart | None:

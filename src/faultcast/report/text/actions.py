@@ -5,19 +5,69 @@ from collections.abc import Iterator
 
 from faultcast.analysis.limits.rules import Alert
 from faultcast.analysis.result import Result
+from faultcast.analysis.work_list import WorkList
 from faultcast.core.text.formatting import counted, day
-from faultcast.core.text.i18n import _, prose
+from faultcast.core.text.i18n import _, marked, prose
 from faultcast.report.text import shipping
-from faultcast.report.text.blocks import Answer
+from faultcast.report.text.blocks import Answer, TextTable, shortened
 from faultcast.report.text.changes import since_last_run
+from faultcast.report.text.wording import is_limited
 from faultcast.settings.metric_catalogue import ALERTABLE
 
-MOST_ACTIONS = 3
+MOST_ACTIONS, TICKETS_SHOWN = 2, 6
+KINDS = {
+    "new severe": marked("new and severe"),
+    "oldest severe": marked("severe, still open"),
+    "reopened": marked("reopened"),
+    "regression": marked("regression"),
+}
 
 
 def today(result: Result) -> Answer | None:
-    said = list(filter(None, (*what_to_do(result), since_last_run(result))))
-    return Answer(_("What needs someone today?"), said[0], prose(*said[1:]), key="today") if said else None
+    said = list(filter(None, (*what_to_do(result), *_work_in_brief(result), since_last_run(result))))
+    table = work_table(result.work) if result.work else None
+    if not (said or table):
+        return None
+    return Answer(_("What needs someone today?"), "".join(said[:1]), prose(*said[1:]), table=table, key="today")
+
+
+def _work_in_brief(result: Result) -> Iterator[str]:
+    if (work := result.work) is None:
+        return
+    totals = {group.kind: group.total for group in work.groups}
+    if new := totals.get("new severe"):
+        yield counted(
+            "{n} severe fault is new since {day}.", "{n} severe faults are new since {day}.", new, day=day(work.since)
+        )
+    if (severe := result.segments.severe) and severe.open is not None and not is_limited(result, "open-faults:severe"):
+        if severe.open:
+            yield counted("{n} severe fault is open.", "{n} severe faults are open.", severe.open)
+        elif not result.is_doubtful:
+            yield _("No fault marked as severe is open.")
+    if reopened := totals.get("reopened"):
+        yield counted("{n} open fault was reopened.", "{n} open faults were reopened.", reopened)
+    if regressions := totals.get("regression"):
+        yield counted("{n} regression is open.", "{n} regressions are open.", regressions)
+
+
+def work_table(work: WorkList) -> TextTable | None:
+    """List the first tickets of each kind, and as many more of each in turn as there is room for."""
+    by_turn = sorted(
+        (turn, place, ticket) for place, group in enumerate(work.groups) for turn, ticket in enumerate(group.tickets)
+    )
+    chosen = sorted((place, turn, ticket) for turn, place, ticket in by_turn[:TICKETS_SHOWN])
+    rows = [
+        (
+            ticket.id or _("(no id)"),
+            _(KINDS[work.groups[place].kind]),
+            day(ticket.created),
+            shortened(ticket.title or "", 75),
+        )
+        for place, _turn, ticket in chosen
+    ]
+    width = 4 if any(title for *_cells, title in rows) else 3
+    header, links = (_("Ticket"), _("Why"), _("Created"), _("Title")), [ticket.link for *_order, ticket in chosen]
+    return TextTable(header[:width], [row[:width] for row in rows], words=width, links=links) if rows else None
 
 
 def what_to_do(result: Result) -> list[str]:
@@ -25,7 +75,7 @@ def what_to_do(result: Result) -> list[str]:
         return [_("Have the source fixed before you act on these figures.")]
     if result.run.kind == "evaluation":
         return list(_to_accept(result))
-    firing = (alert for alert in result.alerts if alert.state == "firing")
+    firing = sorted((alert for alert in result.alerts if alert.state == "firing"), key=lambda alert: alert.is_predicted)
     actions = [*(action for alert in firing for action in _to_meet(alert, result)), *_to_accept(result)]
     if result.ship and not actions and any(limit.met is False for limit in result.ship.limits):
         actions.append(_("Plan for a limit that will probably be broken on {day}.", day=day(result.ship.day)))
@@ -53,4 +103,4 @@ def _to_meet(alert: Alert, result: Result) -> Iterator[str]:
         if result.estimate.development in (None, "frozen"):
             yield _("Hold the release, and keep testing.")
         else:
-            yield _("Decide whether to accept the faults that remain: more testing will not lower this figure.")
+            yield _("Decide whether to accept the faults that remain: more testing will not lower their estimate.")

@@ -6,7 +6,7 @@ from faultcast.analysis.result import Result
 from faultcast.core.text.causes import because
 from faultcast.core.text.formatting import counted, duration, number, percent, when
 from faultcast.core.text.i18n import _, marked, prose
-from faultcast.report.text import fit_text, origins, wording
+from faultcast.report.text import code_size, fit_text, origins, wording
 from faultcast.report.text.blocks import Fact
 from faultcast.report.text.remaining import to_expect
 from faultcast.settings.metric_catalogue import DENSITIES
@@ -33,6 +33,7 @@ def background(result: Result) -> Iterator[Fact]:
         _("Best fit"): fit_text.best_fit(result),
         _("Latent densities"): _latent_densities(result),
         _("Faults that remain"): estimate.why(with_remedy=False) if estimate and estimate.in_code else "",
+        _("Size"): code_size.summary(result.product.lines) if result.product.lines else "",
         _("Repository"): origins.repository_sentence(result),
     }
     return (Fact(label, text) for label, text in lines.items() if text)
@@ -76,7 +77,9 @@ def trend_sentence(result: Result) -> str:
     if (recent := trend.recent) is None:
         return _(OVERALL[trend.verdict])
     lately = _(LATELY[recent.verdict if recent.failures else "silence"], since=when(result.clock, recent.start))
-    return lately if wording.takes_new_code(result) else prose(_(OVERALL[trend.verdict]), lately)
+    if wording.takes_new_code(result):
+        return lately
+    return prose(_(OVERALL[trend.verdict]), "" if recent.failures and recent.verdict == trend.verdict else lately)
 
 
 def _latent_densities(result: Result) -> str:

@@ -45,7 +45,7 @@ def best_fit(result: Result) -> str:
     """Name a tracker's best fit. A single series has a section on its curve."""
     if has_growth_curve(result) or not (ranked := _ranked(result)):
         return ""
-    return _("{model}, by AIC. No figure rests on it, since new code keeps coming.", model=term(ranked[0].title))
+    return _("{model}, by AIC. No figure rests on it.", model=term(ranked[0].title))
 
 
 def model_table(result: Result) -> TextTable:

@@ -10,6 +10,7 @@ from faultcast.core.text.i18n import _, marked, prose, term
 from faultcast.report.text import terms, wording
 from faultcast.report.text.actions import today
 from faultcast.report.text.blocks import Answer, TextTable, Tone
+from faultcast.report.text.comparison import releases
 from faultcast.report.text.remaining import by_methods, leading_figures, remaining
 
 __all__ = ["as_lines", "limits", "page_one", "releases", "remaining", "today"]
@@ -81,7 +82,3 @@ def _figure(key: str, result: Result) -> str:
     if result.metrics[key].value is None:
         return NOTHING
     return _("see below") if key in leading_figures(result) else wording.figure_of(result, key)
-
-
-def releases(result: Result) -> Answer | None:
-    return None

@@ -10,6 +10,7 @@ from faultcast.forecast.tracker.release_table import Release
 from faultcast.inputs.counting.fields import Reading
 from faultcast.inputs.counting.observation import Tally
 from faultcast.report.text.blocks import TextTable, cell, shortened
+from faultcast.report.text.wording import bounds_on
 
 RELEASES_SHOWN, COMPONENTS_SHOWN, RISING_SHOWN = 5, 4, 2
 
@@ -26,10 +27,11 @@ def release_table(result: Result) -> TextTable | None:
         _("Live release"): lambda release: shortened(release.version),
         _("Found"): lambda release: number(release.found),
         _("Open"): lambda release: number(release.open),
-        _("Not yet found (90% range)"): lambda release: cell(release.residual),
+        _("Not yet found (90% range)"): lambda release: cell(release.residual, bounds_on(result, "residual-faults")),
     }
     if estimate.in_code:
-        columns[_("New in its line")] = lambda release: cell(release.residual_new)
+        if not (result.comparison and any(line.residual_new.median for line in result.comparison.releases)):
+            columns[_("New in its line")] = lambda release: cell(release.residual_new)
         note = _("One release stands for each line. Lines share code, and so faults: do not add the rows up.")
     else:
         columns[_("In {coming}", coming=coming(result.clock, estimate.horizon))] = lambda each: cell(each.forecast)

@@ -158,6 +158,16 @@ def bounds_on(result: Result, figure: str) -> list[float | None]:
     return limits + [bound for rating in ratings for bound in (rating.limit, rating.target, rating.exceeds)]
 
 
+def is_limited(result: Result, figure: str) -> bool:
+    """Tell whether page one's table of limits gives a figure, so that no other part needs to."""
+    rules = () if result.run.kind == "evaluation" else result.alerts
+    return any(alert.figure_key == figure and alert.state != "undetermined" for alert in rules)
+
+
+def times_usual(multiple: float | None) -> str:
+    return "" if multiple is None else _("That is {multiple} times the usual.", multiple=number(multiple, 2))
+
+
 def alert_figure(alert: Alert) -> str:
     if alert.figure.lower is None:
         return beside(alert.figure.median, [alert.limit], 3)
