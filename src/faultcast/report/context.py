@@ -19,6 +19,7 @@ from faultcast.report.text import (
     actions,
     audit,
     background,
+    changes,
     code_size,
     fit_text,
     origins,
@@ -31,7 +32,6 @@ from faultcast.report.text import (
 from faultcast.report.text.answers import answers
 from faultcast.report.text.blocks import with_range
 from faultcast.report.text.calculation import calculation
-from faultcast.report.text.changes import change_lines
 from faultcast.report.text.page_one import page_one
 from faultcast.report.typesetting import families
 from faultcast.settings.metric_catalogue import DENSITIES
@@ -138,7 +138,8 @@ NAMES: dict[str, Callable[[Result], object]] = {
     "word_table": lambda result: result.data and tables.word_table(result.data),
     "code_size": lambda result: result.product.lines and code_size.section(result.product.lines),
     "origins_sentence": origins.origins_sentence,
-    "change_lines": change_lines,
+    "change_lines": changes.change_lines,
+    "change_details": lambda result: prose(*changes.details(result, changes.TOLD)),
     "backlog_sentence": shipping.backlog_sentence,
     "missing": lambda result: [cause.worded for cause in result.missing],
     "warnings": _warnings,

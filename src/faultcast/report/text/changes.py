@@ -1,6 +1,6 @@
 """What changed since the last run, in plain sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from faultcast.analysis.limits.source_health import has_lost_records
@@ -14,6 +14,7 @@ from faultcast.report.text.blocks import Answer
 from faultcast.report.text.wording import method_change
 
 KINDS_IN_HEADLINE, MOVES_SHOWN = 2, 3
+TOLD = ("residual-faults",)
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def what_changed(result: Result) -> Answer:
         return Answer(question, _("No earlier run"), "")
     if sentence := method_change(result):
         return Answer(question, _("The forecast method changed"), sentence)
-    return Answer(question, _headline(result, now.faults - result.earlier_runs[-1].faults), prose(*_details(result)))
+    return Answer(question, _headline(result, now.faults - result.earlier_runs[-1].faults), prose(*details(result)))
 
 
 def since_last_run(result: Result) -> str:
@@ -64,7 +65,7 @@ def since_last_run(result: Result) -> str:
 
 def why_moved(result: Result) -> str:
     """Say why the residual is not what it was on the last run."""
-    cause = result.moves.get("residual-faults")
+    cause = result.moves.get(TOLD[0])
     return method_change(result) or ("" if cause is None or result.is_doubtful else cause.fact)
 
 
@@ -85,9 +86,11 @@ def _headline(result: Result, added: int) -> str:
     return _("No new fault") if result.changes is None else _("No fault changed")
 
 
-def _details(result: Result) -> Iterator[str]:
-    now, last = result.snapshot, result.earlier_runs[-1]
-    assert now is not None
+def details(result: Result, told: Collection[str] = ()) -> Iterator[str]:
+    """Say what else differs from the last run. The moves of the `told` figures are on page one."""
+    if not ((now := result.snapshot) and result.earlier_runs):
+        return
+    last = result.earlier_runs[-1]
     yield _("The last run was on {day}.", day=day(last.issued))
     if result.changed_settings:
         yield _("These settings differ: {listed}.", listed=", ".join(result.changed_settings))
@@ -96,7 +99,9 @@ def _details(result: Result) -> Iterator[str]:
     # Figures that moved with a loss of records say nothing of the product.
     if not (has_lost_records(last) or has_lost_records(now)):
         limited = {alert.figure_key for alert in result.alerts}
-        keys = sorted(result.moves, key=lambda key: key not in limited)[:MOVES_SHOWN]
+        keys = sorted((key for key in result.moves if key not in told), key=lambda key: key not in limited)[
+            :MOVES_SHOWN
+        ]
         yield from (result.moves[key].fact for key in keys)
     for alert in result.alerts:
         if (was := last.states.get(alert.key, alert.state)) != alert.state:
