@@ -36,6 +36,7 @@ from faultcast.report.text.page_one import page_one
 from faultcast.report.typesetting import families
 from faultcast.settings.metric_catalogue import DENSITIES
 
+CROWDED = 4
 WARNINGS_SHOWN = {"nightly": 5, "evaluation": 8}
 FILTERS: dict[str, Callable[..., object]] = {
     **{name: getattr(formatting, name) for name in ("number", "rough", "percent", "p_value", "day")},
@@ -109,6 +110,13 @@ def _warnings(result: Result) -> list[str]:
 def _leading_charts(result: Result) -> tuple[str, ...]:
     """List page one's charts, of which it shows the first that there is. A single series keeps its growth curve."""
     return ("plan", "escapes", "fan") if wording.has_growth_curve(result) else ("escapes", "glide", "fan")
+
+
+def _second_charts(result: Result) -> tuple[str, ...]:
+    """List page two's charts likewise. It has room for one, unless many warnings and changes fill it."""
+    if len(result.warning_causes) + len(result.changes or ()) > CROWDED:
+        return ()
+    return ("glide", "history") if result.ship else ("history", "glide")
 
 
 def _models(result: Result) -> list[ModelRow]:
@@ -187,6 +195,7 @@ def context_of(result: Result, branding: Branding) -> Mapping[str, Any]:
         "fonts": families(),
         "charts": charts,
         "lead_chart": Lazy(lambda: next((name for name in _leading_charts(result) if name in charts), None)),
+        "second_chart": Lazy(lambda: next((name for name in _second_charts(result) if name in charts), None)),
         "sections": Lazy(audit.sections),
         "metric_tables": Lazy(metrics),
         "has_unconfirmed": Lazy(lambda: any(not row.confirmed for rows in metrics().values() for row in rows)),
