@@ -16,8 +16,8 @@ from pydriller import Git
 from timing import FAULTCAST, best_of, process, show
 
 import faultcast
-from faultcast.inputs.repository.cache import open_cache
-from faultcast.inputs.repository.history import fixes_up_to, main_line, refs_of
+from faultcast.inputs.repository.clone import Place, open_clone
+from faultcast.inputs.repository.fixes import Ticket, link
 from faultcast.inputs.repository.links import LinkRules, ticket_key
 
 FIXES, FILES, LINES = 150, 30, 600
@@ -52,10 +52,14 @@ with tempfile.TemporaryDirectory() as scratch:
     result = faultcast.analyze(export, repository=clone, size_kloc=1)
     ours = time.perf_counter() - start
 
-    keys = [ticket_key(key) for key in pd.read_csv(export).iloc[:, 0]]
-    with open_cache(Path(scratch, "faultcast"), clone) as cache:
-        fixes = fixes_up_to(clone, main_line(clone, refs_of(clone)), LinkRules.of(keys, "Jira", None), cache)
-        blamed = [fix.commit for fix in fixes if cache.get("suspects", fix.commit) is not None]
+    table = pd.read_csv(export, usecols=[0, *pd.read_csv(export, nrows=0).columns.get_indexer(["Created"])], dtype=str)
+    tickets = [
+        Ticket(row, ticket_key(key), pd.Timestamp(created).timestamp(), np.nan, True, [], [])
+        for row, key, created in table.itertuples()
+    ]
+    with open_clone(Place(clone), Path(scratch, "faultcast"), [], int(time.time())) as opened:
+        linked = link(opened, tickets, LinkRules.of((ticket.key for ticket in tickets), "Jira", None))
+    blamed = {fix.commit for fault in linked for fix in fault.fixes}
     # PyDriller writes to a repository's configuration, so it gets a clone of its own.
     subprocess.run(["git", "clone", "--quiet", "--shared", clone, copy := Path(scratch, "copy")], check=True)
     driller, start = Git(str(copy)), time.perf_counter()

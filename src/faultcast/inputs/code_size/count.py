@@ -17,6 +17,7 @@ from faultcast.core.errors import InputError, suggest
 from faultcast.core.user_files import marked_encoding, naming
 from faultcast.inputs.code_size.lines import LanguageLines, LineCount
 from faultcast.inputs.repository import git
+from faultcast.inputs.repository.product_code import ProductCode, is_code
 from faultcast.inputs.repository.programs import run
 from faultcast.settings.size import CounterName, Size
 
@@ -95,16 +96,21 @@ class Tree:
     submodules: tuple[str, ...] = ()
 
 
-def copy_ref(folder: Path, ref: str, is_excluded: IsExcluded, into: Path) -> Tree:
+def copy_ref(folder: Path, ref: str, is_excluded: IsExcluded, into: Path, own_code: bool) -> Tree:
     if not (commit := git.commit_of(folder, ref)):
         raise InputError(
             f"the repository has no commit, branch or tag '{ref}'. Check the name, or fetch it: faultcast never does."
         )
     entries = git.committed(folder, commit)
     files = [entry for entry in entries if entry.mode in git.FILE_MODES]
-    kept = [entry for entry in files if not is_excluded(entry.path)]
-    for number, (entry, content) in enumerate(zip(kept, git.contents(folder, kept), strict=True)):
-        _copy(into, number, entry.path, content)
+    own = ProductCode.of(folder, files, ()) if own_code else None
+    kept = [entry for entry in files if not is_excluded(entry.path) and (not own or own.holds(entry.path))]
+    # A clone may lack its largest files. Only a file of code is missed.
+    lacking = git.missing_blobs(folder, {entry.object_id for entry in kept if not is_code(entry.path)})
+    readable = [entry for entry in kept if entry.object_id not in lacking]
+    for number, (entry, content) in enumerate(zip(readable, git.contents(folder, readable), strict=True)):
+        if not own or own.holds(entry.path, content):
+            _copy(into, number, entry.path, content)
     return Tree(len(files) - len(kept), commit, False, _submodules(entries, is_excluded))
 
 
@@ -156,13 +162,21 @@ def _submodules(entries: Sequence[git.Entry], is_excluded: IsExcluded) -> tuple[
     return tuple(os.fsencode(path).decode(errors="replace") for path in paths)
 
 
-def count_lines(size: Size) -> LineCount:
+def count_lines(size: Size, only: tuple[str, ...] = (), *, own_code: bool = False) -> LineCount:
+    """Count a folder's lines of code, or `only` those under some of its folders, each of which ends in a slash.
+
+    With `own_code`, a ref is counted without its tests and its vendored and generated files.
+    """
     with naming(f"size: {size.folder}"), TemporaryDirectory(prefix="faultcast-size-") as scratch:
         if not size.folder.is_dir():
             raise InputError(f"{'not a' if size.folder.exists() else 'no such'} folder. Check the path.")
         folder, copy = size.folder.resolve(), Path(scratch)
-        counter, is_excluded = installed_counter(size.counter), _excluding(size)
-        tree = copy_ref(folder, size.ref, is_excluded, copy) if size.ref else copy_folder(folder, is_excluded, copy)
+        counter, is_excluded = installed_counter(size.counter), _excluding(size, only)
+        tree = (
+            copy_ref(folder, size.ref, is_excluded, copy, own_code)
+            if size.ref
+            else copy_folder(folder, is_excluded, copy)
+        )
         found = counter.count(copy)
         if not (code := _code(found, size.languages)):
             raise InputError(_why_none(counter.name, found, tree.excluded_files))
@@ -177,7 +191,7 @@ def count_lines(size: Size) -> LineCount:
         )
 
 
-def _excluding(size: Size) -> IsExcluded:
+def _excluding(size: Size, only: tuple[str, ...]) -> IsExcluded:
     roots = tuple(f"{folder.as_posix()}/" for folder in (size.folder.absolute(), size.folder.resolve()))
     for pattern in size.exclude:
         if pattern.startswith((*roots, "~/", "../")):
@@ -187,7 +201,7 @@ def _excluding(size: Size) -> IsExcluded:
         patterns = GitIgnoreSpec.from_lines(each[1:] if each.startswith("./") else each for each in size.exclude)
     except ValueError as error:
         raise InputError(f"exclude: {error}. Write each pattern as in a .gitignore.") from None
-    return patterns.match_file
+    return lambda path: not path.startswith(only or "") or patterns.match_file(path)
 
 
 def _code(found: Sequence[LanguageLines], wanted: Sequence[str]) -> list[LanguageLines]:

@@ -1,22 +1,30 @@
-"""The commits that last touched the lines which a fix changed (the SZZ rule)."""
+"""The commit that last touched the lines which a fix changed (the SZZ rule), looking through sweeping commits."""
 
 import codecs
 import os
 import re
-from collections.abc import Generator
-from contextlib import closing
+from collections import Counter
+from collections.abc import Collection, Generator
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 from typing import NamedTuple
 
-from pathspec import GitIgnoreSpec
-
-from faultcast.inputs.repository import git, product_code
-from faultcast.inputs.repository.history import Fix, time_of
+from faultcast.inputs.repository import git
+from faultcast.inputs.repository.clone import Clone
+from faultcast.inputs.repository.fixes import Fix
+from faultcast.inputs.repository.product_code import is_statement
+from faultcast.inputs.repository.programs import ProgramError
 
 # A commit that changes more files than this is no fix of one fault.
 MOST_FILES, MOST_RANGES = 50, 200
-DIFF = ("-r", "-p", "-M", "-w", "--unified=1", "--full-index", "--no-ext-diff", "--no-textconv", "--no-color")
+# A sweeping commit has nearly no new words in its many lines, or few in its many files.
+SWEPT_LINES, NEW_IN_LINES, SWEPT_FILES, NEW_IN_FILES = 20, 0.05, 20, 0.3
+# Git follows a moved line of this many letters and digits. Its own 40 are more than most single lines have.
+MOVED_LETTERS = 12
+DIFF = ("diff-tree", "-r", "-p", "-M", "-w", "--full-index", "--no-ext-diff", "--no-textconv", "--no-color")
+BLAMED = re.compile(rb"(?s)(\w+) .*?\ncommitter-time (\d+)")
 
 
 class Suspect(NamedTuple):
@@ -35,71 +43,102 @@ class _Change:
     """The lines next to those that were added."""
 
 
+def is_sweeping(clone: Clone, commit: str) -> bool:
+    """Tell whether a commit only reformats, moves or renames much code, and so wrote none of it. Nothing is cached."""
+    added, removed, lines, files = Counter[str](), Counter[str](), 0, 0
+    for part in git.ask(clone.folder, *DIFF, "--unified=0", commit, "--", *clone.code.pathspecs).split("\ndiff --git "):
+        head, _, hunks = part.partition("\n@@ -")
+        if hunks and clone.code.holds(head.partition("\n")[0].rpartition(" b/")[2]):
+            plus, minus = (list(filter(is_statement, re.findall(rf"\n\{sign}(.*)", hunks))) for sign in "+-")
+            added.update(re.findall(r"\w+", " ".join(plus)))
+            removed.update(re.findall(r"\w+", " ".join(minus)))
+            lines, files = lines + len(plus), files + bool(plus and minus)
+    new = (added - removed).total() / max(added.total(), 1)
+    return (lines >= SWEPT_LINES and new <= NEW_IN_LINES) or (files >= SWEPT_FILES and new <= NEW_IN_FILES)
+
+
 class Blamer:
-    def __init__(self, folder: Path, tip: str) -> None:
-        self._folder = Path(folder, git.ask(folder, "rev-parse", "--show-cdup").strip())
-        self.ignored = set(re.findall(r"(?m)^[0-9a-f]{40,64}\b", git.text_of(folder, tip, ".git-blame-ignore-revs")))
-        marked = re.findall(
-            r"(?m)^([^\s#!]\S*)\s.*(?<![!-])linguist-(?:generated|vendored)(?!=false)",
-            git.text_of(folder, tip, ".gitattributes"),
-        )
-        self._generated = GitIgnoreSpec.from_lines(pattern.rstrip("\\") for pattern in marked)
+    """Blames fixes, from any number of threads. `objects` is the folder that `git.index_history` made, if any."""
 
-    def suspects(self, fix: Fix, before: int, ignored_file: Path) -> list[Suspect]:
-        """Blame the lines that a fix removed or, if it only added, those beside them. Its own word outranks both.
+    def __init__(self, clone: Clone, objects: Path | None = None) -> None:
+        self._clone, self._folder, self._objects = clone, clone.folder, objects
+        self._sweeping = dict.fromkeys(clone.ignored, True)
 
-        The search goes back no further than the newest suspect from `before` a time.
+    def origin(self, fix: Fix, before: int) -> Suspect | None:
+        """Find the newest commit from `before` a time that wrote a line which a fix removed.
+
+        If the fix only added lines, those beside them count. A commit that its message blames outranks both.
         """
         changes = self._changes(fix) if fix.parents else []
-        if named := [commit for name in fix.faulty if (commit := git.commit_of(self._folder, name))]:
+        if named := git.present(self._folder, fix.faulty, "--timestamp"):
             path = changes[0].path if changes else ""
-            return [Suspect(commit, time_of(self._folder, commit), path, False) for commit in named]
+            times = [(self._clone.time_of(commit, int(time)), commit) for time, commit in map(str.split, named)]
+            time, commit = max((each for each in times if each[0] <= before), default=(0, ""))
+            return Suspect(commit, time, path, False) if commit else None
         lines = [(c.path, c.removed) for c in changes if c.removed] or [(c.path, c.beside) for c in changes if c.beside]
-        found, floor = [], 0
+        newest = None
         for path, numbers in lines:
-            with closing(self._blame(fix.parents[0], path, numbers, floor, ignored_file)) as newest_first:
-                for each in newest_first:
-                    if each.time > floor and each.commit not in self.ignored:
-                        found.append(each)
-                        if each.time <= before:
-                            floor = each.time
-                            break
-        return found
+            skipped = set[str]()
+            while found := self._newest(fix.parents[0], path, numbers, (newest.time if newest else 0, before), skipped):
+                if not self._is_sweeping(found.commit):
+                    newest = found
+                    break
+                skipped.add(found.commit)
+        return newest
+
+    def _is_sweeping(self, commit: str) -> bool:
+        if commit not in self._sweeping:
+            with suppress(ProgramError):  # The clone lacks one of its files.
+                self._sweeping[commit] = is_sweeping(self._clone, commit)
+        return self._sweeping.setdefault(commit, False)
 
     def _changes(self, fix: Fix) -> list[_Change]:
-        diff = git.ask(self._folder, "diff-tree", *DIFF, fix.parents[0], fix.commit)
-        changes = [
-            change
-            for part in f"\n{diff}".split("\ndiff --git ")
-            if (change := _change_in(part)) and not self._generated.match_file(change.path)
-        ]
+        code = self._clone.code
+        diff = git.ask(self._folder, *DIFF, "--unified=1", fix.parents[0], fix.commit, "--", *code.pathspecs)
+        changes = [c for part in f"\n{diff}".split("\ndiff --git ") if (c := _change_in(part)) and code.holds(c.path)]
         if not 0 < len(changes) <= MOST_FILES:
             return []
         contents = git.contents(self._folder, [git.Entry("", change.blob, change.path) for change in changes])
-        return [c for c, content in zip(changes, contents, strict=True) if not product_code.is_generated(content)]
+        return [c for c, content in zip(changes, contents, strict=True) if code.holds(c.path, content)]
 
-    def _blame(
-        self, commit: str, path: str, lines: list[int], floor: int, ignored_file: Path
-    ) -> Generator[Suspect, None, None]:
-        starts, ends = (sorted(set(lines) - {line + step for line in lines}) for step in (1, -1))
-        ranges = [f"-L{start},{end}" for start, end in zip(starts, ends, strict=True)][:MOST_RANGES]
-        ignoring = ["--no-ignore-revs-file", *([f"--ignore-revs-file={ignored_file}"] if self.ignored else [])]
-        options = (
-            "--incremental",
-            "-w",
-            "--no-textconv",
-            "--no-root",
-            *ignoring,
-            *ranges,
-            *([f"--max-age={floor}"] if floor else []),
-        )
+    def _newest(
+        self, commit: str, path: str, lines: list[int], between: tuple[int, int], skipped: Collection[str]
+    ) -> Suspect | None:
+        """Find the lines' newest commit between two times. Blame goes back no further than it must."""
+        (floor, before), newest = between, None
+        with NamedTemporaryFile("w", prefix="faultcast-ignored-") as ignored:
+            print(*self._clone.ignored, *skipped, sep="\n", file=ignored, flush=True)
+            starts, ends = (sorted(set(lines) - {line + step for line in lines}) for step in (1, -1))
+            options = (
+                *("--incremental", "-w", "--no-textconv", "--no-root", "--no-ignore-revs-file"),
+                f"--ignore-revs-file={ignored.name}",
+                *(
+                    (f"-M{MOVED_LETTERS}", f"-C{MOVED_LETTERS}") if skipped else ()
+                ),  # Following moved lines is slow, so only a sweep asks for it.
+                *[f"-L{start},{end}" for start, end in zip(starts, ends, strict=True)][:MOST_RANGES],
+                *([f"--max-age={floor}"] if floor else []),
+            )
+            with closing(self._blame(*options, commit, "--", path)) as newest_first:
+                for blamed, committed in newest_first:
+                    if committed <= floor:
+                        break
+                    if floor < blamed.time <= before and blamed.commit not in skipped:
+                        newest, floor = blamed, blamed.time
+                        if committed == floor:
+                            break
+        return newest
+
+    def _blame(self, *arguments: str) -> Generator[tuple[Suspect, int], None, None]:
+        """Yield each commit that is blamed with its committer's time, by which git orders them."""
         entry = b""
-        with closing(git.lines(self._folder, "blame", *options, commit, "--", path)) as printed:
+        with closing(git.lines(self._folder, "blame", *arguments, objects=self._objects)) as printed:
             for line in printed:
                 entry += line
                 if line.startswith(b"filename "):
-                    if found := re.match(rb"(?s)(\w+) .*?\ncommitter-time (\d+)", entry):
-                        yield Suspect(found[1].decode(), int(found[2]), path, b"\nboundary\n" in entry)
+                    if found := BLAMED.match(entry):
+                        commit, committed = found[1].decode(), int(found[2])
+                        time = self._clone.time_of(commit, committed)
+                        yield Suspect(commit, time, arguments[-1], b"\nboundary\n" in entry), committed
                     entry = b""
 
 
@@ -109,14 +148,14 @@ def _change_in(part: str) -> _Change | None:
         return None
     path = found[3]
     path = os.fsdecode(codecs.escape_decode(os.fsencode(path[1:-1]))[0]) if path.startswith('"') else path
-    if not product_code.is_code(path := path[2:]) or "deleted file mode 160000" in head:
+    if "deleted file mode 160000" in head:
         return None
-    change = _Change(path, found[1])
+    change = _Change(path[2:], found[1])
     for hunk in hunks:
         about, *rows = hunk.split("\n")
         kept = [row for row in rows if row[:1] in (" ", "-")]
-        adds_code = any(row.startswith("+") and product_code.is_statement(row[1:]) for row in rows)
+        adds_code = any(row.startswith("+") and is_statement(row[1:]) for row in rows)
         for number, row in enumerate(kept, int(re.split(r"\D", about)[0])):
-            if product_code.is_statement(row[1:]) and (row[0] == "-" or adds_code):
+            if is_statement(row[1:]) and (row[0] == "-" or adds_code):
                 (change.removed if row[0] == "-" else change.beside).append(number)
     return change

@@ -15,6 +15,9 @@ class Folder(Value):
 class RepositoryFacts(Value):
     commit: str
     """The main line's newest commit when the observation ended."""
+    ref: str | None = None
+    committed: date | None = None
+    """The main line's name, and the day of `commit`. Runs of release 0.3 have neither."""
     fixed: int
     """The tracker's fixed faults."""
     linked: int
@@ -24,4 +27,9 @@ class RepositoryFacts(Value):
     dated: int
     branched: dict[str, date] = {}
     tags: dict[str, str] = {}
+    """The commit of each version that has branched: its tag's or, while it has none, its branch's."""
+    released: dict[str, date] = {}
+    """The day of each release's tag, without previews. A version has the tracker's name for it, or else its numbers."""
+    unreleased: tuple[str, ...] = ()
+    """The tracker's versions whose code is still the main line."""
     folders: tuple[Folder, ...] = ()

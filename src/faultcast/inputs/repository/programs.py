@@ -1,5 +1,6 @@
 """Run git or a counter, and put its failure into words."""
 
+import re
 import shutil
 import subprocess
 from collections.abc import Generator, Mapping, Sequence
@@ -61,5 +62,8 @@ def _found(command: Sequence[str]) -> list[str]:
 
 
 def _failure(name: str, status: int, said: bytes) -> ProgramError:
-    cause = said.decode(errors="replace").strip().partition("\n")[0][:300] or f"status {status}"
-    return ProgramError(f"{name} failed ({cause}). Check that it runs on this folder.")
+    text = said.decode(errors="replace").strip()
+    cause = text[max(text.find("fatal: "), 0) :].partition("\n")[0][:300] or f"status {status}"
+    command = re.search(r"git config .*safe\.directory.*", text)
+    remedy = f"If you trust it, run `{command[0]}`." if command else "Check that it runs on this folder."
+    return ProgramError(f"{name} failed ({cause}). {remedy}")

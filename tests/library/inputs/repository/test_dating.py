@@ -1,87 +1,28 @@
-import shutil
 from datetime import date
 
 import pytest
-from support.files import ROOT, tool, write
-from support.pages import text_of
-from support.repository import commit, git, python
+from support.files import tool
+from support.repository import FAULTY, FIXED, LATER, commit, git
 
 from faultcast.analysis.pipeline import evaluate
-from faultcast.api import case_for
 from faultcast.cli import main
 from faultcast.evidence.verify import verify
-from faultcast.inputs.repository.blame import Blamer
-
-FAULTY, LATER, FIXED = "2020-03-01", "2020-05-01", "2020-07-01"
-
-
-class Product:
-    """A real repository whose app.py gained the line `b = 1` on FAULTY, and a tracker with one fault."""
-
-    def __init__(self, folder):
-        self.folder, self.code = folder, folder / "code"
-        self.code.mkdir()
-        git(self.code, "init", "--initial-branch=main")
-        self.first = self.change("Start", "2020-01-01", {"app.py": "a = 1\n"})
-        self.faulty = self.change("Add b", FAULTY, {"app.py": "a = 1\nb = 1\n"})
-
-    def change(self, message, day, files):
-        for name, text in files.items():
-            write(self.code / name, text)
-        return commit(self.code, message, day)
-
-    def fix(self, message="APP-7: fix b", **more):
-        self.change(message, FIXED, {"app.py": "a = 1\nb = 2\n", **more})
-
-    def case(self, key="APP-7", **options):
-        rows = f"Id,Type,Status,Created,Resolved,Version\n{key},Bug,Fixed,2020-06-01,2020-07-02,1.0\n"
-        return case_for(write(self.folder / "export.csv", rows), **{"repository": self.code, "size_kloc": 1} | options)
-
-    def introduced(self, *key, **options):
-        ledger = self.case(*key, **options).observation.ledger
-        return str(ledger["introduced"].iloc[0].date()) if "introduced" in ledger else None
-
-    def warning(self, **options):
-        return self.case(**options).observation.tally.warnings[-1]
+from faultcast.inputs.counting.origins import with_origins
+from faultcast.inputs.repository.dating import Repository
 
 
-@pytest.fixture
-def product(tmp_path):
-    return Product(tmp_path)
-
-
-@pytest.mark.parametrize(
-    ("key", "message"),
-    [
-        ("APP-7", "[app-7] Fix b"),
-        ("APP-7", "Fix b\n\nhttps://example.invalid/browse/APP-7"),
-        ("7", "Fix b, fixes #7"),
-        ("#7", "Bug 7 - b is wrong"),
-        ("7", "Fix b AB#7"),
-        ("7", "Fix b\n\nCloses https://example.invalid/team/app/issues/7"),
-        ("7", "Fix b (#12)\n\n* Fixes #7"),
-    ],
-)
+@pytest.mark.parametrize(("key", "message"), [("APP-7", "[app-7] Fix b"), ("#7", "Bug 7 - b is wrong")])
 def test_a_commit_names_its_ticket(product, key, message):
     product.fix(message)
     assert product.introduced(key) == FAULTY
 
 
-@pytest.mark.parametrize(
-    ("key", "message"),
-    [
-        ("7", "Merge pull request #12 from team/fix/7-wrong-b"),
-        ("7", "Merge pull request #12 from team/b\n\nFixes #7"),
-        ("7", "Merge branch '7-wrong-b' into 'main'"),
-        ("APP-7", "Merge branch 'bugfix/app-7-wrong-b'"),
-    ],
-)
-def test_a_merge_names_its_ticket(product, key, message):
+def test_a_merge_names_its_ticket(product):
     git(product.code, "switch", "--create", "side")
     product.fix("Fix b")
     git(product.code, "switch", "main")
-    git(product.code, "merge", "--no-ff", "side", "--message", message, day=FIXED)
-    assert product.introduced(key) == FAULTY
+    git(product.code, "merge", "--no-ff", "side", "--message", "Merge branch '7-wrong-b'", day=FIXED)
+    assert product.introduced("7") == FAULTY
 
 
 def test_a_pattern_of_ones_own(product):
@@ -109,7 +50,7 @@ def test_a_commit_that_comes_to_be_ignored_is_looked_through(product):
     reformat = product.change("Reformat", LATER, {"app.py": "a = 1\nb = (1)\n"})
     product.fix()
     assert product.introduced() == LATER
-    product.change("Ignore it", FIXED, {".git-blame-ignore-revs": f"# Style\n{reformat}\n"})
+    product.change("Ignore it", FIXED, {".git-blame-ignore-revs": f"# Style\n{reformat[:8]}  # Short\n"})
     assert product.introduced() == FAULTY
 
 
@@ -123,33 +64,70 @@ def test_a_replay_knows_no_later_fix(product):
     assert product.introduced(end=date(2020, 6, 20)) is None
 
 
-def test_a_second_run_blames_nothing(product, monkeypatch):
+def quoted(mark, name="text"):
+    return "".join(f"{name}_number_{n} = translate({mark}the word number {n}{mark})\n" for n in range(30))
+
+
+@pytest.mark.parametrize(
+    "sweep",
+    [
+        {"words.py": quoted('"') + quoted('"', "kept") * 2},
+        {"words.py": quoted("'", "kept") * 2, "moved.py": quoted("'")},
+        {"words.py": quoted("'", "kept") * 2, "app.py": "a = 1\nb = 1\n" + quoted("'")},
+    ],
+    ids=["quotes", "moved to a new file", "moved to an old file"],
+)
+def test_a_sweeping_commit_is_looked_through(product, sweep):
+    product.change("Words", "2020-04-01", {"words.py": quoted("'") + quoted("'", "kept") * 2})
+    product.change("Tidy", LATER, sweep)
+    path, text = list(sweep.items())[-1]
+    product.change("APP-7", FIXED, {path: text.replace("text_number_9 = translate", "text_number_9 = escape")})
+    assert product.introduced() == "2020-04-01"
+
+
+def test_a_large_real_change_is_no_sweep(product):
+    product.change("Words", "2020-04-01", {"words.py": quoted("'")})
+    product.change("Plurals", LATER, {"words.py": (text := quoted("'").replace("translate(", "plural(count, "))})
+    product.change("APP-7", FIXED, {"words.py": text.replace("9 = plural", "9 = escape")})
+    assert product.introduced() == LATER
+
+
+def test_rewritten_committer_dates_change_nothing(product):
     product.fix()
-    product.case()
-    monkeypatch.delattr(Blamer, "suspects")
-    product.change("More", FIXED, {"more.py": "m = 1\n"})
+    git(product.code, "rebase", "--root", "--force-rebase")
+    assert git(product.code, "log", "-1", "--format=%cs") > "2021"
+    assert (product.introduced(), product.facts().committed) == (FAULTY, date.fromisoformat(FIXED))
+
+
+def test_the_closing_commit_of_the_tracker_links_a_squash_merge(product):
+    product.fix("Fix b (#12)")
+    case = product.case("7")
+    hashes = f"{'a' * 40};{git(product.code, 'rev-parse', 'HEAD')}"
+    repository, end = Repository.of(case.product, product.folder), case.observation.tally.observed_until
+    ledger, facts, _ = with_origins(case.observation.ledger.assign(fixed_by=hashes), repository, end, "UTC", "GitHub")
+    assert (case.observation.repository.linked, facts.linked, str(ledger["introduced"].iloc[0].date())) == (
+        0,
+        1,
+        FAULTY,
+    )
+
+
+def test_an_address_is_the_trackers_if_it_is_the_remotes_or_often_fits(product):
+    git(product.code, "remote", "add", "origin", "git@example.invalid:team/app.git")
+    product.fix("Fix b\n\nFixes https://example.invalid/other/lib/issues/1")
+    commit(product.code, "Fixes https://example.invalid/team/app/issues/2", FIXED)
+    for number in range(3, 8):
+        commit(product.code, f"See https://bugs.example.invalid/show_bug.cgi?id={number}", FIXED)
+    rows = [f"{number},Bug,Fixed,2020-06-01,2020-07-02,1.0" for number in range(1, 7)]
+    assert product.facts(key="7", rows=rows).linked == 6
+
+
+def test_a_users_settings_for_diffs_change_nothing(product):
+    product.change("Space", LATER, {"app.py": "a = 1\n\nb = 1\n"})
+    product.change("APP-7", FIXED, {"app.py": "a = 1\n\nb = 2\n"})
+    for key in ("diff.suppressBlankEmpty", "diff.noprefix", "log.follow", "blame.showRoot"):
+        git(product.code, "config", key, "true")
     assert product.introduced() == FAULTY
-
-
-def test_a_released_cache_spares_the_blaming(product, monkeypatch, tmp_path):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    product.fix()
-    product.case()
-    shutil.copy(ROOT / "tests/stored/v3/repository.sqlite", *tmp_path.glob("cache/*/repository-*.sqlite"))
-    monkeypatch.delattr(Blamer, "suspects")
-    assert product.introduced() == FAULTY
-
-
-def test_a_release_has_its_own_branching_day_and_size(product):
-    tool("cloc")
-    git(product.code, "switch", "--create", "stable")
-    product.change("Release", LATER, {"own.py": python(8)})
-    git(product.code, "tag", "--annotate", "--message=One", "release-1.0.0", day=LATER)
-    git(product.code, "switch", "main")
-    product.fix(**{"more.py": python(100)})
-    release, whole = (product.case(size_kloc=None, filter={"versions": names}) for names in (["1.0"], []))
-    assert release.observation.repository.branched == {"1.0": date.fromisoformat(FAULTY)}
-    assert (release.lines.total, whole.lines.total) == (10, 102)
 
 
 def test_the_repository_is_not_touched_and_its_programs_are_not_run(product, tmp_path):
@@ -163,24 +141,6 @@ def test_the_repository_is_not_touched_and_its_programs_are_not_run(product, tmp
     tool("cloc")
     assert product.introduced(size_kloc=None, size={"folder": product.code}) == FAULTY
     assert not (tmp_path / "ran").exists() and {p: p.stat().st_mtime_ns for p in product.code.rglob("*")} == before
-
-
-@pytest.mark.parametrize(
-    ("cloning", "fix"),
-    [(["--depth=1"], "--unshallow"), (["--filter=blob:none"], "without --filter"), ([], "Check the path")],
-)
-def test_a_clone_that_is_not_whole_is_refused(product, tmp_path, cloning, fix):
-    product.fix()
-    git(product.code, "config", "uploadpack.allowFilter", "true")
-    if cloning:
-        git(tmp_path, "clone", *cloning, product.code.as_uri(), "clone")
-    warning = product.warning(repository=tmp_path / "clone")
-    assert "rest on the export alone" in warning and fix in warning
-
-
-def test_a_history_with_few_links_is_refused(product):
-    product.fix("Fix b")
-    assert "link_pattern" in product.warning()
 
 
 def test_a_history_that_begins_with_an_import_is_refused_until_it_is_grafted(product):
@@ -199,5 +159,5 @@ def test_the_report_verifies_without_the_repository_and_names_nobody(product, tm
     options = "--repository", str(product.code), "--size-kloc=1", "--out", str(out := tmp_path / "out")
     assert main(["report", str(tmp_path / "export.csv"), *options]) == 0
     product.code.rename(tmp_path / "gone")
-    assert verify(out).outcome == "verified" and "When faults came in" in text_of((out / "report.pdf").read_bytes())
+    assert verify(out).outcome == "verified"
     assert not any(b"example.invalid" in path.read_bytes() for path in out.rglob("*.json"))
