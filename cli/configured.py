@@ -43,5 +43,6 @@ def _changed(product: Product, options: dict[str, Any]) -> Product:
     if "like" in changes:
         changes["like"] = [{"file": Path(path)} for path in changes["like"]]
     flagged = [checked(Rule, rule, "--alert") for rule in options.get("alert", ())]
-    kept = [rule for rule in product.alert if rule.figure not in {each.figure for each in flagged}]
+    scopes = {(rule.metric, rule.severe, rule.on_ship_date) for rule in flagged}
+    kept = [rule for rule in product.alert if (rule.metric, rule.severe, rule.on_ship_date) not in scopes]
     return checked(Product, given(product) | changes | {"alert": [*kept, *flagged]})

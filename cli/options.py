@@ -49,14 +49,15 @@ def options_of(arguments: Namespace) -> dict[str, Any]:
 
 
 def _rule(text: str) -> dict[str, Any]:
-    figure = r"(\d+(?:\.\d*)?(?:e-?\d+)?)"
-    if not (
-        found := re.fullmatch(
-            rf"([a-z-]+)(:severe)?(:ship-date)?(?:[=>]{figure})?(?:@{figure})?", text.replace(" ", "")
+    number = r"(\d+(?:\.\d*)?(?:e-?\d+)?)"
+    pattern = rf"([a-z-]+)(:severe)?(:ship-date)?(?:[=>](?:{number}|{number}[x×]))?(?:@{number})?"
+    if not (found := re.fullmatch(pattern, text.replace(" ", ""))):
+        raise InputError(
+            "--alert takes METRIC[:severe][:ship-date]=LIMIT[@CHANCE], "
+            "as in open-faults:severe=0 or, for 1.5 times the usual, escaped-faults=1.5x."
         )
-    ):
-        raise InputError("--alert takes METRIC[:severe][:ship-date]=LIMIT[@CHANCE], as in open-faults:severe=0.")
-    numbers = {key: float(given) for key, given in (("above", found[4]), ("chance", found[5])) if given}
+    given = zip(("above", "times_usual", "chance"), found.groups()[3:], strict=True)
+    numbers = {key: float(value) for key, value in given if value}
     return {"metric": found[1], "severe": bool(found[2]), "on_ship_date": bool(found[3]), **numbers}
 
 

@@ -158,7 +158,12 @@ def _product_options(command: ArgumentParser) -> None:
     add("--size-ref", metavar="REF", help="count them at this git tag, branch or commit")
     add("--size-exclude", action="append", metavar="PATTERN", help="leave out, as .gitignore does; may be repeated")
     add("--limit", type=float, metavar="FAULTS", help="the most residual faults allowed")
-    add("--alert", action="append", metavar="RULE", help="any limit, as in open-faults:severe=0; may be repeated")
+    add(
+        "--alert",
+        action="append",
+        metavar="RULE",
+        help="any limit, as in open-faults:severe=0 or escaped-faults=1.5x; may be repeated",
+    )
     add("--ship-date", type=_day, metavar="DATE", help="say how things will stand on this day")
     add("--fix-pace", type=float, metavar="FAULTS", help="what if this many were closed each week until the ship date")
     add("--planned-effort", type=float, metavar="TOTAL", help="of the whole test plan, for a sheet with tests or hours")

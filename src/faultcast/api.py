@@ -4,7 +4,7 @@ import logging
 import os
 from collections.abc import Iterable
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -24,6 +24,8 @@ from faultcast.settings.product import Rule
 
 # How a file is spelt is shared with the files that it is like; where it starts and ends is not.
 SHARED_WITH_LIKE = ("encoding", "date_order", "decimal", "timezone", "time_unit")
+Lender = Data | dict[str, Any]
+"""Data, or a source as a configuration gives it, with its own `filter`."""
 
 
 def read(path: File, **options: Any) -> FailureData:
@@ -42,7 +44,7 @@ def analyze(
     path: Data,
     *,
     horizon: float | None = None,
-    like: Data | Iterable[Data] = (),
+    like: Lender | Iterable[Lender] = (),
     size_kloc: float | None = None,
     model: str | None = None,
     limit: float | None = None,
@@ -73,7 +75,7 @@ def backtest_of(case: Case, cuts: int) -> Backtest:
 def case_for(
     path: Data,
     *,
-    like: Data | Iterable[Data] = (),
+    like: Lender | Iterable[Lender] = (),
     limit: float | None = None,
     issued: date | None = None,
     kind: ReportKind = "nightly",
@@ -82,16 +84,17 @@ def case_for(
     """Build the case of a single file, with no configuration and no history."""
     if (limit := of_type("limit", limit, float | None)) is not None and not 0 <= limit < 1e15:
         raise InputError(f"limit: {limit:g} is not a number of faults. Give 0 or more.")
-    product = product_of(path, options)
+    is_one = isinstance(like, str | os.PathLike | pd.DataFrame | dict) or not isinstance(like, Iterable)
+    lenders: list[Any] = [like] if is_one else list(cast("Iterable[Lender]", like))
+    product = product_of(path, options | {"like": [other for other in lenders if isinstance(other, dict)] or None})
     keys = {rule.key for rule in product.alert}
     if limit is not None and (rule := Rule(metric="residual-faults", above=limit)).key not in keys:
         product = product.model_copy(update={"alert": (rule, *product.alert)})
     pulled, related = pulled_of(path, product), {}
     shared = {key: options[key] for key in SHARED_WITH_LIKE if key in options}
-    others = [like] if isinstance(like, str | os.PathLike | pd.DataFrame) or not isinstance(like, Iterable) else like
-    for number, other in enumerate(others, 1):
+    for number, other in enumerate((each for each in lenders if not isinstance(each, dict)), len(product.like) + 1):
         earlier = observed(other, product_of(other, shared | {"counting": product.counting}))
-        related[f"like[{number}]"] = Related(earlier.tally.source, earlier.faults, earlier.tally.warning_causes)
+        related[f"like[{number}]"] = Related.of("like", earlier.tally.source, earlier)
     context = RunContext(
         issued=of_type("issued", issued, date | None) or date.today(), kind=of_type("kind", kind, ReportKind)
     )

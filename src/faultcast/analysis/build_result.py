@@ -51,6 +51,7 @@ def assemble(
 ) -> Result:
     product, observation, context, alerts = case.product, case.observation, case.context, judged.alerts
     faults, ahead = (forecasts.faults, forecasts.ahead) if forecasts else (None, None)
+    escapes = ahead.escapes if ahead and not isinstance(ahead.escapes, Cause) else None
     warnings = tuple(_warnings(case, ahead, fitted.methods))
     snapshot = snapshot_of(case, trend, faults, alerts, metrics)
     why = moves(case, snapshot, metrics) if snapshot else {}
@@ -70,6 +71,9 @@ def assemble(
         forecast=faults.window if faults else Range(),
         estimate=faults.estimate if faults else None,
         releases=forecasts.releases if forecasts else (),
+        escapes=escapes.range() if escapes else Range(),
+        escape_basis=escapes.facts if escapes else None,
+        more_testing=ahead.more_testing if ahead else None,
         comparison=compare(observation.history) if observation and observation.history else None,
         quarters=quarters(observation) if observation else (),
         backlog=ahead.whole.range("open-faults", ahead.whole.horizon) if ahead else Range(),

@@ -94,7 +94,7 @@ def _at_end(definition: Definition, known: Mapping[str, float], name: str, end: 
 def measure_case(case: Case, forecasts: Forecasts | None) -> dict[str, Metric]:
     metrics = _catalogue(case, forecasts, severe=False)
     for wanted in (*case.product.alert, *case.product.requirement):
-        if wanted.figure != wanted.metric:
+        if wanted.figure != wanted.metric or wanted.metric == "escaped-faults":
             metrics[wanted.figure] = _scoped(wanted, case, forecasts)
     return metrics
 
@@ -110,11 +110,13 @@ def _catalogue(case: Case, forecasts: Forecasts | None, *, severe: bool) -> dict
         if severe:
             failures_left = Range()
             left, window, rate = map(group.range, ("residual-faults", "expected-faults", "failure-intensity"))
+        escaped = forecasts.ahead.figure(Scoped(metric="escaped-faults", severe=severe))
         predicted = {
             "predicted_faults": left.plus(known["faults_found"]),
             "predicted_failures": failures_left.plus(known["failures_found"]),
             "faults_in_horizon": window,
             "present_failure_rate": rate,
+            "escapes_in_horizon": None if isinstance(escaped, Cause) else escaped.range(),
             "unfound_in_new_code": group.range("new-residual-faults"),
         }
     in_period = _in_period(case.product.measurements, seen, severe=severe)
@@ -173,7 +175,9 @@ def _scoped(wanted: Scoped, case: Case, forecasts: Forecasts | None) -> Metric:
     today = _catalogue(case, forecasts, severe=wanted.severe)[wanted.metric]
     title = title_of(wanted.metric, severe=wanted.severe, on_ship_date=wanted.on_ship_date)
     changes: dict[str, object] = {"title": title}
-    if wanted.on_ship_date:
+    if wanted.times_usual:
+        changes["unit"] = "times the usual"
+    if wanted.on_ship_date or wanted.times_usual or (today.value is None and wanted.metric == "escaped-faults"):
         figure = forecasts.ahead.figure(wanted) if forecasts else None
         ends = Range() if figure is None or isinstance(figure, Cause) else figure.range()
         changes |= {"value": ends.median, "lower": ends.lower, "upper": ends.upper, "inputs": {}}

@@ -10,6 +10,7 @@ from faultcast.analysis.metrics import Metric, measure_case, of_methods
 from faultcast.analysis.result import Result
 from faultcast.forecast.estimate import default_horizon
 from faultcast.forecast.method import Forecasts
+from faultcast.forecast.series.effort import weighted
 from faultcast.forecast.versions import method_of
 from faultcast.inputs.cases.case import Case
 from faultcast.models.comparison import featured_fit, model_table, outlook
@@ -18,7 +19,8 @@ from faultcast.planning.from_case import STEPS
 
 
 def trend(case: Case) -> Trend | None:
-    return method_of(case).trend(case.observation.before_silence) if case.observation else None
+    method, seen = method_of(case), case.observation
+    return method.trend(weighted(case, method.series) or seen.before_silence) if seen else None
 
 
 def fit(case: Case, *, brief: bool = False) -> Fitted:

@@ -13,9 +13,10 @@ from faultcast.core.failure_data import Clock
 from faultcast.core.text.causes import Cause
 from faultcast.core.values import Range, Series, Value
 from faultcast.forecast.backtest import Backtest
+from faultcast.forecast.escapes.predict import EscapeBasis
 from faultcast.forecast.estimate import Estimate, Origins
 from faultcast.forecast.projection.burndown import Burndown
-from faultcast.forecast.projection.planned_testing import PlannedTesting
+from faultcast.forecast.projection.planned_testing import MoreTesting, PlannedTesting
 from faultcast.forecast.projection.segments import Segments
 from faultcast.forecast.tracker.release_table import Lane, Release
 from faultcast.inputs.cases.changes import ChangeGroup
@@ -96,6 +97,10 @@ class Result(Value):
     estimate: Estimate | None
     releases: tuple[Release, ...] = ()
     """The live releases, in a tracker of many with none chosen."""
+    escapes: Range = Range()
+    """The faults that users report in a release's first horizon, with those so far."""
+    escape_basis: EscapeBasis | None = None
+    more_testing: MoreTesting | None = None
     comparison: Comparison | None = None
     quarters: tuple[Quarter, ...] = ()
     backlog: Range = Range()

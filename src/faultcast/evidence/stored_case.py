@@ -79,31 +79,39 @@ class StoredData(Value):
         return Times(self.times, self.end, clock) if self.counts is None else Counts(self.times, self.counts, clock)
 
 
+StoredTesting = tuple[StoredData, StoredData] | None
+
+
+def _stored(testing: Testing | None) -> StoredTesting:
+    return (StoredData.of(testing.by_time), StoredData.of(testing.by_effort)) if testing else None
+
+
+def _testing(stored: StoredTesting) -> Testing | None:
+    return Testing(*(axis.data() for axis in stored)) if stored else None
+
+
 class StoredObservation(Value):
     tally: Tally
     faults: StoredData
     calendar: tuple[datetime, ...]
     other_versions: Annotated[OtherVersions | None, Field(alias="elsewhere")] = None
     silent_weeks: int = 0
-    testing: tuple[StoredData, StoredData] | None = None
+    testing: StoredTesting = None
     released: dict[str, date] = {}
     repository: RepositoryFacts | None = None
     history: ReleaseHistory | None = None
 
     @classmethod
     def of(cls, seen: Observation) -> Self:
-        testing = seen.testing and tuple(map(StoredData.of, seen.testing))
         kept = {name: getattr(seen, name) for name in cls.model_fields}
-        return cls.model_validate(kept | {"faults": StoredData.of(seen.faults), "testing": testing})
+        return cls.model_validate(kept | {"faults": StoredData.of(seen.faults), "testing": _stored(seen.testing)})
 
     def observation(self, ledger: pd.DataFrame | None) -> Observation:
         """Rebuild the observation. Whatever follows from the records is counted again, not believed."""
         data = self.faults.data()
         if ledger is None or not isinstance(data, Counts):
             tally = self.tally.model_copy(update={"faults": data.found, "failures": data.found})
-            return Observation(
-                tally, data, data, testing=self.testing and Testing(*(axis.data() for axis in self.testing))
-            )
+            return Observation(tally, data, data, testing=_testing(self.testing))
         counts = count_ledger(ledger, self.tally.open_faults is not None, self.other_versions)
         tally = self.tally.model_copy(update=counts | ({} if self.other_versions else first_and_last(ledger)))
         observation = from_ledger(tally, ledger, self.calendar, data.ends, data.clock)
@@ -115,6 +123,14 @@ class StoredRelated(Value):
     label: str
     data: StoredData
     warnings: tuple[Cause, ...] = ()
+    testing: StoredTesting = None
+
+    @classmethod
+    def of(cls, other: Related) -> Self:
+        return cls.model_validate(vars(other) | {"data": StoredData.of(other.data), "testing": _stored(other.testing)})
+
+    def related(self) -> Related:
+        return Related(self.label, self.data.data(), self.warnings, _testing(self.testing))
 
 
 class StoredCase(Value):
@@ -134,7 +150,7 @@ class StoredCase(Value):
     @classmethod
     def of(cls, case: Case, branding: Branding) -> Self:
         observation = StoredObservation.of(case.observation) if case.observation else None
-        related = {key: vars(other) | {"data": StoredData.of(other.data)} for key, other in case.related.items()}
+        related = {key: StoredRelated.of(other) for key, other in case.related.items()}
         made = {"versions": versions(), "branding": branding, "observation": observation, "related": related}
         return cls.model_validate(vars(case) | made)
 
@@ -146,7 +162,7 @@ class StoredCase(Value):
         return ", ".join(f"{name} {shown.get(name, 'unknown')} (now {installed[name]})" for name in named)
 
     def case(self, ledger: pd.DataFrame | None) -> Case:
-        related = {key: Related(other.label, other.data.data(), other.warnings) for key, other in self.related.items()}
+        related = {key: other.related() for key, other in self.related.items()}
         observation = self.observation.observation(ledger) if self.observation else None
         kept = {field.name: getattr(self, field.name) for field in fields(Case)}
         return replace(Case(**kept), observation=observation, related=related)

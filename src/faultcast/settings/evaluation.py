@@ -1,13 +1,13 @@
 """What an evaluation takes from its user: measurements, limits and identification."""
 
 from datetime import date
-from typing import Annotated, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import field_validator, model_validator
 
 from faultcast.core.errors import suggest
 from faultcast.settings.base import Block, Location, NotNegative, Positive, Prose, Text, Whole
-from faultcast.settings.metric_catalogue import ALERTABLE, CATALOGUE
+from faultcast.settings.metric_catalogue import ALERTABLE, CATALOGUE, HAVE_A_USUAL
 from faultcast.settings.source import OMIT_IF_UNSET
 
 # Each part, and the whole that it cannot exceed.
@@ -81,16 +81,31 @@ class Measurements(Block):
 
 
 class Scoped(Block):
-    """A figure, for all faults or the severe ones, and today or on the ship date."""
+    """A figure, for all faults or the severe ones, today or on the ship date, and as a count or a multiple."""
+
+    LIMIT_KEY: ClassVar[str] = "limit"
 
     metric: str
     severe: bool = False
     on_ship_date: bool = False
+    times_usual: Annotated[Positive | None, OMIT_IF_UNSET] = None
+    """A limit as a multiple of the product's usual release. The figure is then such a multiple too."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _multiple_is_limit(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or (multiple := given.get("times_usual")) is None:
+            return given
+        if given.get(cls.LIMIT_KEY) not in (None, multiple):
+            raise ValueError(f"give {cls.LIMIT_KEY} or times_usual, not both")
+        return given | {cls.LIMIT_KEY: multiple}
 
     @model_validator(mode="after")
     def _can_be_scoped(self) -> Self:
         if self.on_ship_date and self.metric not in ALERTABLE:
             raise ValueError(f"{self.metric} has no forecast. on_ship_date goes with: {', '.join(ALERTABLE)}")
+        if self.times_usual and self.metric not in HAVE_A_USUAL:
+            raise ValueError(f"times_usual goes with {' or '.join(HAVE_A_USUAL)}. Give {self.LIMIT_KEY} instead")
         if self.severe and not (self.metric in CATALOGUE and CATALOGUE[self.metric].counts_records):
             raise ValueError(f"{self.metric} is not kept by severity. Remove severe")
         return self
@@ -98,7 +113,8 @@ class Scoped(Block):
     @property
     def figure(self) -> str:
         """Give the figure's key among a result's metrics."""
-        return self.metric + (":severe" if self.severe else "") + (":ship-date" if self.on_ship_date else "")
+        scopes = {"severe": self.severe, "ship-date": self.on_ship_date, "times-usual": self.times_usual}
+        return ":".join([self.metric, *(name for name, applies in scopes.items() if applies)])
 
 
 class Requirement(Scoped):

@@ -15,7 +15,13 @@ OPERATORS: dict[type, Callable[[float, float], float]] = {
 }
 
 
-PREDICTED = ("predicted_faults", "unfound_in_new_code", "faults_in_horizon", "present_failure_rate")
+PREDICTED = (
+    "predicted_faults",
+    "unfound_in_new_code",
+    "faults_in_horizon",
+    "present_failure_rate",
+    "escapes_in_horizon",
+)
 # A formula that has one of these inputs can be worked out for the severe faults alone.
 COUNTED = ("faults_found", "failures_found", "faults_open", "faults_fixed", *PREDICTED[1:])
 
@@ -89,6 +95,7 @@ def spoken(name: str) -> str:
     return name.replace("_", " ").replace("kloc", "in KLOC")
 
 
+HAVE_A_USUAL = ("escaped-faults", "new-residual-faults")
 DENSITIES = ("latent-fault-density", "latent-failure-density", "fault-density", "failure-density")
 OWN = "faultcast"
 STANDARDS = {"9126-2": "ISO/IEC TR 9126-2", "25023": "ISO/IEC 25023"}
@@ -103,6 +110,7 @@ CATALOGUE = {definition.name: definition for definition in (
     _alertable("new-residual-faults", "Residual faults new in this release", "unfound_in_new_code", "lower"),
     _alertable("open-faults", "Open faults", "faults_open", "lower"),
     _alertable("expected-faults", "Faults expected in the horizon", "faults_in_horizon", "lower"),
+    _alertable("escaped-faults", "Faults that reach users", "escapes_in_horizon", "lower"),
     _alertable("failure-intensity", "Failure intensity", "present_failure_rate", "lower", "per {time_unit}"),
     _own("test-pass-rate", "Test pass rate", "test_cases_passed / test_cases_run", "higher"),
     _own("statement-coverage", "Statement coverage, by lines", "lines_covered / lines_coverable", "higher"),

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -33,6 +33,8 @@ else:
 
 
 class Rule(Scoped):
+    LIMIT_KEY: ClassVar[str] = "above"
+
     metric: AlertMetric
     above: NotNegative | None = None
     chance: Chance = 0.5

@@ -9,7 +9,6 @@ from support.files import PAPERS, goel_okumoto_counts, jira_csv, weekly, write
 import faultcast
 from faultcast.analysis.pipeline import evaluate
 from faultcast.api import case_for
-from faultcast.forecast.projection.figures import GroupProjection
 from faultcast.inputs.cases.earlier_runs import RunContext
 
 EXPORT = PAPERS / "synthetic-jira.csv"
@@ -88,8 +87,3 @@ def test_a_named_model_that_meets_a_limit_shows_the_calibrated_chance():
     calibrated = faultcast.analyze(PAPERS / "iso9126.csv", limit=5).alerts[0]
     assert (result.status, calibrated.state) == ("ok", "firing")
     assert f"{calibrated.chance:.0%}" in result.alerts[0].reason
-
-
-def test_a_figure_that_is_not_in_the_table_is_refused():
-    with pytest.raises(KeyError):
-        GroupProjection(3, None, None, None, None, 26, None, takes_new_code=False).figure("fault-density")

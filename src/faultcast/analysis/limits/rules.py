@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any, Literal, get_args
 
+from pydantic import computed_field
+
 from faultcast.analysis.metrics import Metric
 from faultcast.core.text.causes import Cause, Explained, because
 from faultcast.core.values import Range
@@ -18,6 +20,7 @@ from faultcast.settings.product import Rule
 Status = Literal["failed", "firing", "undetermined", "no limit", "ok"]
 """The statuses of a product, worst first."""
 SOURCE_METRICS = ("source", "record-count")
+CLOSE = 0.2
 HELD_BY_HYSTERESIS = because("only-just-under")
 
 
@@ -33,6 +36,15 @@ class Alert(Explained):
     """The chance that the limit is exceeded."""
     met_at: float | None = None
     """For a broken limit, the time by which it will probably be met."""
+    assumes_steady_testing: bool = False
+    """Whether a met limit goes by the calendar, where a lull in testing looks like the end of the faults."""
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def is_close(self) -> bool:
+        """Whether the limit is met, but with a fair chance of being broken."""
+        chance = self.cause.figures.get("chance") if self.cause and self.chance is None else self.chance
+        return self.state == "ok" and isinstance(chance, float) and chance > CLOSE
 
     @property
     def about_source(self) -> bool:
@@ -79,7 +91,7 @@ def check_rule(
     )
     # Bad news from doubtful data stands. Good news does not.
     if doubt and alert.state == "ok":
-        return alert.changed(state="undetermined", cause=doubt, chance=None)
+        return alert.changed(state="undetermined", cause=doubt, chance=None, assumes_steady_testing=False)
     return alert
 
 
@@ -118,6 +130,10 @@ def _limit(rule: Rule, metric: Metric, ahead: Projection | None, was_firing: boo
         )
     if was_firing and pressure > trigger * (1 - slack):
         return Alert(**known, state="firing", cause=HELD_BY_HYSTERESIS)
+    # A weak test lies outside what the earlier releases can teach, so it must meet a limit clearly.
+    if chance > CLOSE and rule.metric == "escaped-faults" and (weakness := ahead.weak_test):
+        return Alert(**known, state="undetermined", cause=weakness)
+    known["assumes_steady_testing"] = ahead.goes_by_calendar(rule.metric)
     if "chance" in known:
         return Alert(**known, state="ok", cause=because("met"))
     return Alert(

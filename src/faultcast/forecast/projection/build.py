@@ -1,22 +1,31 @@
 """What a forecast means for the open faults, the groups of faults, the ship date and the test plan."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from faultcast.core.text.causes import Cause, because
+from faultcast.forecast.escapes.link import EscapeConstants
+from faultcast.forecast.escapes.predict import Escapes, escapes_of
 from faultcast.forecast.estimate import Forecast, reach_of
 from faultcast.forecast.projection.burndown import Burndown, burndown
 from faultcast.forecast.projection.figures import Figure, GroupProjection, RateFigure, known_inputs
-from faultcast.forecast.projection.planned_testing import PlannedTesting, rest_of_plan
+from faultcast.forecast.projection.planned_testing import (
+    MoreTesting,
+    PlannedTesting,
+    before_release,
+    of_series,
+    rest_of_plan,
+)
 from faultcast.forecast.projection.segments import Groups, Segments, oldest_open
 from faultcast.forecast.tracker.state import TrackerState
 from faultcast.inputs.cases.case import Case
 from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.periods import end_of
 from faultcast.settings.evaluation import Scoped
-from faultcast.settings.metric_catalogue import ALERTABLE, spoken
+from faultcast.settings.metric_catalogue import ALERTABLE, Definition, spoken
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +40,52 @@ class Projection:
     test_plan: PlannedTesting | None = None
     missing: tuple[Cause, ...] = ()
     """What the source lacks, and so what is not forecast."""
+    escapes: Escapes | Cause = field(default_factory=lambda: because("no-release-day"))
+    is_curve_on_calendar: bool = False
+    more_testing: MoreTesting | None = None
 
     def figure(self, wanted: Scoped, wait: float | None = None) -> Figure | RateFigure | Cause:
         """Give the wanted figure, or why the data does not support it. `wait` overrides the day that is wanted."""
-        ahead = wait if wait is not None else self.ship_wait if wanted.on_ship_date else 0.0
+        ahead = self.ship_wait if wait is None and wanted.on_ship_date else wait
         if isinstance(ahead, Cause):
             return ahead
-        if (projection := self.severe if wanted.severe else self.whole) is None:
+        if (group := self.severe if wanted.severe else self.whole) is None:
             return because("no-severities")
+        if wanted.metric == "escaped-faults":
+            return self._escaped(wanted, ahead)
+        figure = self._of_group(group, wanted, ahead or 0)
+        if isinstance(figure, Cause) or not wanted.times_usual:
+            return figure
+        # The severe faults are taken to be the same share of a usual release as of this one.
+        own, whole = (each.range(wanted.metric).median or 0 for each in (group, self.whole))
+        usual = (getattr(self.faults, "usual_new", None) or 0) * (own + 0.5) / (whole + 0.5)
+        return replace(figure, formula=lambda count: count / usual) if usual else because("no-usual")
+
+    @property
+    def weak_test(self) -> Cause | None:
+        return None if isinstance(self.escapes, Cause) else self.escapes.weakness
+
+    def goes_by_calendar(self, metric: str) -> bool:
+        """Tell whether a metric's forecast assumes steady testing, so that a lull looks like the end of the faults."""
+        if metric != "escaped-faults":
+            return self.is_curve_on_calendar and ALERTABLE[metric].predicted is not None
+        escapes = self.escapes
+        is_in_test = isinstance(escapes, Escapes) and escapes.basis == "test" and not escapes.is_out
+        return isinstance(escapes, Escapes) and is_in_test and (not escapes.has_hours or escapes.test_weeks_left > 0)
+
+    def _escaped(self, wanted: Scoped, wait: float | None) -> Figure | Cause:
+        if isinstance(escapes := self.escapes, Cause):
+            return escapes
+        if not escapes.facts or not (unit := escapes.usual(severe=wanted.severe) if wanted.times_usual else 1):
+            return because("no-usual")
+        so_far = escapes.so_far(severe=wanted.severe)
+        # No doubt about those to come can undo the escapes that have been counted.
+        if escapes.facts.doubt and so_far / unit <= getattr(wanted, wanted.LIMIT_KEY, np.inf):
+            return escapes.facts.doubt
+        coming = escapes.to_come(wait and wait / escapes.week, severe=wanted.severe)
+        return Figure(coming, lambda count: (so_far + count) / unit)
+
+    def _of_group(self, projection: GroupProjection, wanted: Scoped, ahead: float) -> Figure | RateFigure | Cause:
         metric, unsupported = ALERTABLE[wanted.metric], self.faults.estimate.cause or because("silence")
         if metric.of_residual and not self.faults.decisive:
             return unsupported
@@ -54,7 +101,9 @@ class Projection:
         return undated if projection.arrivals else unsupported
 
 
-def project(case: Case, faults: Forecast, failures: Forecast, state: TrackerState | None) -> Projection:
+def project(
+    case: Case, faults: Forecast, failures: Forecast, state: TrackerState | None, escapes: EscapeConstants | None = None
+) -> Projection:
     seen, source = case.observation, case.product.source
     assert seen is not None and source is not None
     whole = GroupProjection(
@@ -68,8 +117,35 @@ def project(case: Case, faults: Forecast, failures: Forecast, state: TrackerStat
         new=faults.new,
     )
     plan = rest_of_plan(faults, seen.faults.end, source.planned_effort) if source.planned_effort else None
-    made = Projection(faults, whole, _ship_wait(case), test_plan=plan)
-    return _with_records(made, case, state) if state and state.tickets.fault.any() else made
+    is_curve = faults.estimate.development in (None, "frozen")
+    made = Projection(
+        faults,
+        whole,
+        ship_wait := _ship_wait(case),
+        test_plan=plan,
+        escapes=escapes_of(seen, escapes, state, None if isinstance(ship_wait, Cause) else ship_wait),
+        is_curve_on_calendar=is_curve and not seen.testing,
+    )
+    made = _with_records(made, case, state) if state and state.tickets.fault.any() else made
+    return replace(made, more_testing=_more_testing(made, case, is_curve=is_curve))
+
+
+def _more_testing(made: Projection, case: Case, *, is_curve: bool) -> MoreTesting | None:
+    def chance_met(wait: float, limited: Callable[[Definition], bool]) -> float | None:
+        rules = [rule for rule in case.product.alert if rule.above is not None and limited(ALERTABLE[rule.metric])]
+        figures = [(made.figure(rule, wait), rule.above or 0) for rule in rules]
+        chances = [1 - figure.chance_above(limit) for figure, limit in figures if not isinstance(figure, Cause)]
+        return min(chances) if chances and len(chances) == len(rules) else None
+
+    assert case.observation is not None and case.product.source is not None
+    if isinstance(escapes := made.escapes, Escapes) and escapes.link and not escapes.is_out:
+        unit = case.product.source.effort_unit
+        return before_release(
+            escapes, unit, partial(chance_met, limited=lambda metric: metric.name == "escaped-faults")
+        )
+    if is_curve and made.faults.remaining and not made.faults.named:
+        return of_series(made.faults.remaining, case.observation, partial(chance_met, limited=lambda m: m.of_residual))
+    return None
 
 
 def _with_records(made: Projection, case: Case, state: TrackerState) -> Projection:

@@ -46,3 +46,5 @@ class SeriesConstants:
     """From this weight on, earlier releases carry a figure that the product's own data cannot."""
     pooling: Pooling | None
     """Without pooling, the lenders' shapes compete with the Weibull shapes on fit alone."""
+    weighs_effort: bool = False
+    """Whether a sheet's hours are used though nothing is asked in hours."""

@@ -9,7 +9,7 @@ from faultcast.core.text.causes import Cause, because
 from faultcast.inputs.cases.changes import Changes
 from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.code_size.lines import LineCount
-from faultcast.inputs.counting.observation import Observation
+from faultcast.inputs.counting.observation import Observation, Testing
 from faultcast.inputs.test_files import MeasuredFile
 from faultcast.settings.product import LATEST_METHOD, Product
 
@@ -20,12 +20,13 @@ class Related:
     data: FailureData
     warnings: tuple[Cause, ...] = ()
     """The warnings that reading this data gave."""
+    testing: Testing | None = None
 
     @classmethod
     def of(cls, key: str, label: str, observation: Observation) -> Self:
         """Take an observation's failures for a failure rate's prior, and its faults for anything else."""
         data = observation.failures if key == "failure_rate.prior" else observation.faults
-        return cls(label, data, observation.tally.warning_causes)
+        return cls(label, data, observation.tally.warning_causes, observation.testing)
 
 
 @dataclass(frozen=True, eq=False)

@@ -107,7 +107,7 @@ class Faults:
     def at_worst(cls, ledger: pd.DataFrame) -> Self:
         """Take every unknown word and empty cell to mean the worst."""
         rows = ledger[(ledger["class"] == rules.FAULT) | (ledger["doubt"] == rules.MAYBE_DEFECT)]
-        worst = {name: word for name, word in (("severity", rules.SEVERE), ("found_by", "user")) if name in rows}
+        worst = {name: word for name, word in (("severity", rules.SEVERE), ("found_by", rules.USER)) if name in rows}
         return cls(rows.assign(**{n: np.where(rows[n] == rules.UNKNOWN, word, rows[n]) for n, word in worst.items()}))
 
     def where(self, column: str, value: object = True) -> Mask:
@@ -131,11 +131,11 @@ class Faults:
 
     @cached_property
     def by_user(self) -> Mask:
-        return self.where("found_by", "user")
+        return self.where("found_by", rules.USER)
 
     @cached_property
     def in_test(self) -> Mask:
-        return self.where("found_by", "test")
+        return self.where("found_by", rules.TEST)
 
     @property
     def says_who(self) -> bool:
@@ -143,7 +143,8 @@ class Faults:
 
     @cached_property
     def severe(self) -> Mask | None:
-        return None if self.where("severity", "").all() else self.where("severity", rules.SEVERE)
+        is_rated = "severity" in self.rows and not self.where("severity", "").all()
+        return self.where("severity", rules.SEVERE) if is_rated else None
 
     @cached_property
     def regression(self) -> Mask | None:
