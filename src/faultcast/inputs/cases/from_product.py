@@ -75,7 +75,7 @@ def _observe(pulled: Pulled, product: Product, source: Source, as_of: date | Non
 
 def _history(pulled: Pulled, seen: Observation, product: Product, effort: Effort | None) -> ReleaseHistory | None:
     ledger, end, facts, unit = seen.all_versions, seen.tally.observed_until, seen.repository, seen.faults.clock.unit
-    released = first_days(getattr(facts, "released", {}), seen.released, product.released)
+    released = first_days(facts.released if facts else {}, seen.released, product.released)
     if ledger is None or end is None or not released:
         return None
     branched = first_days(facts.branched if facts else {}, product.branched)
