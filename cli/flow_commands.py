@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, TypeVar
 from faultcast.cli.gate import close_gate
 from faultcast.cli.parser import DONE, FAILED
 from faultcast.cli.terminal import complain, print_json, say, table, text, warn, working
+from faultcast.core.text.formatting import number
 from faultcast.core.user_files import from_disk
 from faultcast.evidence.bundle import RESULT
 from faultcast.inputs.cases.from_portfolio import chosen_products
@@ -24,7 +25,6 @@ from faultcast.portfolio.preflight import check_pages
 from faultcast.portfolio.run_folders import HISTORY, Runs
 from faultcast.portfolio.site.pages import INDEX
 from faultcast.portfolio.summary import Summary, worst_first
-from faultcast.report.text.wording import TONES
 from faultcast.settings.configuration import load
 
 EXPORT, PRODUCT = "data/synthetic-releases.csv", "shop (synthetic)"
@@ -129,16 +129,7 @@ def _show(outcome: "Outcome", *, replay: bool) -> None:
     warn(
         f"{names}: {said}" for said, names in _by_sentence((said, s.product) for s in summaries for said in s.warnings)
     )
-    rows = [
-        (
-            s.product,
-            text(_state(s), TONES[s.shown_as]),
-            "" if s.faults is None else f"{s.faults:,}",
-            s.residual,
-            s.trend,
-        )
-        for s in summaries
-    ]
+    rows = [(s.product, text(_state(s), s.tone), number(s.faults), s.residual, s.trend) for s in summaries]
     table(("Product", "Status", "Found", "Residual faults", "Trend"), rows, numbers=[2])
     say()
     for (note, reported), names in _by_sentence(
@@ -146,7 +137,7 @@ def _show(outcome: "Outcome", *, replay: bool) -> None:
     ):
         (say if reported else complain)(f"{names}: {note}")
     for summary in (each for each in summaries if each.changes):
-        say(f"{summary.product}: {summary.change}.")
+        say(f"{summary.product}: {summary.change}")
     say()
     for path in (path for summary in summaries if not summary.dormant for path in summary.pdf.values()):
         say(str(output / path))
@@ -156,8 +147,10 @@ def _show(outcome: "Outcome", *, replay: bool) -> None:
 
 
 def _state(summary: Summary) -> str:
+    status = "close" if summary.status == "ok" and any(check.close for check in summary.checks) else summary.status
     verdict = [f"verdict: {summary.verdict}"] if summary.verdict else []
-    return ", ".join(verdict if verdict and summary.status == "no limit" else [summary.status, *verdict])
+    state = ", ".join(verdict if verdict and status == "no limit" else [status, *verdict])
+    return f"was {state}" if summary.dormant else state
 
 
 def _by_sentence(pairs: Iterable[tuple[Said, str]]) -> Iterator[tuple[Said, str]]:

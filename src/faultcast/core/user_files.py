@@ -15,7 +15,7 @@ from faultcast.core.errors import InputError
 
 LONGEST_BYTES = 80
 WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
-OWN_FILES = re.compile(r"index\.html|history\.sqlite.*", re.IGNORECASE)
+OWN_FILES = re.compile(r"index\.html|metrics\.prom|quarters\.(html|csv)|history\.sqlite.*", re.IGNORECASE)
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -5,17 +5,19 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any, Literal, Self, get_args
 
+from faultcast.analysis.comparison import Quarter
 from faultcast.analysis.limits.requirements import Verdict
 from faultcast.analysis.limits.rules import Alert, Status, with_verdict
 from faultcast.analysis.result import Result
+from faultcast.analysis.work_list import WorkList
 from faultcast.core.text.formatting import day, number
 from faultcast.core.text.i18n import _
 from faultcast.core.user_files import folder_name
 from faultcast.core.values import Range, Series, Value
 from faultcast.report.text import terms, wording
-from faultcast.report.text.answers import answers
-from faultcast.report.text.blocks import Answer
-from faultcast.report.text.changes import ChangeLine, change_lines, what_changed
+from faultcast.report.text.blocks import Answer, Tone
+from faultcast.report.text.changes import ChangeLine, change_lines, since_last_run, why_moved
+from faultcast.report.text.page_one import as_lines, page_one
 
 CheckOutcome = Literal["pass", "fail", "undetermined"]
 OUTCOMES: dict[str, CheckOutcome] = {
@@ -35,6 +37,8 @@ class Check(Value):
     text: str
     figure: Range = Range()
     limit: float | None = None
+    close: bool = False
+    """Whether it passes with a fair chance of being broken, and so is never shown green."""
 
 
 def checks_of(result: Result) -> tuple[Check, ...]:
@@ -47,6 +51,7 @@ def checks_of(result: Result) -> tuple[Check, ...]:
             text=wording.alert_sentence(alert, result.clock),
             figure=alert.figure if alert.state != "undetermined" else Range(),
             limit=alert.limit,
+            close=getattr(alert, "is_close", False),
         )
         for alert in result.alerts
     ]
@@ -75,6 +80,8 @@ class ProductOrigin(Value):
     least_records: int | None = None
     settings: str | None = None
     """A digest of all that the product's report follows from, but the data."""
+    quarters: tuple[Quarter, ...] = ()
+    """The counts by quarter. A version has those of the whole product, in which no ticket counts twice."""
 
 
 class Summary(ProductOrigin):
@@ -83,7 +90,7 @@ class Summary(ProductOrigin):
     status: Status
     headline: str
     notes: tuple[str, ...]
-    """What needs attention: each alert that is not ok, or why the run failed."""
+    """What needs attention: each check that is close or does not pass, or why the run failed."""
     run: str | None = None
     faults: int | None = None
     residual: str = ""
@@ -91,6 +98,10 @@ class Summary(ProductOrigin):
     rate: Series = Series()
     warnings: tuple[str, ...] = ()
     answers: tuple[Answer, ...] = ()
+    """The parts of page one, in order."""
+    work: WorkList | None = None
+    moved: str = ""
+    """Why the residual is not what it was."""
     change: str = ""
     """What changed since the run before, in a few words."""
     changes: tuple[ChangeLine, ...] = ()
@@ -110,33 +121,33 @@ class Summary(ProductOrigin):
 
     @classmethod
     def of(cls, result: Result, run: str, origin: ProductOrigin | None = None) -> Self:
-        seen = result.snapshot
+        seen, checks, known = result.snapshot, checks_of(result), dict(origin or {})
+        if not known.get("family"):
+            known["quarters"] = result.quarters
         silence = seen.observed_until - seen.newest if seen and seen.observed_until and seen.newest else timedelta()
         return cls(
-            **dict(origin or {}),
+            **known,
             product=result.product.name,
             issued=result.run.issued,
             status=result.status,
             headline=wording.status_line(result),
-            notes=tuple(check.text for check in checks_of(result) if check.outcome != "pass"),
+            notes=tuple(check.text for check in checks if check.outcome != "pass" or check.close),
             run=run,
             faults=result.data.faults if result.data else None,
             residual=wording.residual_in_brief(result),
             trend=wording.trend_in_brief(result),
             rate=result.timeline.rate if result.timeline else Series(),
             warnings=tuple(cause.worded for cause in result.warning_causes) or result.warnings,
-            answers=answers(result),
-            change=_(
-                "Since {day}: {change}", day=day(result.earlier_runs[-1].issued), change=what_changed(result).headline
-            )
-            if result.earlier_runs
-            else "",
+            answers=page_one(result),
+            work=result.work,
+            moved=why_moved(result),
+            change=since_last_run(result),
             changes=change_lines(result),
-            checks=(checks := checks_of(result)),
+            checks=checks,
             figures=_figures(result, checks),
             verdict=result.verdict,
             pressure=max(map(_pressure, result.alerts), default=0),
-            quiet=all(check.outcome == "pass" for check in checks) and silence > QUIET_AFTER,
+            quiet=all(check.outcome == "pass" and not check.close for check in checks) and silence > QUIET_AFTER,
         )
 
     @classmethod
@@ -147,6 +158,17 @@ class Summary(ProductOrigin):
     @property
     def shown_as(self) -> Status:
         return with_verdict(self.status, self.verdict)
+
+    @property
+    def tone(self) -> Tone:
+        """The product's colour. Neither a close limit nor a version that is no longer judged is green."""
+        tone = "plain" if self.dormant else wording.TONES[self.shown_as]
+        return "unsure" if tone == "good" and any(check.close for check in self.checks) else tone
+
+    @property
+    def reported(self) -> "Summary | None":
+        """The last run that gave a report."""
+        return self if self.run else self.last
 
     @property
     def all_checks(self) -> tuple[Check, ...]:
@@ -172,14 +194,14 @@ class Summary(ProductOrigin):
 
     @property
     def lines(self) -> list[str]:
-        figures = _("Residual faults: {residual}. Trend: {trend}.", residual=self.residual, trend=self.trend)
-        return [
-            f"{self.headline} ({day(self.issued)}).",
-            *([figures] if self.run else []),
-            *self.notes,
-            *filter(None, [self.change]),
-            *self.warnings,
-        ]
+        """Word the run in the order of page one. The notes stand for its table of limits."""
+        parts = (line for answer in self.answers if answer.key != "limits" for line in as_lines(answer))
+        return [f"{self.headline} ({day(self.issued)}).", *self.notes, *parts, *self.warnings]
+
+    @property
+    def links(self) -> tuple[str, ...]:
+        """List the addresses of tickets that `lines` holds."""
+        return tuple(link for answer in self.answers if answer.table for link in answer.table.links if link)
 
     def markdown(self) -> str:
         def text(line: str) -> str:
@@ -213,6 +235,8 @@ def in_version_order(name: str) -> str:
 
 
 def worst_first(summaries: Iterable[Summary]) -> list[Summary]:
-    return sorted(
-        summaries, key=lambda s: (get_args(Status).index(s.shown_as), -s.pressure, in_version_order(s.product))
-    )
+    def rank(each: Summary) -> tuple[bool, int, bool, float, str]:
+        status = get_args(Status).index(each.shown_as)
+        return each.dormant, status, each.tone == "good", -each.pressure, in_version_order(each.product)
+
+    return sorted(summaries, key=rank)

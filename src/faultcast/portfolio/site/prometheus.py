@@ -11,6 +11,7 @@ from faultcast.portfolio.summary import CheckOutcome, Summary
 
 GAUGES = {
     "status": "1 for the state that the product is in.",
+    "dormant": "1 for a version that is no longer judged, and keeps the state and figures of its last report.",
     "faults_found": "The faults found so far.",
     "figure": "A figure's median, and the ends of its 90% range. One that the data does not support is absent.",
     "limit": "The limit of a rule or a requirement.",
@@ -32,14 +33,11 @@ def prometheus(summaries: Sequence[Summary], last_success: datetime | None) -> b
 
 
 def _samples(summary: Summary) -> Iterator[tuple[str, dict[str, str], float]]:
-    own, reported = {"product": summary.product}, summary if summary.run else summary.last
+    own, reported = {"product": summary.product}, summary.reported
     yield from (("status", own | {"status": status}, status == summary.status) for status in get_args(Status))
+    yield "dormant", own, summary.dormant
     if reported and reported.run:
-        yield (
-            "last_report_timestamp_seconds",
-            own,
-            datetime.fromisoformat(reported.run).timestamp(),
-        )
+        yield "last_report_timestamp_seconds", own, datetime.fromisoformat(reported.run).timestamp()
     if summary.faults is not None:
         yield "faults_found", own, summary.faults
     for name, figure in summary.figures.items():
