@@ -1,30 +1,35 @@
-"""The site: an index of all products, and a page for each."""
+"""The site: an index of all products, and a page for each. Both follow the order of a report's first page."""
 
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date, datetime
 from typing import Any
 from urllib.parse import quote
 
+from faultcast.analysis.result import Result
 from faultcast.core.text.formatting import NOTHING
 from faultcast.core.text.i18n import _, current, term
 from faultcast.core.user_files import folder_name, on_disk
+from faultcast.core.version_names import line_of, releases_among
+from faultcast.evidence.bundle import RESULT
 from faultcast.portfolio.history.database import History
 from faultcast.portfolio.history.past_runs import PastRun
 from faultcast.portfolio.run_folders import Runs, write_file
+from faultcast.portfolio.site import quarters
 from faultcast.portfolio.site.prometheus import prometheus
-from faultcast.portfolio.summary import CALM, Summary, worst_first
+from faultcast.portfolio.summary import CALM, Summary, in_version_order, worst_first
 from faultcast.report.branding import Branding
-from faultcast.report.charts.data import over_runs
+from faultcast.report.charts.data import data_charts, over_runs
 from faultcast.report.charts.svg import Chart, sparkline
 from faultcast.report.html import fill
-from faultcast.report.text.blocks import cell
+from faultcast.report.text.blocks import Answer, cell
 
-RUNS_LINKED = 14
-RUNS_SHOWN, DAYS_DRAWN = 14, 400
-INDEX, METRICS = "index.html", "metrics.prom"
+RUNS_SHOWN, DAYS_DRAWN, WARNINGS_SHOWN, TICKETS_SHOWN = 14, 400, 3, 6
+INDEX, METRICS, QUARTERS, QUARTERS_CSV = "index.html", "metrics.prom", "quarters.html", "quarters.csv"
+CHARTS = ("escapes", "glide", "plan", "fan")
+Row = dict[str, Any]
 
 
 def page_path(product: str | None) -> str:
@@ -32,98 +37,177 @@ def page_path(product: str | None) -> str:
     return f"products/{folder_name(product) if product else '*'}.html"
 
 
-def page_context(made: datetime, branding: Branding) -> dict[str, Any]:
-    return {
-        "made": made.isoformat(timespec="seconds"),
-        "made_at": f"{made:%H:%M %Z}",
+def write_site(
+    runs: Runs, history: History, problems: Sequence[str], now: datetime, branding: Branding, ran: Collection[str]
+) -> None:
+    def write(path: str, template: str, context: Mapping[str, Any], *, synced: bool = False) -> None:
+        page = fill(template, {**shared, **context}, branding.templates)
+        write_file(runs.output / on_disk(path), page.encode(), synced=synced)
+
+    summaries, standing = worst_first(history.latest()), history.snoozes.standing(now.date())
+    shared = {
+        "made": now.isoformat(timespec="seconds"),
+        "made_at": f"{now:%H:%M %Z}",
         "language": current(),
         "branding": branding.model_dump(exclude={"templates"}),
     }
+    rows, pages = [], {runs.output / on_disk(page_path(summary.product)): summary for summary in summaries}
+    for path, summary in pages.items():
+        snooze = standing.get(summary.product) or standing.get(summary.configured_as)
+        stored = runs.stored(summary.product)
+        rows.append(row := _row(summary, stored, snooze.sentence if snooze else ""))
+        if summary.product in ran or summary.family in ran or not path.exists():
+            write(page_path(summary.product), "product.html", _product(summary, row, stored, runs, history))
+    # The page of a product that is gone would go on showing its last state.
+    for path in set(runs.output.glob(page_path(None))) - pages.keys():
+        path.unlink()
+    write_file(runs.output / METRICS, prometheus(summaries, history.last_full_run(good=True)))
+    if counts := quarters.by_quarter(summaries):
+        write(QUARTERS, "quarters.html", {"table": asdict(quarters.table(counts))})
+        write_file(runs.output / QUARTERS_CSV, quarters.to_csv(counts), synced=False)
+    else:
+        for name in (QUARTERS, QUARTERS_CSV):
+            (runs.output / name).unlink(missing_ok=True)
+    write(INDEX, "index.html", _index(rows) | {"problems": problems, "has_quarters": bool(counts)}, synced=True)
 
 
-def index_html(
-    summaries: Iterable[Summary],
-    runs_of: Callable[[str], Sequence[str]],
-    snoozes: Mapping[str, str],
-    problems: Sequence[str],
-    made: datetime,
-    branding: Branding,
-) -> str:
-    products = [
-        _row(summary, runs_of(summary.product)) | {"snooze": snoozes[summary.product]}
-        for summary in worst_first(summaries)
-    ]
-    families = defaultdict(list)
-    for row in products:
-        families[row["family"] or row["product"]].append(row)
-    context = {
-        "products": products,
-        "groups": [_group(name, rows) for name, rows in families.items()],
-        "troubled": sum(row["status"] not in CALM for row in products),
-        "problems": problems,
-    }
-    return fill("index.html", context | page_context(made, branding), branding.templates)
-
-
-def _row(summary: Summary, runs: Sequence[str]) -> dict[str, Any]:
-    return summary.model_dump(mode="json", exclude={"answers", "changes", "checks", "figures"}) | {
+def _row(summary: Summary, stored: Sequence[str], snooze: str) -> Row:
+    """Give what the templates know of a product. Users' own templates may read any of it."""
+    return summary.model_dump(mode="json", exclude={"answers", "changes", "checks", "figures", "last", "quarters"}) | {
         "status": summary.shown_as,
+        "tone": summary.tone,
+        "version": summary.product.removeprefix(f"{summary.family} ") if summary.family else "",
+        "parts": {answer.key: answer for answer in summary.answers},
         "folder": quote(folder_name(summary.product)),
         "page": quote(page_path(summary.product)),
         "chart": sparkline(summary.rate) if summary.rate.times else "",
-        "earlier": [run for run in reversed(runs) if run != summary.run][:RUNS_LINKED],
+        "earlier": [run for run in reversed(stored) if run != summary.run][:RUNS_SHOWN],
+        "snooze": snooze,
     }
 
 
-def _group(name: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
-    versions = [row for row in rows if row["family"]]
-    # What all the versions have to say is said once, above them.
+def _index(products: Sequence[Row]) -> dict[str, Any]:
+    families = _grouped(products, lambda row: row["family"] or row["product"])
+    live = [row for row in products if not row["dormant"]]
+    return {
+        "products": products,
+        "groups": [_family(name, rows) for name, rows in families.items()],
+        "live": len(live),
+        "troubled": sum(row["status"] not in CALM for row in live),
+    }
+
+
+def _grouped(rows: Iterable[Row], key: Callable[[Row], str]) -> dict[str, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups
+
+
+def _family(name: str, rows: list[Row]) -> dict[str, Any]:
+    """Arrange a product, or the versions that it was split into. What they all have to say is said once, above them."""
+    versions, live = [row for row in rows if row["family"]], [row for row in rows if not row["dormant"]]
     shared = {
-        kind: [said for said in rows[0][kind] if len(rows) > 1 and all(said in row[kind] for row in rows)]
+        kind: [said for said in rows[0][kind] if len(live) > 1 and all(said in row[kind] for row in live)]
         for kind in ("notes", "warnings")
     }
-    shown = [
+    rows = [
         row | {kind: [said for said in row[kind] if said not in shared[kind]] for kind in shared}
         for row in versions or rows
     ]
+    resting = sorted((row for row in rows if row["dormant"]), key=lambda row: in_version_order(row["product"]))
+    cards = [_card(line, own) for line, own in _grouped((row for row in rows if not row["dormant"]), _line).items()]
     return shared | {
         "name": name if versions else None,
         "size": len(versions),
-        "shown": [row for row in shown if not (versions and (row["quiet"] or row["dormant"]))],
-        "folded": [row for row in shown if versions and (row["quiet"] or row["dormant"])],
+        "shown": [row for row in rows if not _is_folded(row)],
+        "folded": [row for row in rows if _is_folded(row)],
+        "cards": [card for card in cards if not card["quiet"]],
+        "quiet": [card for card in cards if card["quiet"]],
+        "resting": resting[::-1],
+        "resting_unmet": sum(row["status"] not in CALM for row in resting),
     }
 
 
-def product_html(
-    summary: Summary,
-    past: Sequence[PastRun],
-    stored: Sequence[str],
-    accepted: Sequence[tuple[str, str, str]],
-    snooze: str,
-    made: datetime,
-    branding: Branding,
-) -> str:
+def _is_folded(row: Row) -> bool:
+    return bool(row["family"] and (row["quiet"] or row["dormant"]))
+
+
+def _line(row: Row) -> str:
+    is_release = releases_among([row["version"]]) and "." in row["version"]
+    return f"{row['family']} {'.'.join(map(str, line_of(row['version'])))}" if is_release else str(row["product"])
+
+
+def _card(line: str, rows: Sequence[Row]) -> dict[str, Any]:
+    """Put a line's versions on one card, the worst first. They share most figures, so each sentence is said once."""
+
+    def once(said: Callable[[Row], Iterable[str]]) -> list[tuple[str, str]]:
+        pairs = _grouped((row | {"text": text} for row in rows for text in said(row) if text), lambda row: row["text"])
+        return [(text, _named(own) if len(own) < len(rows) else "") for text, own in pairs.items()]
+
+    def part(key: str, fallback: str = "") -> dict[str, Any]:
+        answers = [row["parts"][key] for row in rows if key in row["parts"]]
+        said = once(lambda row: [row["parts"][key].headline if key in row["parts"] else row.get(fallback, "")])
+        return {"question": answers[0].question if answers else _("Residual faults"), "said": said}
+
+    work = (ticket for row in rows if row["work"] for group in row["work"]["groups"] for ticket in group["tickets"])
+    return {
+        "title": line if len(rows) > 1 else rows[0]["product"],
+        "worst": rows[0],
+        "versions": sorted(rows, key=lambda row: in_version_order(row["version"])) if len(rows) > 1 else [],
+        "quiet": all(map(_is_folded, rows)),
+        "notes": once(lambda row: [*row["notes"], row["snooze"]]),
+        "today": part("today"),
+        "tickets": list({ticket["id"]: ticket for ticket in work if ticket["id"]}.values())[:TICKETS_SHOWN],
+        "change": once(lambda row: [row["change"]]),
+        "releases": part("releases"),
+        "methods": part("methods"),
+        "remaining": part("remaining", "residual") if rows[0]["faults"] is not None else part("remaining"),
+        "moved": once(lambda row: [row["moved"]]),
+        "warnings": once(lambda row: row["warnings"][:WARNINGS_SHOWN]),
+    }
+
+
+def _named(rows: Iterable[Row]) -> str:
+    return ", ".join(sorted((row["version"] for row in rows), key=in_version_order))
+
+
+def _product(summary: Summary, row: Row, stored: Sequence[str], runs: Runs, history: History) -> dict[str, Any]:
+    past, reported = history.past(summary.product), summary.reported
     known = {each.run: each for each in past}
-    runs = [_run_row(run, known.get(run)) for run in reversed(stored)]
-    reported = summary if summary.run else summary.last
-    context = {
-        "product": summary.model_dump(
-            mode="json", include={"product", "status", "headline", "notes", "run", "issued", "dormant"}
-        )
-        | {"status": summary.shown_as},
+    listed = [_run_row(run, known.get(run)) for run in reversed(stored)]
+    is_current = reported is summary and not summary.dormant
+    return {
+        "product": row,
+        "folder": row["folder"],
+        "snooze": row["snooze"],
+        "is_current": is_current,
         "reported": reported
-        and reported.model_dump(mode="json", include={"run", "issued", "answers", "warnings", "changes"}),
-        "folder": quote(folder_name(summary.product)),
+        and reported.model_dump(mode="json", include={"run", "issued", "warnings", "changes"})
+        | {"answers": [asdict(answer if is_current else _faded(answer)) for answer in reported.answers]},
+        "charts": [asdict(chart) for chart in _charts(reported, runs) if chart] if reported else [],
         "chart": (chart := _over_time(past)) and asdict(chart),
-        "runs": runs[:RUNS_SHOWN],
-        "older": runs[RUNS_SHOWN:],
-        "accepted": accepted,
-        "snooze": snooze,
+        "runs": listed[:RUNS_SHOWN],
+        "older": listed[RUNS_SHOWN:],
+        "accepted": history.accepted_drops(summary.product),
     }
-    return fill("product.html", context | page_context(made, branding), branding.templates)
 
 
-def _run_row(run: str, past: PastRun | None) -> dict[str, Any]:
+def _faded(answer: Answer) -> Answer:
+    """Take the colour from an old answer, since what was good news then is not known to be so now."""
+    return replace(answer, tone="plain", table=answer.table and replace(answer.table, tones=()))
+
+
+def _charts(summary: Summary, runs: Runs) -> list[Chart | None]:
+    try:
+        result = Result.model_validate_json((runs.folder(summary.product, summary.run or "") / RESULT).read_bytes())
+    except (OSError, ValueError):  # A damaged run folder is for `verify` to report.
+        return []
+    draw = data_charts(result)
+    return [draw[name]() for name in CHARTS if name in draw]
+
+
+def _run_row(run: str, past: PastRun | None) -> Row:
     states = set(past.alerts.values()) if past else set()
     state = next((state for state in ("firing", "undetermined") if state in states), None)
     figure = past and past.has_estimate and past.residual
@@ -142,30 +226,3 @@ def _over_time(past: Sequence[PastRun]) -> Chart | None:
     by_day = {date.fromisoformat(each.run[:8]): each for each in alike}
     drawn = sorted(by_day, reverse=True)[:: math.ceil(len(by_day) / DAYS_DRAWN) or 1]
     return over_runs({day: by_day[day].residual for day in drawn}, 170)
-
-
-def write_site(
-    runs: Runs, history: History, problems: Sequence[str], now: datetime, branding: Branding, ran: Collection[str]
-) -> None:
-    summaries = history.latest()
-    pages = {runs.output / on_disk(page_path(summary.product)): summary for summary in summaries}
-    stored = {summary.product: runs.stored(summary.product) for summary in summaries}
-    standing = history.snoozes.standing(now.date())
-    snoozes = {
-        s.product: snooze.sentence if (snooze := standing.get(s.product) or standing.get(s.configured_as)) else ""
-        for s in summaries
-    }
-    for path, summary in pages.items():
-        name = summary.product
-        if name in ran or summary.family in ran or not path.exists():
-            page = product_html(
-                summary, history.past(name), stored[name], history.accepted_drops(name), snoozes[name], now, branding
-            )
-            write_file(path, page.encode(), synced=False)
-    write_file(runs.output / METRICS, prometheus(summaries, history.last_full_run(good=True)))
-    # The page of a product that is gone would go on showing its last state.
-    for path in set(runs.output.glob(page_path(None))) - pages.keys():
-        path.unlink()
-    write_file(
-        runs.output / INDEX, index_html(summaries, stored.__getitem__, snoozes, problems, now, branding).encode()
-    )
