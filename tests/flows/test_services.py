@@ -42,7 +42,7 @@ def test_a_failure_goes_where_its_service_takes_it(web, path, own, asked):
 def test_a_run_that_a_memory_cap_ends_tells_people(tmp_path, web):
     config = write(tmp_path / "a.toml", f'notify.urls = "{web.hook}"\n' + product("a"))
     # Too little for the libraries. With a little more, the allocator retries for half a minute before it gives up.
-    command = ["bash", "-c", 'ulimit -v 250000; exec "$@"', "-", Path(sys.executable).with_name("faultcast")]
+    command = ["bash", "-c", 'ulimit -v 200000; exec "$@"', "-", Path(sys.executable).with_name("faultcast")]
     done = subprocess.run([*command, "run", "--config", config], capture_output=True, timeout=120)
     assert done.returncode and web.titles() == ["[faultcast] ALERT: the run failed"]
 

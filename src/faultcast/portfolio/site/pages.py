@@ -24,9 +24,10 @@ from faultcast.report.branding import Branding
 from faultcast.report.charts.data import data_charts, over_runs
 from faultcast.report.charts.svg import Chart, sparkline
 from faultcast.report.html import fill
+from faultcast.report.text.actions import KINDS
 from faultcast.report.text.blocks import Answer, cell
 
-RUNS_SHOWN, DAYS_DRAWN, WARNINGS_SHOWN, TICKETS_SHOWN = 14, 400, 3, 6
+RUNS_SHOWN, DAYS_DRAWN, WARNINGS_SHOWN, TICKETS_SHOWN = 14, 400, 3, 5
 INDEX, METRICS, QUARTERS, QUARTERS_CSV = "index.html", "metrics.prom", "quarters.html", "quarters.csv"
 CHARTS = ("escapes", "glide", "plan", "fan")
 Row = dict[str, Any]
@@ -77,7 +78,10 @@ def _row(summary: Summary, stored: Sequence[str], snooze: str) -> Row:
         "status": summary.shown_as,
         "tone": summary.tone,
         "version": summary.product.removeprefix(f"{summary.family} ") if summary.family else "",
-        "parts": {answer.key: answer for answer in summary.answers},
+        # A summary from before 0.4 has none of page one's parts.
+        "parts": ({"remaining": Answer(_("Residual faults"), summary.residual, "")} if summary.faults else {})
+        | {answer.key: answer for answer in summary.answers},
+        "has_changes": bool(summary.changes),
         "folder": quote(folder_name(summary.product)),
         "page": quote(page_path(summary.product)),
         "chart": sparkline(summary.rate) if summary.rate.times else "",
@@ -145,27 +149,46 @@ def _card(line: str, rows: Sequence[Row]) -> dict[str, Any]:
         pairs = _grouped((row | {"text": text} for row in rows for text in said(row) if text), lambda row: row["text"])
         return [(text, _named(own) if len(own) < len(rows) else "") for text, own in pairs.items()]
 
-    def part(key: str, fallback: str = "") -> dict[str, Any]:
-        answers = [row["parts"][key] for row in rows if key in row["parts"]]
-        said = once(lambda row: [row["parts"][key].headline if key in row["parts"] else row.get(fallback, "")])
-        return {"question": answers[0].question if answers else _("Residual faults"), "said": said}
+    def part(key: str, among: Sequence[Row]) -> dict[str, Any]:
+        answers = [row["parts"][key] for row in among if key in row["parts"]]
+        said = once(lambda row: [row["parts"][key].headline] if row in among and key in row["parts"] else [])
+        return {"question": answers[0].question, "said": said} if answers else {}
 
-    work = (ticket for row in rows if row["work"] for group in row["work"]["groups"] for ticket in group["tickets"])
+    worst = rows[0]
     return {
-        "title": line if len(rows) > 1 else rows[0]["product"],
-        "worst": rows[0],
+        "title": line if len(rows) > 1 else worst["product"],
+        "worst": worst,
         "versions": sorted(rows, key=lambda row: in_version_order(row["version"])) if len(rows) > 1 else [],
         "quiet": all(map(_is_folded, rows)),
         "notes": once(lambda row: [*row["notes"], row["snooze"]]),
-        "today": part("today"),
-        "tickets": list({ticket["id"]: ticket for ticket in work if ticket["id"]}.values())[:TICKETS_SHOWN],
-        "change": once(lambda row: [row["change"]]),
-        "releases": part("releases"),
-        "methods": part("methods"),
-        "remaining": part("remaining", "residual") if rows[0]["faults"] is not None else part("remaining"),
+        "today": part("today", [row for row in rows if "today" in row["parts"]][:1]),
+        "tickets": _tickets(rows),
+        "changes": once(lambda row: [row["change"]] if row["has_changes"] else []),
+        "releases": part("releases", rows),
+        "escapes": _escapes(worst["parts"].get("releases")),
+        "methods": part("methods", rows),
+        "remaining": part("remaining", rows),
         "moved": once(lambda row: [row["moved"]]),
         "warnings": once(lambda row: row["warnings"][:WARNINGS_SHOWN]),
     }
+
+
+def _tickets(rows: Sequence[Row]) -> dict[str, list[Row]]:
+    """List the first tickets of each kind on the versions' work lists, each ticket once."""
+    groups = [group for row in rows if row["work"] for group in row["work"]["groups"]]
+    tickets: dict[str, Row] = {}
+    for kind, title in KINDS.items():
+        for ticket in (ticket for group in groups if group["kind"] == kind for ticket in group["tickets"]):
+            tickets.setdefault(ticket["id"], ticket | {"why": _(title)})
+    named = _grouped((ticket for ticket in tickets.values() if ticket["id"]), lambda ticket: ticket["why"])
+    return {why: listed[:TICKETS_SHOWN] for why, listed in named.items()}
+
+
+def _escapes(releases: Answer | None) -> list[tuple[str, str]]:
+    """Take each release's escapes from the table that compares them."""
+    if not (releases and releases.table and _("Escapes") in releases.table.header):
+        return []
+    return [(row[0], row[releases.table.header.index(_("Escapes"))]) for row in releases.table.rows]
 
 
 def _named(rows: Iterable[Row]) -> str:

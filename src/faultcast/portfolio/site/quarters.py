@@ -16,7 +16,7 @@ from faultcast.report.text.blocks import TextTable
 COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "faults": (marked("Faults found"), number),
     "escaped": (marked("Escapes"), number),
-    "removed_share": (marked("Removed before release"), percent),
+    "removed_share": (marked("Caught before release"), percent),
     "median_days_to_fix": (marked("Median days to fix"), number),
     "regressions": (marked("Regressions"), number),
     "open_severe": (marked("Severe faults open at the end"), number),
