@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from faultcast.analysis.result import Result
 from faultcast.core.text.formatting import NOTHING
-from faultcast.core.text.i18n import _, current, term
+from faultcast.core.text.i18n import _, current, prose, term
 from faultcast.core.user_files import folder_name, on_disk
 from faultcast.core.version_names import line_of, releases_among
 from faultcast.evidence.bundle import RESULT
@@ -26,6 +26,7 @@ from faultcast.report.charts.svg import Chart, sparkline
 from faultcast.report.html import fill
 from faultcast.report.text.actions import KINDS
 from faultcast.report.text.blocks import Answer, cell
+from faultcast.report.text.changes import TOLD, details
 
 RUNS_SHOWN, DAYS_DRAWN, WARNINGS_SHOWN, TICKETS_SHOWN = 14, 400, 3, 5
 INDEX, METRICS, QUARTERS, QUARTERS_CSV = "index.html", "metrics.prom", "quarters.html", "quarters.csv"
@@ -74,6 +75,7 @@ def write_site(
 
 def _row(summary: Summary, stored: Sequence[str], snooze: str) -> Row:
     """Give what the templates know of a product. Users' own templates may read any of it."""
+    new = summary.figures.get("new-residual-faults")
     return summary.model_dump(mode="json", exclude={"answers", "changes", "checks", "figures", "last", "quarters"}) | {
         "status": summary.shown_as,
         "tone": summary.tone,
@@ -81,6 +83,7 @@ def _row(summary: Summary, stored: Sequence[str], snooze: str) -> Row:
         # A summary from before 0.4 has none of page one's parts.
         "parts": ({"remaining": Answer(_("Residual faults"), summary.residual, "")} if summary.faults else {})
         | {answer.key: answer for answer in summary.answers},
+        "in_all": _("In all the code: {faults}.", faults=summary.residual) if new and new.median is not None else "",
         "has_changes": bool(summary.changes),
         "folder": quote(folder_name(summary.product)),
         "page": quote(page_path(summary.product)),
@@ -168,7 +171,7 @@ def _card(line: str, rows: Sequence[Row]) -> dict[str, Any]:
         "escapes": _escapes(worst["parts"].get("releases")),
         "methods": part("methods", rows),
         "remaining": part("remaining", rows),
-        "moved": once(lambda row: [row["moved"]]),
+        "moved": once(lambda row: [row["in_all"], row["moved"]]),
         "warnings": once(lambda row: row["warnings"][:WARNINGS_SHOWN]),
     }
 
@@ -199,6 +202,8 @@ def _product(summary: Summary, row: Row, stored: Sequence[str], runs: Runs, hist
     past, reported = history.past(summary.product), summary.reported
     known = {each.run: each for each in past}
     listed = [_run_row(run, known.get(run)) for run in reversed(stored)]
+    result = reported and _stored_result(reported, runs)
+    draw = data_charts(result) if result else {}
     is_current = reported is summary and not summary.dormant
     return {
         "product": row,
@@ -208,7 +213,8 @@ def _product(summary: Summary, row: Row, stored: Sequence[str], runs: Runs, hist
         "reported": reported
         and reported.model_dump(mode="json", include={"run", "issued", "warnings", "changes"})
         | {"answers": [asdict(answer if is_current else _faded(answer)) for answer in reported.answers]},
-        "charts": [asdict(chart) for chart in _charts(reported, runs) if chart] if reported else [],
+        "change_details": prose(*details(result, TOLD)) if result else "",
+        "charts": [asdict(chart) for name in CHARTS if name in draw and (chart := draw[name]())],
         "chart": (chart := _over_time(past)) and asdict(chart),
         "runs": listed[:RUNS_SHOWN],
         "older": listed[RUNS_SHOWN:],
@@ -221,13 +227,11 @@ def _faded(answer: Answer) -> Answer:
     return replace(answer, tone="plain", table=answer.table and replace(answer.table, tones=()))
 
 
-def _charts(summary: Summary, runs: Runs) -> list[Chart | None]:
+def _stored_result(summary: Summary, runs: Runs) -> Result | None:
     try:
-        result = Result.model_validate_json((runs.folder(summary.product, summary.run or "") / RESULT).read_bytes())
+        return Result.model_validate_json((runs.folder(summary.product, summary.run or "") / RESULT).read_bytes())
     except (OSError, ValueError):  # A damaged run folder is for `verify` to report.
-        return []
-    draw = data_charts(result)
-    return [draw[name]() for name in CHARTS if name in draw]
+        return None
 
 
 def _run_row(run: str, past: PastRun | None) -> Row:
