@@ -51,7 +51,7 @@ def checks_of(result: Result) -> tuple[Check, ...]:
             text=wording.alert_sentence(alert, result.clock),
             figure=alert.figure if alert.state != "undetermined" else Range(),
             limit=alert.limit,
-            close=getattr(alert, "is_close", False),
+            close=alert.is_close,
         )
         for alert in result.alerts
     ]
