@@ -18,6 +18,9 @@ SEVERE, MILD = "severe", "not severe"
 USER, TEST = "user", "test"
 # A longer text is a description, and no choice from a list.
 LONGEST_FINDER, MOST_WORDS = 40, 4
+QUESTION = (
+    r"^(bug|defect|issue|is|it|the|was|has|been|still|是否)+|(yet|yn|yesno|flag|status|여부|유무|有無|フラグ|否)+$"
+)
 BUG_SIGNS = "🐛🐞🪲"
 # As labels, these say what an issue is about, not what it is or how it ended.
 TOPICS = vocabulary.words("crash, block, test, tests, review, patch, upstream, downstream, dependencies, support, cut")
@@ -35,6 +38,19 @@ def answer(cell: str) -> bool | None:
     if word in vocabulary.YES or (sign and sign in vocabulary.YES_SIGNS):
         return True
     return False if word in vocabulary.NO or (sign and sign in vocabulary.NO_SIGNS) else None
+
+
+def meaning_of_yes(header: str) -> str | None:
+    """Give the status that a yes means under a header such as "Fixed?", "Is open" or "是否解决"."""
+    word = re.sub(QUESTION, "", fold(re.split(r"[(（\[]", header[:80])[0]))
+    if word in ("open", "offen", "unresolved", "미해결", "未解決", "未解决"):
+        return OPEN
+    # "Verified" may say only that the fault is real.
+    if re.search("veri|провер|확인|검증|確認|検証|验证|驗證", word):
+        return None
+    if word in vocabulary.FIXED + vocabulary.FIXING:
+        return FIXED
+    return CLOSED if word in vocabulary.CLOSED + vocabulary.CLOSING else None
 
 
 def _unscoped(label: str) -> str:
@@ -84,7 +100,8 @@ class Lexicon:
         meaning = self.outcome(cell)
         meaning = OPEN if fold(cell) == "work" else meaning  # As a resolution, it is Bugzilla's WORKSFORME.
         if self._counting.closed is None:
-            return OPEN if meaning == UNKNOWN and parts(cell).intersection(vocabulary.OPEN_HINTS) else meaning
+            is_ongoing = parts(cell).intersection(vocabulary.OPEN_HINTS) or says(cell, vocabulary.ONGOING)
+            return OPEN if meaning == UNKNOWN and is_ongoing else meaning
         if self._closed & {fold(cell), self.word(cell)}:
             return CLOSED if meaning in (UNKNOWN, OPEN) else meaning
         return meaning if meaning in (DUPLICATE, REJECTED) else OPEN
@@ -100,7 +117,9 @@ class Lexicon:
             return DEFECT
         if word in ("", "issue"):
             return UNSTATED
-        return UNKNOWN if {word, self.word(_unscoped(cell))}.isdisjoint(vocabulary.NOT_DEFECT) else NOT_DEFECT
+        # In scripts without spaces, the last word names the kind: 产品需求 is a requirement.
+        endings = () if word.isascii() else (part for part in parts(cell) if word.endswith(part))
+        return UNKNOWN if {word, self.word(_unscoped(cell)), *endings}.isdisjoint(vocabulary.NOT_DEFECT) else NOT_DEFECT
 
     def label(self, label: str) -> str:
         """Read a label's meaning. Most labels name a topic, and mean nothing to the count."""

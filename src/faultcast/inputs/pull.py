@@ -40,6 +40,7 @@ def read_file(path: Path, source: Source) -> Export:
 def read_content(content: bytes, source: Source) -> Export:
     warnings: list[Cause] = []
     table = read_table(content, source, warnings)
+    warnings += table.warnings
     if not table.header:
         raise InputError("it holds no records. Export it again, and check the export's filter.")
     if table.head == [] and not len(table.load([0])[0]):

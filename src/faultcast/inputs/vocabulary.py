@@ -34,6 +34,15 @@ def parts(text: str) -> frozenset[str]:
     return frozenset(fold("".join(run)) for run in runs)
 
 
+def _forms(verbs: tuple[str, ...], forms: str) -> tuple[str, ...]:
+    return tuple(fold(form.replace("~", verb)) for form in forms.split(",") for verb in verbs)
+
+
+# Korean, Japanese and Chinese make a status from a verb and a mark for done or for not yet.
+FIXING = words("조치, 처리, 수정, 반영, 対応, 対処, 処理, 改修, 修正, 处理, 處理, 修复, 修復, 修改, 改")
+CLOSING = words("해결, 완료, 종료, 검증, 解決, 完了, 終了, 検証, 解决, 完成, 关闭, 關閉, 验证, 驗證, 结案, 結案")
+DONE, NOT_YET = "~완료, ~됨, ~済, ~済み, ~完了, 已~, ~完成, ~完毕", "미~, ~중, ~안됨, 未~, 待~, ~中, 尚未~, 正在~"
+
 # Some lists open with the words as Bugzilla cuts them short.
 DEFECT = words(
     "bug, bugs, defect, defects, bug report, Fehler, Defekt, Programmfehler, anomalie, bogue, défaut, error, errores,"
@@ -88,45 +97,49 @@ UNRESOLVED = words(
 )
 CLOSED = words(
     "reso, veri, clos,"
-    "closed, resolved, done, verified, completed, complete, finished, erledigt, geschlossen, gelöst, fertig,"
+    "close, closed, resolved, done, verified, completed, complete, finished, erledigt, geschlossen, gelöst, fertig,"
     "abgeschlossen, fermé, fermée, résolu, résolue, terminé, terminée, terminé(e), clos, cerrado, cerrada, resuelto,"
     "resuelta, listo, finalizada, finalizado, hecho, fechado, fechada, resolvido, resolvida, concluído, concluída,"
-    "feito, itens concluídos, 완료, 완료됨, 해결, 해결됨, 종료, 종결, 닫힘, 폐쇄, 확인 완료, 검증 완료, 終了, 解決,"
-    "解決済み, 完了, クローズ, 確認済み, закрыт, закрыта, закрыто, решен, решена, решено, готово, выполнено, выполнен,"
-    "выполнена, проверен, проверено, 已关闭, 关闭, 已解决, 已完成, 完成, 已验证"
-)
+    "feito, itens concluídos, 완료, 해결, 종료, 종결, 닫힘, 폐쇄, 확인 완료, 終了, 解決, 完了, クローズ, 確認済み,"
+    "закрыт, закрыта, закрыто, решен, решена, решено, готово, выполнено, выполнен, выполнена, проверен, проверено,"
+    "关闭, 完成, 済, 済み, 完"
+) + _forms(CLOSING, DONE)
 FIXED = words(
     "fixe,"
     "fixed, fixed and verified, fix released, fix committed, implemented, delivered, released, shipped, deployed,"
     "merged, corrected, repaired, solved, work finished, errata, current release, next release, rawhide, code fix,"
     "behoben, korrigiert, corrigé, corrigée, corregido, corregida, arreglado, solucionado, solucionada, corrigido,"
-    "corrigida, 수정됨, 수정 완료, 조치 완료, 처리 완료, 해결 완료, 修正済, 修正済み, 対応済, 対応済み, 処理済み,"
-    "修正完了, 対応完了, исправлен, исправлена, исправлено, 已修复, 已修正, 已修改"
+    "corrigida, 해결 완료, исправлен, исправлена, исправлено"
+) + _forms(FIXING, DONE)
+REOPENED = words(
+    "reop, reopen, reopened, reactivated, wiedereröffnet, réouvert, rouvert, reabierto, reabierta, reaberto, reaberta,"
+    "переоткрыт, переоткрыта, 다시 열림, 재오픈, 再オープン, 重新打开"
 )
 OPEN = words(
     "assi, unco, reop, conf, need, in_p,"
     "opened, active, assigned, accepted, approved, committed, proposed, to do, doing, backlog, submitted, confirmed,"
-    "in progress,"
-    "unconfirmed, acknowledged, triaged, untriaged, feedback, blocked, on hold, hold, reopen, started, not started,"
-    "wip, patch available, selected for development, post, modified, on dev, on QA, indeterminate, retest, failed, neu,"
-    "zu erledigen, Aufgaben, in Arbeit, in Bearbeitung, zugewiesen, Rückmeldung, bestätigt, anerkannt, nouveau,"
-    "nouvelle, ouverte, à faire, en cours, en cours de revue, affecté, en attente, confirmé, commentaire, nuevo, nueva,"
-    "abierto, por hacer, tareas por hacer, en curso, en progreso, pendiente, asignada, asignado, confirmada, novo,"
-    "nova, aberta, a fazer, em andamento, pendente, tarefas pendentes, atribuído, confirmado, retorno, admitido, 신규,"
-    "등록, 접수, 열림, 할 일, 해야 할 일, 진행, 진행 중, 검토 중, 조치 중, 처리 중, 수정 중, 미조치, 미처리, 미완료,"
-    "대기, 보류, 할당, 의견, 다시 열림, 新規, オープン, 未対応, 未着手, 対応中, 進行中, 処理中, 調査中, 修正中, 確認中,"
-    "確認待ち, 保留, フィードバック, 再オープン, новая, новый, открыт, открыто, в работе, к выполнению, сделать,"
-    "назначен, назначена, обратная связь, на проверке, 新建, 打开, 激活, 待处理, 未处理, 处理中, 进行中, 待修复,"
-    "未修复, 待验证, 已分配, 已确认, 重新打开, 反馈"
+    "in progress, unconfirmed, acknowledged, triaged, untriaged, feedback, blocked, on hold, hold, started,"
+    "not started, wip, patch available, selected for development, post, modified, on dev, on QA, indeterminate, retest,"
+    "failed, neu, zu erledigen, Aufgaben, in Arbeit, in Bearbeitung, zugewiesen, Rückmeldung, bestätigt, anerkannt,"
+    "nouveau, nouvelle, ouverte, à faire, en cours, en cours de revue, affecté, en attente, confirmé, commentaire,"
+    "nuevo, nueva, abierto, por hacer, tareas por hacer, en curso, en progreso, pendiente, asignada, asignado,"
+    "confirmada, novo, nova, aberta, a fazer, em andamento, pendente, tarefas pendentes, atribuído, confirmado,"
+    "retorno, admitido, 신규, 등록, 접수, 열림, 할 일, 해야 할 일, 진행, 진행 중, 검토 중, 대기, 보류, 할당, 의견,"
+    "新規, オープン, 未着手, 進行中, 調査中, 確認中, 確認待ち, 保留, フィードバック, новая, новый, открыт, открыто,"
+    "в работе, к выполнению, сделать, назначен, назначена, обратная связь, на проверке, 新建, 打开, 激活, 进行中,"
+    "已分配, 已确认, 反馈, 未, not yet"
 )
+OPEN += REOPENED + _forms(FIXING + CLOSING, NOT_YET)
+OPEN += _forms(words("done, fixed, resolved, solved, closed, completed, finished"), "not ~, not yet ~, un~")
 # A status that holds one of these words is open, whatever else it says.
 OPEN_HINTS = words(
     "progress, review, waiting, awaiting, pending, needs, need, ready, testing, test, qa, triage, investigating,"
     "investigation, analysis, development, reopened, open, discussed, verification, fixing"
 )
+ONGOING = r"\w(중|대기|中|待ち)$|^待\w"
 # A type or a label that holds one of these words reports a defect, unless it also holds one of the next.
-DEFECT_HINTS = words("bug, bugs, defect, defects, баг, дефект, 버그, 결함, バグ, 不具合, 缺陷")
-DEFECT_DENIALS = words("not, no, non, isn, bounty, fix, tracker, не, 아님")
+DEFECT_HINTS = words("bug, bugs, defect, defects, баг, дефект, 버그, 결함, バグ, 不具合, 障害, 缺陷, 故障")
+DEFECT_DENIALS = words("not, no, non, isn, bounty, fix, tracker, не, 아님, 非, 不是, ではない, 以外")
 # Even a log of defects holds some of these.
 WISH = words(
     "enhancement, improvement, new feature, feature request, request, change request, change, suggestion, proposal,"
@@ -175,10 +188,6 @@ NO_VALUE = words(", none, n/a, unspecified, undefined, undecided, unprioritized,
 YES = words("yes, y, true, t, 1, ja, oui, si, sim, да, 예, 네, o, はい, 有, あり, 是, 〇")
 NO = words("no, n, false, f, 0, not yet, nein, non, não, нет, 아니오, 아니요, いいえ, 無, なし, 否")
 YES_SIGNS, NO_SIGNS = "✓✔✅☑○◯●◎√⭕", "✗✘❌✕✖☐×"
-REOPENED = words(
-    "reop, reopen, reopened, reactivated, wiedereröffnet, réouvert, rouvert, reabierto, reabierta, reaberto, reaberta,"
-    "переоткрыт, переоткрыта, 다시 열림, 재오픈, 再オープン, 重新打开"
-)
 
 # Patterns for `says`.
 REGRESSION = r"^(?!.*(test|suite|\bno[nt]?\b|тест|테스트|テスト|测试)).*(regress?[ia]|регресс|회귀|デグレ|リグレ|回归)"

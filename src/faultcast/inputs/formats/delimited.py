@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 import pandas as pd
@@ -14,14 +15,17 @@ from faultcast.core.text.causes import Cause, because
 from faultcast.inputs.tables.column_names import KNOWN_HEADERS
 from faultcast.inputs.tables.documents import as_text
 from faultcast.inputs.tables.table import (
+    MOST_FIELDS,
     NO_HEADER,
     SAMPLE_ROWS,
     TITLE_ROWS,
     Cells,
     Table,
+    from_rows,
     header_index,
     header_score,
     is_data,
+    is_sideways,
     numbered_names,
     of_body,
     split_unit,
@@ -105,7 +109,8 @@ def read_delimited(content: bytes, extra: Sequence[str], warnings: list[Cause]) 
         return header_score(rows[header_index(rows, extra)], extra)
 
     separator = declared[1] if declared else max(SEPARATORS, key=score)
-    rows = head_rows(separator)
+    if is_sideways(rows := head_rows(separator, MOST_FIELDS + 1)) and len(content) <= HEAD_BYTES:
+        return replace(from_rows(rows, extra), separator=separator)
     start = header_index(rows, extra)
     if (unwrapped := _unwrapped(content, rows[start], separator)) is not content:
         return read_delimited(unwrapped, extra, warnings)

@@ -98,13 +98,13 @@ def read_table(content: bytes, source: Source, warnings: list[Cause]) -> Table:
         raise InputError("the file is empty. Export it again; an empty export is no evidence of few faults.")
     if re.match(rb"\s*(```|(//|/\*).*(\n\s*)?[\[{])", content):
         raise InputError("line 1 is a comment or a code fence, not data. Remove it, and any like it.")
-    if opening := re.match(rb'\s*(<[?!\w]|\{\s*["}]|\[\s*[\[\]{])', content):
+    if opening := re.match(rb'\s*(<[?!\w]|\{\s*["}]|\[\s*[\[\]{]|\[\s*[-\d"](?s:.*)\]\s*$)', content):
         if len(content) > size_limits.DOCUMENT_BYTES:
             raise InputError(
                 f"JSON, XML and HTML may be {size_limits.DOCUMENT_BYTES >> 20} MB at most. Export as CSV, or in parts."
             )
         text = content.decode()
         if not opening[1].startswith(b"<"):
-            return read_json(text, warnings)
+            return read_json(text, named, warnings)
         return read_html(text, source.sheet, named) if is_html(text) else read_xml(text, source.sheet, named)
     return read_delimited(content, named, warnings)

@@ -7,10 +7,10 @@ from html.parser import HTMLParser
 
 from faultcast.core import size_limits
 from faultcast.core.errors import InputError
-from faultcast.inputs.formats.workbook import SheetRows, choose_sheet, known_columns, named_sheet
+from faultcast.inputs.formats.workbook import SheetRows, choose_sheet, named_sheet
 from faultcast.inputs.tables.column_names import COLUMNS, SEVERAL_VALUES
 from faultcast.inputs.tables.documents import STATUS_CATEGORY
-from faultcast.inputs.tables.table import JOINT, Table, from_rows, header_index
+from faultcast.inputs.tables.table import JOINT, TITLE_ROWS, Table, from_rows, header_index, header_score, is_sideways
 from faultcast.inputs.vocabulary import fold
 
 BREAKS = ("br", "li", "p", "div")
@@ -173,7 +173,8 @@ def read_html(text: str, sheet: str | None, extra: Sequence[str]) -> Table:
     for grid in grids:
         rows = _rows(grid, extra)
         # One known word, such as "Version", can stand in the layout of any page.
-        if known_columns(rows, extra) >= min(2, max(1, *map(len, rows))):
+        known = max(header_score(row, extra)[0] for row in rows[:TITLE_ROWS])
+        if known >= min(2, max(1, *map(len, rows))) or is_sideways(rows):
             if not grid.is_closed:
                 raise InputError("the page's table never ends. The file is probably cut short: export it again.")
             if len(rows) > 1 or len(grids) == 1:
@@ -184,7 +185,7 @@ def read_html(text: str, sheet: str | None, extra: Sequence[str]) -> Table:
         )
     if sheet is not None and len(tables) > 1:
         return from_rows(tables[named_sheet(sheet, list(tables))], extra)
-    table = from_rows(choose_sheet(tables, extra), extra)
+    table = choose_sheet(tables, extra)
     return replace(table, declared_total=_jira_total(page[0], len(jira[0].rows) - 1)) if len(jira) == 1 else table
 
 

@@ -2,17 +2,19 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from itertools import zip_longest
 from typing import Any
 
 from faultcast.core import size_limits
 from faultcast.core.errors import InputError
 from faultcast.core.text.causes import Cause, because
+from faultcast.inputs.formats.trello import cards_of, is_board
 from faultcast.inputs.tables.column_names import COLUMNS
 from faultcast.inputs.tables.documents import TOO_DEEP, TOTALS, Document, as_text, flatten, from_documents, member
-from faultcast.inputs.tables.table import Table
+from faultcast.inputs.tables.table import Table, from_rows
 from faultcast.inputs.vocabulary import fold
 
 KeyPath = tuple[str, ...]
@@ -34,8 +36,12 @@ NEXT_PAGE = re.compile(r"(?i)(@odata\.)?next_?(page|collection)?_?(link|url|toke
 SAMPLE = 20
 
 
-def read_json(text: str, warnings: list[Cause]) -> Table:
+def read_json(text: str, extra: Sequence[str], warnings: list[Cause]) -> Table:
     values = list(_json_values(text))
+    if is_board(values[0]):
+        return from_documents([card for board in values for card in cards_of(board)])
+    if rows := _plain_rows(values if len(values) > 1 else values[0]):
+        return from_rows(rows, extra)
     _check_for_errors(values, warnings)
     pages = [value for value in values if page_list(value) is not None]
     root = values[0]
@@ -56,6 +62,17 @@ def read_json(text: str, warnings: list[Cause]) -> Table:
         for key, name in found.items()
     }
     return from_documents([_with_names(record, names) for record in records], total)
+
+
+def _plain_rows(root: Any) -> list[list[str]]:
+    """Give the rows of a document with no records in it: a list of values, a list of rows, or named columns."""
+    if isinstance(root, dict):
+        is_columns = all(isinstance(column, list) and len(column) > 1 for column in root.values())
+        root = list(zip_longest(*([name, *column] for name, column in root.items()))) if is_columns else None
+    rows = [row if isinstance(row, list | tuple) else [row] for row in root] if isinstance(root, list) else []
+    if any(isinstance(cell, dict | list) for row in rows for cell in row) or not any(rows):
+        return []
+    return [list(map(as_text, row)) for row in rows]
 
 
 def _check_for_errors(values: list[Any], warnings: list[Cause]) -> None:

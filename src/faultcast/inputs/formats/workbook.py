@@ -4,25 +4,26 @@ import io
 import re
 import zipfile
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from faultcast.core import size_limits
 from faultcast.core.errors import InputError, suggest
+from faultcast.core.text.causes import because, first_few
 from faultcast.inputs.formats.archives import DAMAGE, read_member
-from faultcast.inputs.tables.column_names import COLUMNS, PLAIN
+from faultcast.inputs.tables.column_names import COLUMNS, MEANINGS, PLAIN, meaning_of
+from faultcast.inputs.tables.dates import holds_dates
 from faultcast.inputs.tables.table import (
-    SAMPLE_ROWS,
-    TITLE_ROWS,
+    FIGURE,
     Table,
+    fields_named,
     from_rows,
-    header_index,
     header_score,
     split_unit,
 )
-from faultcast.inputs.vocabulary import fold
+from faultcast.inputs.vocabulary import fold, says
 
 SheetRows = list[list[str]]
 
@@ -31,8 +32,8 @@ WIDEST_ROW = 16_384
 XML_ATTRIBUTE = "{urn:schemas-microsoft-com:office:spreadsheet}"
 TOO_WIDE = "a sheet spans too many cells. Delete stray cells far from the table, or use CSV."
 DATA_NAMES = frozenset(COLUMNS["created"]).union(*PLAIN.values())
-DATE = re.compile(r"\d{1,4}\s?[-/.년年]\s?\w{1,9}\.?\s?[-/.월月]\s?\d|\d{4}-\d\d$")
-NUMBER_OR_DATE = re.compile(rf"[-+]?\d[\d.,]*$|{DATE.pattern}")
+EDITION = r"^(ver|rev|edition|верси|редакц)|版|개정|버전|改訂|修订"
+LEAST_SIGNS, CLEAR_LEAD = 3, 2
 
 
 def read_workbook(content: bytes, sheet: str | None, extra: Sequence[str]) -> Table:
@@ -88,7 +89,7 @@ def _chosen(filled: dict[str, SheetRows], hidden: Sequence[str], extra: Sequence
         raise InputError(f"no visible sheet holds data. Set source.sheet (--sheet) to one of: {', '.join(hidden)}.")
     if not filled:
         raise InputError("the sheet is empty. Export it again.")
-    return from_rows(choose_sheet(filled, extra), extra)
+    return choose_sheet(filled, extra)
 
 
 def _rows(book: CalamineWorkbook, name: str) -> SheetRows:
@@ -123,35 +124,57 @@ def named_sheet(sheet: str, names: Sequence[str]) -> str:
     raise InputError(f"there is no sheet '{sheet}'. {suggest(sheet, names)}")
 
 
-def choose_sheet(sheets: Mapping[str, SheetRows], extra: Sequence[str]) -> SheetRows:
-    names = [name for name, rows in sheets.items() if _holds_data(rows, extra)] or list(sheets)
-    names = [name for name in names if known_columns(sheets[name], extra)] or names
-    # Beside one dated log, a sheet with no dates is its summary.
-    dated = [name for name in names if _has_dates(sheets[name])]
-    names = dated if len(dated) == 1 and known_columns(sheets[dated[0]], extra) > 2 else names
+def choose_sheet(sheets: Mapping[str, SheetRows], extra: Sequence[str]) -> Table:
+    """Read the one sheet of data, and name any other that may hold defects too."""
+    tables = {name: from_rows(rows, extra) for name, rows in sheets.items()}
+    if len(tables) == 1:
+        return next(iter(tables.values()))
+    known = {name: header_score(table.header, extra)[0] for name, table in tables.items()}
+    signs = {name: _signs_of_defects(name, table) for name, table in tables.items()}
+    names = [name for name, table in tables.items() if signs[name] > 1 or not _lists_editions(table)] or list(tables)
+    names = [name for name in names if _holds_data(tables[name], extra)] or names
+    names = [name for name in names if known[name] or signs[name]] or names
+    dated = [name for name in names if any(map(holds_dates, tables[name].sample()))]
+    best = max(names, key=signs.__getitem__)
+    # A list of tests has dates too, but few of a defect's fields and no day of a report.
+    rivals = [n for n in names if signs[n] > signs[best] - CLEAR_LEAD or "created" in fields_named(tables[n].header)]
+    if rivals == [best] and signs[best] >= LEAST_SIGNS and (best in dated or "id" in fields_named(tables[best].header)):
+        names = rivals
+    elif len(dated) == 1 and known[dated[0]] > 2:
+        names = dated  # Beside one dated log, a sheet with no dates is its summary.
     if len(names) > 1:
         raise InputError(f"several sheets hold data. Set source.sheet (--sheet) to one of: {', '.join(names)}.")
-    return sheets[names[0]]
+    read, least = names[0], max(signs[names[0]], LEAST_SIGNS)
+    passed = [name for name in tables if name != read and (name in dated or signs[name] >= least)]
+    warnings = (because("sheets-passed", read=read, passed=first_few(passed)),) if passed else ()
+    return replace(tables[read], warnings=warnings)
 
 
-def known_columns(rows: SheetRows, extra: Sequence[str]) -> int:
-    return max((header_score(row, extra)[0] for row in rows[:TITLE_ROWS]), default=0)
+def _signs_of_defects(name: str, table: Table) -> int:
+    """Count a defect's fields among the headers, and one more each if a header and the sheet's name say "defect"."""
+    fields = fields_named(table.header) & {"id", "created", "resolved", "type", "status", "resolution", "severity"}
+    spoken_of = [any(says(text, MEANINGS["fault"]) for text in texts) for texts in ([name], table.header)]
+    return len(fields) + spoken_of.count(True)
 
 
-def _has_dates(rows: SheetRows) -> bool:
-    return any(DATE.match(cell) for row in rows[:SAMPLE_ROWS] for cell in row)
+def _lists_editions(table: Table) -> bool:
+    """Tell whether a sheet is a revision history: one of its first columns has another version on each row."""
+    sample = [cells[cells != ""] for cells in table.sample()]
+    is_numbered = any(
+        says(name, EDITION) and len(set(c)) == len(c) for name, c in zip(table.header[:3], sample, strict=False)
+    )
+    return is_numbered and not any(meaning_of(name) in ("found", "fault") for name in table.header)
 
 
-def _holds_data(rows: SheetRows, extra: Sequence[str]) -> bool:
+def _holds_data(table: Table, extra: Sequence[str]) -> bool:
     """Tell whether a sheet has dates, amounts or ids. Instructions and lookup lists are words, at most numbered."""
-    start = header_index(rows, extra)
-    telling = DATA_NAMES.union(map(fold, extra), COLUMNS["id"] if known_columns(rows, extra) > 2 else ())
-    for name, *column in zip_longest(*rows[start : start + SAMPLE_ROWS], fillvalue=""):
-        cells = [cell.strip() for cell in column if cell.strip()]
+    telling = DATA_NAMES.union(map(fold, extra), COLUMNS["id"] if header_score(table.header, extra)[0] > 2 else ())
+    for name, column in zip(table.header, table.sample(), strict=True):
+        cells = list(column[column != ""])
         if {fold(name), fold(split_unit(name[:200])[0])} & telling:
             if 2 * sum(bool(re.search(r"\d", cell)) for cell in cells) > len(cells):
                 return True
-        elif len(cells) > 1 and 2 * sum(bool(NUMBER_OR_DATE.match(cell)) for cell in cells) > len(cells):
+        elif len(cells) > 1 and (2 * sum(map(bool, map(FIGURE.fullmatch, cells))) > len(cells) or holds_dates(column)):
             numbering = [str(number) for number in range(len(cells) + 2)]
             if not any(cells == numbering[first : first + len(cells)] for first in (0, 1, 2)):
                 return True

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from faultcast.core.errors import InputError
 from faultcast.core.text.causes import Cause, because, first_few
-from faultcast.inputs.records.columns import NAME_CREATED, find_columns, load_cells
+from faultcast.inputs.records.columns import NAME_CREATED, WIDEST_SHEET, find_columns, load_cells
 from faultcast.inputs.tables.column_names import COLUMNS, TABLE, Dialect, recognise
 from faultcast.inputs.tables.dates import NEVER, DateColumn, Moments, decide_order, from_utc
 from faultcast.inputs.tables.export import Export
@@ -21,8 +21,8 @@ from faultcast.inputs.tables.table import Cells, Table
 from faultcast.inputs.vocabulary import NO_VALUE, fold, words
 from faultcast.settings.source import DateOrder, Source
 
-IDENTITY = ["id", "created", "wording"]
-LONGEST_HEADER, MOST_HINTS, WIDEST_SHEET = 80, 3, 40
+IDENTITY = ["issue_id", "created", "wording"]
+LONGEST_HEADER, MOST_HINTS = 80, 3
 DEFECT_LOG = words("bug, defect, 결함, 不具合, 障害, バグ, 缺陷, дефект")
 EVENTS = ("created", "updated", "resolved")
 DATES = (*EVENTS, "introduced")
@@ -34,8 +34,8 @@ LONGEST_GAP, SLACK, MOST_ABSURD = pd.Timedelta(days=3653), pd.Timedelta(days=2),
 def _repeated(frame: pd.DataFrame) -> NDArray[np.bool_]:
     """Mark the rows that a later or more recently updated row with the same id, creation time and title replaces."""
     replaced = np.zeros(len(frame), bool)
-    if not frame["id"].is_unique:
-        suspects = frame[frame["id"].duplicated(keep=False) & (frame["id"] != "")].sort_values("updated", kind="stable")
+    if not (ids := frame["issue_id"]).is_unique:
+        suspects = frame[ids.duplicated(keep=False) & (ids != "")].sort_values("updated", kind="stable")
         replaced[suspects.index[suspects.duplicated(IDENTITY, keep="last")]] = True
     return replaced
 
@@ -62,9 +62,11 @@ def read_records(table: Table, source: Source, warnings: list[Cause], dialect: D
         raise InputError("it has a header but no records. Export it again, and check the export's filter.")
     kept = slice(None) if size == len(is_record) else is_record
     frame = pd.DataFrame({name: moments[name][kept] if name in moments else NEVER for name in DATES})
-    for name in {*COLUMNS, "wording"}.difference(DATES):
+    for name in {*COLUMNS, "wording"}.difference(DATES, ["issue_id"]):
         values = cells[name][kept] if name in cells else None
         frame[name] = pd.Series(values, dtype=object) if name == "id" and name in cells else _categories(values, size)
+    ids = cells["issue_id"][kept] if "issue_id" in cells else None
+    frame["issue_id"] = frame["id"] if ids is None or not ids.all() else pd.Series(ids, dtype=object)
     if frame["created"].isna().all():
         raise InputError(f"column '{table.header[columns['created'][0]]}' holds no dates. {NAME_CREATED}")
 
@@ -245,7 +247,7 @@ def merge(exports: Mapping[Path, Export]) -> Export:
         )
     rows = pd.concat(frames, ignore_index=True).sort_values("seen", kind="stable").drop(columns="seen")
     merged = rows[~rows["id"].duplicated(keep="last") | (rows["id"] == "")].reset_index(drop=True)
-    merged = merged.astype({name: "category" for name in merged if name not in (*DATES, "id")})
+    merged = merged.astype({name: "category" for name in merged if name not in (*DATES, "id", "issue_id")})
     merged["repeated"] = _repeated(merged)
     if overlap := len(rows) - len(merged):
         warnings.append(because("merged", rows=overlap, files=len(exports)))

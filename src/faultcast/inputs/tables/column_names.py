@@ -76,6 +76,7 @@ COLUMNS = {
     ),
     "status_category": words("status category, state category, is open, is closed, is complete"),
     "reason": (),
+    "issue_id": (),
     "resolution": words(
         "resolution, state reason, Microsoft.VSTS.Common.ResolvedReason, resolved reason, Lösung, resolución,"
         "resolução, 해결, 해결책, 解決状況, решение, резолюция, 解决方案, 解决结果"
@@ -135,7 +136,7 @@ BARE_DATE = words("date, datetime, timestamp, time, day, Datum, fecha, data, 날
 OTHER_DATES = words(
     "updat, chang, modif, edit, last, clos, resol, fix, due, deadline, start, end, view, releas, export, aktual,"
     "änder, fällig, jour, échéance, actualiz, atualiz, venc, 수정, 변경, 기한, 완료, 更新, 期日, 期限, 完了, обнов,"
-    "измен, срок"
+    "измен, срок, оконч, заверш, 结束, 終了"
 )
 # The plain formats, and SFRAT's names for the same columns.
 PLAIN = {
@@ -227,6 +228,7 @@ def _marks(text: str) -> tuple[tuple[str, ...], ...]:
 MILESTONES = (*TARGET_VERSION, "milestone")
 TABLE = Dialect("table")
 DIALECTS = (
+    Dialect("Trello", _marks("idList, card id + list name"), "Export the whole board as JSON."),
     Dialect(
         "Azure DevOps",
         _marks("work item type, System.WorkItemType, System.State"),
@@ -285,6 +287,8 @@ DIALECTS = (
         ),
         "Add the column 'Created' to the search, or export all fields.",
         (1000,),
+        # An issue that is moved gets a new key, and keeps this number.
+        {"issue_id": words("issue id, id, Vorgangs-ID, ID de ticket, ID de la incidencia, 이슈 ID, 課題ID")},
     ),
 )
 FIELD_NAMES = {name: field for field, names in COLUMNS.items() if field not in MINOR_FIELDS for name in names}

@@ -143,7 +143,7 @@ def _date_parts(text: str, numbers: list[Span], month_start: int | None) -> dict
     order: tuple[str, ...]
     if month_start is not None:
         order = ("year", "day") if sizes[0] == 4 else ("day", "year")
-    elif len(numbers) != 3 or sizes[1] == 4:
+    elif len(numbers) != 3 or sizes[1] == 4 or sizes[0] == sizes[2] == 1:  # No year has one digit.
         return None
     elif sizes[0] == 4 or text[numbers[0][1] :].startswith(("년", "年")):
         order = ("year", "month", "day")
@@ -237,10 +237,12 @@ class DateColumn:
 
 
 def holds_dates(cells: NDArray[Any]) -> bool:
-    """Tell whether most of the filled cells are written as dates. A bare number is not."""
+    """Tell whether most of the filled cells are dates. Bare numbers are not, nor are versions such as 4.10.12."""
     filled = cells[cells != ""][:SAMPLE_ROWS]
-    spellings = DateColumn(filled, numbers_are_dates=False, months_are_dates=True).spellings
-    return 2 * sum(len(spelling.rows) for spelling in spellings) > len(filled)
+    column = DateColumn(filled, numbers_are_dates=False, months_are_dates=True)
+    valid = max((~np.isnat(column.moments(order, "UTC"))).sum() for order in ORDERS)
+    is_dotted = all(re.fullmatch(r"\d\d?\.\d\d?\.\d\d?", cell) for cell in filled)
+    return bool(valid > (0.9 if is_dotted else 0.5) * len(filled))
 
 
 def from_utc(moments: Moments, zone: str) -> Moments:

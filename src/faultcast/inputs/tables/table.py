@@ -1,9 +1,10 @@
 """A header and columns of text, whatever the file's format."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,14 @@ from numpy.typing import NDArray
 
 from faultcast.core.errors import InputError, suggest
 from faultcast.core.text.causes import Cause, because
-from faultcast.inputs.tables.column_names import KNOWN_HEADERS, find
+from faultcast.inputs.tables.column_names import BARE_DATE, FIELD_NAMES, KNOWN_HEADERS, find
 from faultcast.inputs.vocabulary import fold
 
 Cells = NDArray[Any]
 # Joins the values of a field that has several; no tracker lets it into a name.
 JOINT = "\x1f"
 NO_HEADER = "no header"
-TITLE_ROWS, SAMPLE_ROWS = 30, 200
+TITLE_ROWS, SAMPLE_ROWS, MOST_FIELDS = 30, 200, 100
 # Japanese and Chinese keyboards type digits and their punctuation at full width.
 HALF_WIDTH = str.maketrans("０１２３４５６７８９，．／：－＋", "0123456789,./:-+")
 FIGURE = re.compile(r"\s*[-+]?\.?\d[-+\d.,/:eET\s年月日년월일]*")
@@ -37,6 +38,7 @@ class Table:
     """The first rows, where the format gives them without loading the rest."""
     layout: str | None = None
     """The classic format that gave the columns their names, or NO_HEADER."""
+    warnings: tuple[Cause, ...] = ()
 
     def sample(self) -> list[Cells]:
         """Give the first cells of each column."""
@@ -101,7 +103,31 @@ def numbered_names(width: int) -> list[str]:
     return [f"column {number}" for number in range(1, width + 1)]
 
 
+def fields_named(names: Iterable[str]) -> set[str]:
+    """List the fields of a record that these headers name."""
+    folded = {fold(spelling) for name in names for spelling in (name[:200], split_unit(name[:200])[0])}
+    return {FIELD_NAMES.get(name, "date") for name in folded if name in FIELD_NAMES or name in BARE_DATE}
+
+
+def is_sideways(rows: Sequence[Sequence[str]]) -> bool:
+    """Tell whether the fields' names run down a column, so that each further column is a record."""
+    if len(rows) > MOST_FIELDS:
+        return False
+    filled = [[cell for cell in row if cell.strip()] for row in rows]
+    widest = max(map(len, filled))
+    # A block of titles, such as "Version, 1.0", is narrower than the table.
+    names = [cells[0] for cells in filled if len(cells) > max(widest / 2, 2)]
+    across = max(len(fields_named(cells[:SAMPLE_ROWS])) for cells in filled[:TITLE_ROWS])
+    return len(set(names)) == len(names) and len(fields_named(names)) > max(across, 2)
+
+
 def from_rows(rows: Sequence[Sequence[str]], extra: Sequence[str]) -> Table:
+    if is_sideways(rows):
+        return replace(_from_upright(list(zip_longest(*rows, fillvalue="")), extra), first_row=1, row_word="record")
+    return _from_upright(rows, extra)
+
+
+def _from_upright(rows: Sequence[Sequence[str]], extra: Sequence[str]) -> Table:
     start = header_index(rows, extra)
     if is_data(rows[start]):
         start = next(index for index, row in enumerate(rows) if is_data(row))

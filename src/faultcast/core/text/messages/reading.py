@@ -109,6 +109,10 @@ MESSAGES = {
     "blank-rows": ("Blank rows were skipped ({count:,}, from row {row}).", "Fill in any that is a failure."),
     "not-utf-8": ("The file is not UTF-8 and was read as {encoding}.", "If names look wrong, set source.encoding."),
     "lists-passed": "The records were read from {read:term}. Any in {passed:term} were not.",
+    "sheets-passed": (
+        "Sheet '{read}' was read. Any records in these were not: {passed}.",
+        "To read another, set source.sheet (--sheet).",
+    ),
     "list-doubtful": "The only dated list is {read:term}. Check that each of its entries reports a fault.",
     "merged": "{rows:,} rows of the {files} files were older copies of a record, and were merged.",
     "created-taken": ("Column '{column}' was taken as the creation date.", "Confirm it with source.columns.created."),
