@@ -68,15 +68,17 @@ def burst_warnings(ledger: pd.DataFrame, end: datetime) -> Iterator[Cause]:
                 yield because(cause, count=size, day=f"{day:%Y-%m-%d}", listed=listed)
 
 
-def half_export_warnings(ledger: pd.DataFrame, readings: tuple[Reading, ...], end: datetime) -> Iterator[Cause]:
-    """Warn if the source seems to hold its closed tickets alone, or its open ones."""
+def half_export_warnings(
+    ledger: pd.DataFrame, readings: tuple[Reading, ...], end: datetime, *, is_filtered: bool
+) -> Iterator[Cause]:
+    """Warn if the source seems to hold its closed tickets alone, or its open ones. A pull with no query has both."""
     created = ledger["created"]
     seen = created <= end
     is_open = seen & (ledger["state"] == rules.OPEN)
     if not is_open.any():
         if _some_should_be_open(ledger.loc[seen, ["created", "resolved"]], end):
             yield because("closed-only")
-    elif is_open.sum() >= (1 - MOST_CLOSED) * seen.sum():
+    elif is_filtered and is_open.sum() >= (1 - MOST_CLOSED) * seen.sum():
         old, is_read = int((created < end - OLD).sum()), all(r.known for r in readings if r.field == "status")
         if old >= LEAST_OLD and is_read:
             yield because("open-only", count=old, weeks=OLD.days // 7)

@@ -107,7 +107,7 @@ def observe_records(
         warnings.append(because("by-milestone"))
     # On a past day everything may have been open, though the export has the later closings.
     if has_states and not source.complete and not (export.content["resolved"] > end).any():
-        warnings += half_export_warnings(ledger, readings, end)
+        warnings += half_export_warnings(ledger, readings, end, is_filtered=bool(source.query or not source.tracker))
     if not export.by_month:
         warnings += (*import_warnings(ledger, end), *burst_warnings(own, end))
     tally = Tally(
