@@ -32,6 +32,7 @@ from faultcast.inputs.counting.observation import (
     from_ledger,
 )
 from faultcast.inputs.counting.release_history import ReleaseHistory
+from faultcast.inputs.repository.code_history import CodeHistory
 from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.test_files import MeasuredFile
 from faultcast.report.branding import Branding
@@ -99,6 +100,7 @@ class StoredObservation(Value):
     testing: StoredTesting = None
     released: dict[str, date] = {}
     repository: RepositoryFacts | None = None
+    code: CodeHistory | None = None
     history: ReleaseHistory | None = None
 
     @classmethod
@@ -115,7 +117,7 @@ class StoredObservation(Value):
         counts = count_ledger(ledger, self.tally.open_faults is not None, self.other_versions)
         tally = self.tally.model_copy(update=counts | ({} if self.other_versions else first_and_last(ledger)))
         observation = from_ledger(tally, ledger, self.calendar, data.ends, data.clock)
-        kept = ("other_versions", "silent_weeks", "released", "repository", "history")
+        kept = ("other_versions", "silent_weeks", "released", "repository", "code", "history")
         return replace(observation, **{name: getattr(self, name) for name in kept})
 
 

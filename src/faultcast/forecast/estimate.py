@@ -1,7 +1,7 @@
 """The residual faults with their range, and what that figure rests on."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from statistics import median
 from typing import Literal, Self
 
@@ -52,6 +52,31 @@ class LatentInputs(Value):
     constants: dict[str, float]
 
 
+class CodeInputs(Value):
+    """How a residual follows from the code's changes: its median is `rate` × `hidden` × `level`."""
+
+    rate: float
+    """The faults for each unit of exposure."""
+    hidden: float
+    hidden_new: float
+    """Each week's exposure times the share of its faults still to be found, summed over all code and the new code."""
+    level: float
+    """This is `factor` × (`hiding_weeks` / `curve_weeks`) ^ `power`, by which the product's own hiding times count."""
+    hiding_weeks: float
+    curve_weeks: float
+    factor: float
+    power: float
+    since: str
+    """The day or the ref after which code is new."""
+    since_is: Literal["given", "line", "default", "start"]
+    stretch_weeks: float
+    is_scored: bool
+    """Whether the stretch is as long as those on which the new code's figure was scored."""
+    lines: int
+    """The lines written in the stretch."""
+    stale_weeks: float
+
+
 class MedianCurve(Value):
     """The likeliest curve that gives the median of a series, as rate × age / (shape × −ln(1 − found))."""
 
@@ -99,6 +124,9 @@ class Estimate(Explained):
     """In a tracker of many releases, the share of the last year's tickets that name none."""
     latent: LatentInputs | None = None
     """The inputs of a residual that counts the faults in the code, under any version."""
+    code: CodeInputs | None = None
+    new_times_usual: float | None = None
+    """The residual of the new code, as a multiple of what is usual for such a stretch."""
     curve: MedianCurve | None = None
     unused_weeks: int | None = None
     """For a release, the weeks since its last ticket, if the tracker has taken others in that time."""
@@ -125,7 +153,14 @@ class Forecast:
     reach: float = np.inf
     """How far ahead a day may be named for meeting a limit."""
     new: Predictive | None = None
-    """The prediction of the part of `remaining` that came in with the chosen release."""
+    """The prediction of the part of `remaining` that came in with the new code."""
+    usual_new: float | None = None
+    new_by_line: Mapping[tuple[int, ...], tuple[int | None, Range]] = field(default_factory=dict)
+    """The lines written for each recent release line, and the part of its residual that came in with them."""
+    dilution: float = 1
+    """How many times as dense in faults the code is without its latest additions."""
+    hidden_exposure: Callable[[float], float] | None = None
+    """Give `CodeInputs.hidden` for today's code, this many weeks from now."""
 
     @property
     def decisive(self) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 import pandas as pd
 
@@ -106,6 +106,9 @@ class Method:
             residual_of=self.tracker.residual,
             branched=ages((seen.repository.branched if seen.repository else {}) | product.branched),
             released=ages(seen.released),
+            code=seen.code,
+            new_since=product.new_since,
+            epoch_week=(seen.calendar[-1] - datetime(1970, 1, 1)) / timedelta(weeks=1),
         )
 
     def forecast(self, case: Case, trend: Trend, fits: Mapping[str, Fit]) -> Forecasts:
@@ -131,6 +134,8 @@ class Method:
                     for f in (faults, failures)
                 )
         faults = replace(faults, reach=min(faults.reach, reach_of(seen.faults)), warnings=warnings)
+        if case.lines is None:  # A size that is stated did not grow with the code.
+            faults = replace(faults, dilution=1)
         made = Forecasts(faults, failures, self._backtest(case, state, CUTS), project(case, faults, failures, state))
         if state and (dated := state.totals.dated).count:
             made = replace(made, origins=Origins.of(dated.count, dated.hidden))

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from faultcast.core.errors import FaultcastError
+from faultcast.forecast.latent.changes import CodeConstants, FaultsInChanges
 from faultcast.forecast.latent.hiding import LatentConstants
 from faultcast.forecast.latent.residual import FaultsInCode
 from faultcast.forecast.latent.weeks import FaultWeeks
@@ -172,7 +173,33 @@ V3 = replace(
     tracker=TrackerParts(TRACKER_3, partial(FaultWeeks, latent=LATENT), partial(FaultsInCode, latent=LATENT)),
 )
 
-V4 = replace(V3, series=replace(V3.series, trend=replace(V3.series.trend, stray_share=0.02, stray_pace=0.05)))
+# Method 4 follows the code: with a repository, changes bring faults in and time takes them out.
+CODE = CodeConstants(
+    onset=8,
+    fading=300,
+    past_weeks=208,
+    rate_half_life=65,
+    settling_weeks=8,
+    band=1.3,
+    factor=1.05,
+    level_power=0.75,
+    widening=1.2,
+    new_spread=0.45,
+    least_history=26,
+    default_stretch=26,
+    least_scored=13,
+    stale_weeks=2,
+    stale_fixes=3,
+    dilution_power=1.25,
+    odd_quarter=1.1,
+)
+V4 = replace(
+    V3,
+    tracker=TrackerParts(
+        TRACKER_3, partial(FaultWeeks, latent=LATENT), partial(FaultsInChanges, latent=LATENT, constants=CODE)
+    ),
+    series=replace(V3.series, trend=replace(V3.series.trend, stray_share=0.02, stray_pace=0.05)),
+)
 
 VERSIONS = dict(enumerate((V1, V2, V3, V4), 1))
 LATEST = VERSIONS[LATEST_METHOD]

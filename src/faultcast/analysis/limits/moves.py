@@ -1,8 +1,10 @@
 """Why a figure is not what it was on the last run."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 
+from faultcast.analysis.limits.account import account, code_figures, merged
 from faultcast.analysis.limits.rules import Alert
 from faultcast.analysis.limits.source_health import counted_as, for_snapshot
 from faultcast.analysis.metrics import Metric
@@ -47,7 +49,9 @@ def figures_of(case: Case, forecast: Forecast, metrics: Mapping[str, Metric]) ->
         key for key, each in watched(case).items() if forecast.decisive or not ALERTABLE[each.metric].of_residual
     )
     figures = {key: metrics[key].value for key in supported} | {"size": case.size_kloc}
-    if forecast.estimate.in_code and (latent := forecast.estimate.latent):
+    if of_code := code_figures(case, forecast):
+        figures |= of_code
+    elif forecast.estimate.in_code and (latent := forecast.estimate.latent):
         figures |= {"pace": latent.pace, "hiding": latent.weeks}
     figures["rate"] = forecast.estimate.intensity.median
     return {key: value for key, value in figures.items() if value is not None}
@@ -60,6 +64,13 @@ def moves(case: Case, now: Snapshot, metrics: Mapping[str, Metric]) -> dict[str,
     for key, wanted in watched(case).items():
         before, after = last.figures.get(key), now.figures.get(key)
         if before is None or after is None:
+            continue
+        if (
+            key == "residual-faults"
+            and not changed_settings(case)
+            and (told := account(case, now, key, metrics[key].title))
+        ):
+            found[key] = told
             continue
         if not is_counted(wanted):  # An estimate is shown to two figures everywhere.
             before, after = (two_figures(figure) for figure in (before, after))
@@ -85,6 +96,8 @@ def _reasons(case: Case, wanted: Scoped, last: Snapshot, now: Snapshot, *, fell:
         yield because("were-new" if added > 0 else "were-gone", count=abs(added))
     if is_counted(wanted):
         return
+    if metric.of_residual and now.figures.get("lines written", 0) > last.figures.get("lines written", math.inf):
+        yield merged(case, now)
     for name in INPUTS:
         before, after = last.figures.get(name), now.figures.get(name)
         is_used = metric.is_per_kloc if name == "size" else metric.of_residual

@@ -128,6 +128,10 @@ def _limit(rule: Rule, metric: Metric, ahead: Projection | None, was_firing: boo
         return Alert(
             **known, state="firing", cause=because("exceeded" if metric.lower is not None else "over"), met_at=met_at
         )
+    if ALERTABLE[rule.metric].is_per_kloc and figure.chance_above(rule.above / forecast.dilution) > max(
+        chance, rule.chance
+    ):
+        return Alert(**known, state="firing", cause=because("met-by-growth"))
     if was_firing and pressure > trigger * (1 - slack):
         return Alert(**known, state="firing", cause=HELD_BY_HYSTERESIS)
     # A weak test lies outside what the earlier releases can teach, so it must meet a limit clearly.

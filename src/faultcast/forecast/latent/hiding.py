@@ -1,5 +1,6 @@
 """How long a tracker's faults lie hidden, and so how many of them are in code of a given age."""
 
+from abc import abstractmethod
 from dataclasses import asdict, dataclass, replace
 from typing import Self
 
@@ -111,8 +112,20 @@ class HidingTimes:
         return np.maximum(self.branches[np.minimum(self.branches.searchsorted(ages), len(self.branches) - 1)], ages)
 
 
+class Latent(Predictive):
+    """A prediction of the faults in the new part of some code."""
+
+    @property
+    @abstractmethod
+    def whole(self) -> Self:
+        """The same for all of that code."""
+
+    @abstractmethod
+    def inputs(self) -> LatentInputs: ...
+
+
 @dataclass(frozen=True, eq=False)
-class LatentFaults(Predictive):
+class LatentFaults(Latent):
     """The faults in some code that the next three years will bring to light, under any version."""
 
     age: float

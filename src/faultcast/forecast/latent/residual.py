@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from faultcast.core.failure_data import FailureData, Mask
+from faultcast.core.failure_data import FailureData, Floats, Mask
 from faultcast.core.text.causes import Cause, because
 from faultcast.forecast.distribution import Blend, Predictive
 from faultcast.forecast.estimate import Development, Estimate, Forecast, fan_of
-from faultcast.forecast.latent.hiding import HidingTimes, LatentConstants, LatentFaults
+from faultcast.forecast.latent.hiding import HidingTimes, Latent, LatentConstants, LatentFaults
 from faultcast.forecast.latent.lines import ReleaseLines
 from faultcast.forecast.series.posterior import fit_posterior
 from faultcast.forecast.tracker.predict import by_growth_curve
@@ -35,18 +35,23 @@ class FaultsInCode(Residual):
     def lines(self) -> ReleaseLines:
         return lines_of(self.state)
 
+    @property
+    def has_faults(self) -> bool:
+        return bool(self.state.weeks.uncapped.sum() >= self.state.series.least_faults)
+
+    @cached_property
+    def busy_weeks(self) -> float:
+        """The weeks since the tracker's second fault."""
+        return float(len(weekly := self.state.weeks.uncapped) - np.cumsum(weekly[::-1]).searchsorted(1.5))
+
     @cached_property
     def weight(self) -> float:
         """How far this is a tracker with a history, from 0 for one program in test to 1."""
-        state = self.state
-        if state.setting == "frozen" or state.weeks.uncapped.sum() < state.series.least_faults:
+        state, c, age = self.state, self.latent, self.busy_weeks
+        if state.setting == "frozen" or not self.has_faults:
             return 0.0
         if state.setting != "auto" or state.totals.imported:
             return 1.0
-        c = self.latent
-        age = float(
-            len(state.weeks.total) - np.cumsum(state.weeks.uncapped[::-1]).searchsorted(1.5)
-        )  # Since its second fault.
         if age < c.old_weeks and (sizes := [row.sum() for row in self.lines.by_line.values()]):
             age += c.lines_weeks * min((sum(sizes) - max(sizes)) / c.lines_faults, 1)
         half_years = np.convolve(state.weeks.total, np.ones(YEAR // 2))[min(YEAR // 2, len(state.weeks.total)) - 1 :]
@@ -69,21 +74,30 @@ class FaultsInCode(Residual):
         return "releases" if is_named or state.setting == "releases" else "continuous"
 
     @cached_property
+    def cycle(self) -> int | None:
+        """The weeks from one branching to the next, where enough are known."""
+        branches = self.lines.branches
+        is_known = len(branches) >= self.latent.least_branches
+        return int(np.clip(np.median(np.diff(branches[:4])), 1, YEAR)) if is_known else None
+
+    def paced(self, weekly: Floats) -> Floats:
+        """Give the weekly faults as the residual's pace should see them."""
+        return weekly
+
+    @cached_property
     def main_line(self) -> LatentFaults:
         state = self.state
         dated, c = state.totals.dated, self.latent
         found, hidden, closed = (np.array(weeks, float) for weeks in (dated.age, dated.hidden, dated.closed))
         known = closed >= state.weeks_ago
-        branches = self.lines.branches if state.branched or state.released else np.zeros(0)
-        hiding = HidingTimes(found[known] - state.skipped, hidden[known], branches, self.tracker_age, c)
+        hiding = HidingTimes(found[known] - state.skipped, hidden[known], self.lines.branches, self.tracker_age, c)
         weekly = state.weeks.total[: min(int(c.window), np.flatnonzero(state.weeks.total).max(initial=0) + 1)]
         weights = fading(c.pace_half_life, len(weekly))
-        if len(branches) >= c.least_branches:
+        if cycle := self.cycle:
             # Each release's test brings a burst, so the pace is taken over whole release cycles.
-            cycle = int(np.clip(np.median(np.diff(branches[:4])), 1, YEAR))
             weights = np.convolve(weights, np.ones(cycle) / cycle)[: len(weekly)]
         # Half a fault more, since silence does not show that the pace is 0.
-        seen = float(weights @ weekly) + 0.5
+        seen = float(weights @ self.paced(weekly)) + 0.5
         return LatentFaults(state.now, state.week, seen / weights.sum(), 0.5 / seen, hiding)
 
     def new_in(self, version: str) -> LatentFaults:
@@ -95,10 +109,14 @@ class FaultsInCode(Residual):
     def blended(self, curve: Predictive | None, history: Predictive) -> Predictive:
         return Blend(self.state.now, curve, history, self.weight) if curve and self.weight < 1 else history
 
-    def from_history(self) -> tuple[LatentFaults, Predictive]:
-        """Predict the faults new in the chosen release or else all in the main line, and the faults to come."""
+    def in_code(self, version: str | None) -> Latent:
+        """Predict the faults that are new in a version, or in the main line."""
+        return self.new_in(version) if version else self.main_line
+
+    def from_history(self) -> tuple[Latent, Predictive]:
+        """Predict the faults in the chosen code, and the faults to come."""
         state = self.state
-        return (self.new_in(state.version), state.release()) if state.version else (self.main_line, state.steady)
+        return self.in_code(state.version), state.release() if state.version else state.steady
 
     def predictives(self) -> tuple[Predictive | None, Predictive]:
         curve = fit_posterior(self.state.standing_counts(), self.state.series) if self.weight < 1 else None
@@ -109,7 +127,7 @@ class FaultsInCode(Residual):
 
     def of_release(self, index: int, own: Tickets) -> tuple[Predictive, Predictive | None, Predictive, Predictive]:
         state = self.state
-        new, faults = self.new_in(list(state.by_release)[index]), state.release(index)
+        new, faults = self.in_code(list(state.by_release)[index]), state.release(index)
         return new.whole, new, faults, faults.scaled(1 / state.triage.shares(own)[0])
 
     def belonging(self, today: TrackerState) -> Mask:
@@ -158,7 +176,8 @@ class FaultsInCode(Residual):
         )
         # New code brings new faults, so a whole product has no day on which it meets a limit.
         made = Forecast(estimate, residual, remaining, arrivals, warnings, reach=np.inf if state.version else 0)
-        return replace(made, new=self.blended(own, latent)) if state.version and made.decisive else made
+        has_new = inputs.new_weeks is not None and made.decisive
+        return replace(made, new=self.blended(own, latent)) if has_new else made
 
     def _grounds(self) -> Cause:
         state = self.state
@@ -170,7 +189,7 @@ class FaultsInCode(Residual):
         if state.version is None:
             return because("in-main-line", hiding=hiding)
         age, known_by = self.lines.age_of(state.version)
-        day = state.clock.date(state.now - (age + state.silent_weeks) * state.week + 1e-6)
+        day = state.clock.date(state.now - (age + state.silent_weeks) * state.week - 1e-6)
         return because("in-release-line", hiding=hiding, age=because(f"age-{known_by}", day=f"{day:%Y-%m-%d}"))
 
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from typing import Self
 
@@ -22,6 +23,7 @@ from faultcast.forecast.tracker.triage import Triage
 from faultcast.inputs.counting.filters import fits
 from faultcast.inputs.counting.rules import Rows
 from faultcast.inputs.counting.tickets import Sparse, Tickets, TrackerTotals, rows_by_name
+from faultcast.inputs.repository.code_history import CodeHistory
 from faultcast.models.trend import Trend
 
 YEAR = 52
@@ -45,6 +47,10 @@ class TrackerState:
     branched: Mapping[str, float]
     released: Mapping[str, float]
     """Like `branched`, the weeks from each version's day to today."""
+    code: CodeHistory | None
+    new_since: date | str | None
+    epoch_week: float
+    """The weeks from 1970 to today."""
     weeks_ago: int = 0
     _shared: dict[str, Floats] = field(default_factory=dict)
 

@@ -17,6 +17,7 @@ from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.fields import Reading
 from faultcast.inputs.counting.release_history import ReleaseHistory
 from faultcast.inputs.counting.tickets import TrackerTotals
+from faultcast.inputs.repository.code_history import CodeHistory
 from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.tables.export import Export
 
@@ -101,6 +102,7 @@ class Observation:
     released: Mapping[str, date] = field(default_factory=dict)
     """The day on which each version was released, where the tracker says."""
     repository: RepositoryFacts | None = None
+    code: CodeHistory | None = None
     history: ReleaseHistory | None = None
     all_versions: pd.DataFrame | None = None
     """The ledger before any version was chosen. A case keeps the `history` that is counted from it instead."""

@@ -64,14 +64,15 @@ def observe_records(
             shared[key].ledger["imported"] = rows
     classified: rules.Classified = shared[key]
     ledger, (chosen, readings) = classified.ledger, classified.choose(wanted.versions, warnings)
-    facts = None
+    facts, code = None, None
     if repository:
-        from faultcast.inputs.counting.origins import with_origins
+        from faultcast.inputs.counting.origins import chosen_code, with_origins
 
         if (key, "dated") not in shared:
-            shared[key, "dated"] = with_origins(ledger, repository, end, source.zone, export.format)
-        ledger, facts, refusals = shared[key, "dated"]
+            shared[key, "dated"] = with_origins(ledger, repository, end, source.zone, export.format, export.released)
+        ledger, exposures, refusals = shared[key, "dated"]
         warnings += refusals
+        facts, code = chosen_code(exposures, repository, wanted.versions, warnings)
     if undated := int((ledger["class"] == rules.UNDATED).sum()):
         warnings.append(because("undated-records", count=undated))
 
@@ -122,7 +123,12 @@ def observe_records(
     released = {name: day for name, day in export.released.items() if day <= end.date()}
     silent_weeks = 0 if source.end else silence.days // 7
     return replace(
-        observation, other_versions=other_versions, silent_weeks=silent_weeks, released=released, repository=facts
+        observation,
+        other_versions=other_versions,
+        silent_weeks=silent_weeks,
+        released=released,
+        repository=facts,
+        code=code,
     )
 
 

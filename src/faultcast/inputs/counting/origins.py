@@ -8,9 +8,12 @@ import pandas as pd
 
 from faultcast.core.errors import FaultcastError, describe
 from faultcast.core.text.causes import Cause, because
+from faultcast.core.version_names import version_order
 from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.filters import fits
+from faultcast.inputs.repository.code_history import CodeHistory
 from faultcast.inputs.repository.dating import Repository
+from faultcast.inputs.repository.exposure import Exposures
 from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.repository.fixes import Ticket
 from faultcast.inputs.repository.links import ticket_key
@@ -24,7 +27,7 @@ def with_origins(
     zone: str,
     tracker: str,
     released: Mapping[str, date] | None = None,
-) -> tuple[pd.DataFrame, RepositoryFacts | None, list[Cause]]:
+) -> tuple[pd.DataFrame, Exposures | None, list[Cause]]:
     """Read the repository and date the faults, or say why not. The export's own days come first."""
     faults = _tickets(ledger[ledger["class"] == rules.FAULT], zone)
     versions = {name for cell in ledger["versions"].unique() for name in _names(cell)}
@@ -34,18 +37,28 @@ def with_origins(
         why = error.cause if isinstance(error, UnusableError) else because("as-written", text=describe(error))
         return ledger, None, [because("repository-unusable", why=why)]
     if reading.undated:
-        return ledger, reading.facts, [because("faults-undated", why=reading.undated)]
+        return ledger, reading.exposures, [because("faults-undated", why=reading.undated)]
     days = pd.to_datetime(pd.Series(reading.introduced, dtype=object)).reindex(ledger.index)
     introduced = ledger["introduced"].fillna(days) if "introduced" in ledger else days
-    return ledger.assign(introduced=introduced), reading.facts, []
+    return ledger.assign(introduced=introduced), reading.exposures, []
 
 
-def missing_release(facts: RepositoryFacts | None, repository: Repository, chosen: Sequence[str]) -> list[Cause]:
-    """Warn if the clone does not say which code the chosen versions are."""
-    known = (*facts.branched, *facts.unreleased, *repository.branched) if facts else ()
-    if not (facts and chosen) or any(fits(name, chosen) for name in known):
-        return []
-    return [because("repository-unusable", why=because("repository-no-tag", version=", ".join(chosen)))]
+def chosen_code(
+    exposures: Exposures | None, repository: Repository, chosen: Sequence[str], warnings: list[Cause]
+) -> tuple[RepositoryFacts | None, CodeHistory | None]:
+    """Read the changes of the chosen versions or the main line, or warn that the clone does not give them."""
+    if exposures is None:
+        return None, None
+    facts, code = exposures.facts, None
+    known = (name for name in (*facts.branched, *facts.unreleased, *repository.branched) if fits(name, chosen))
+    version = max(known, key=version_order, default=None)
+    try:
+        code = exposures.history(version, repository.new_since) if repository.follows_code else None
+        if chosen and not version:
+            raise UnusableError(because("repository-no-tag", version=", ".join(chosen)))
+    except UnusableError as error:
+        warnings.append(because("repository-unusable", why=error.cause))
+    return facts.model_copy(update={"folders": code.chosen.folders if code else ()}), code
 
 
 def _tickets(faults: pd.DataFrame, zone: str) -> list[Ticket]:

@@ -10,16 +10,18 @@ from zoneinfo import ZoneInfo
 
 from faultcast.core.text.causes import Cause, because
 from faultcast.inputs.repository.clone import Clone, Place, open_clone
+from faultcast.inputs.repository.exposure import Exposures
 from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.repository.fault_dates import Origins, cut_by_import, date_faults, recent
 from faultcast.inputs.repository.fixes import Fault, Ticket, link, why_unrelated
-from faultcast.inputs.repository.folders import faulty_folders, folders_at
 from faultcast.inputs.repository.links import LinkRules
 from faultcast.inputs.repository.refs import UnusableError
 from faultcast.inputs.repository.releases import unreleased
-from faultcast.settings.product import Product
+from faultcast.settings.product import LATEST_METHOD, Product
 
 MOST_FAULTS, LEAST_LINKED, ENOUGH_LINKS = 3000, 0.1, 30
+
+FIRST_TO_FOLLOW_CODE = 4
 
 
 class Reading(NamedTuple):
@@ -28,6 +30,7 @@ class Reading(NamedTuple):
     """The day on which each dated fault came in, by its ticket's row."""
     undated: Cause | None
     """Why no fault was dated."""
+    exposures: Exposures
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class Repository:
     branched: frozenset[str] = frozenset()
     released: tuple[tuple[str, date], ...] = ()
     """What the settings say of versions."""
+    follows_code: bool = True
+    new_since: str | None = None
 
     @classmethod
     def of(cls, product: Product, cache: Path) -> Self:
@@ -52,7 +57,18 @@ class Repository:
         )
         addresses = (source.url, f"{source.url}/{source.project}") if source.url and source.project else ()
         released = tuple(sorted(product.released.items()))
-        return cls(place, cache, product.link_pattern, addresses, frozenset(product.branched), released)
+        follows_code = (product.forecast_method or LATEST_METHOD) >= FIRST_TO_FOLLOW_CODE
+        new_since = product.new_since if isinstance(product.new_since, str) else None
+        return cls(
+            place,
+            cache,
+            product.link_pattern,
+            addresses,
+            frozenset(product.branched),
+            released,
+            follows_code,
+            new_since,
+        )
 
     def read(
         self, faults: Sequence[Ticket], versions: set[str], tracker: str, end: datetime, released: Mapping[str, date]
@@ -68,7 +84,6 @@ class Repository:
             linked = link(clone, faults, rules)
             sample = sorted(linked, key=lambda fault: -fault.created)[:MOST_FAULTS]
             origins, undated = _dated(clone, faults, sample, rules)
-            tree = clone.cache.latest("folders", clone.commit, lambda: folders_at(clone.folder, clone.commit))
             forked = {name: each for name, each in clone.releases.items() if each.fork and each.branched <= until}
             times = {name: each.released for name, each in clone.releases.items() if each.released}
             tagged = {name: day(time) for name, time in times.items() if time <= until}
@@ -88,9 +103,13 @@ class Repository:
                 tags={name: each.commit for name, each in forked.items()},
                 released=tagged,
                 unreleased=tuple(sorted(on_main - self.branched)),
-                folders=tuple(faulty_folders([origin.path for _, origin in recent(origins)], *tree)),
             )
-        return Reading(facts, {fault.row: day(origin.time) for fault, origin in origins}, undated)
+        return Reading(
+            facts,
+            {fault.row: day(origin.time) for fault, origin in origins},
+            undated,
+            Exposures.of(clone, facts, faults, linked),
+        )
 
 
 def _dated(

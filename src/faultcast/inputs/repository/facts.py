@@ -1,6 +1,7 @@
 """What was learnt from a repository. It is part of the evidence, and names no person and no folder of the machine."""
 
 from datetime import date
+from typing import Literal
 
 from faultcast.core.values import Value
 
@@ -10,6 +11,10 @@ class Folder(Value):
     faults: int
     share_of_faults: float
     share_of_code: float
+    share_of_residual: float | None = None
+    """The mean of the folder's shares of the recent fixes and of the recent changes. Runs of release 0.3 have none."""
+    lines_changed: int = 0
+    reason: Literal["fixes", "changes"] = "fixes"
 
 
 class RepositoryFacts(Value):

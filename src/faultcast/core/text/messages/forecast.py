@@ -43,9 +43,32 @@ MESSAGES = {
         "Give the day on which the release line branched in branched (--branched).",
     ),
     "new-needs-release": (
-        "The new part of the residual is given for one release of a tracker, by method 3.",
-        "Choose a version.",
+        "The new part of the residual is given for one release of a tracker, or with a repository.",
+        "Choose a version, or name the clone in repository (--repository).",
     ),
+    "stale-clone": (
+        "The clone's last commit is of {day:day}, but {fixed:,} faults were fixed well after that. The missing weeks "
+        "are taken to have had the usual changes.",
+        "Run `git fetch`, or name the right branch in main_line (--main-line).",
+    ),
+    "new-since-unknown": ("It has no tag, branch or commit '{ref}'.", "Check new_since (--new-since)."),
+    "met-by-growth": "It looks met only because code was added lately: the code from before still breaks it.",
+    "moved-up": "{title:title}: up {count:,} since the last run: {why}.",
+    "moved-down": "{title:title}: down {count:,} since the last run: {why}.",
+    "moved-not": "{title:title}: the same as on the last run: {why}.",
+    "account-added": "{what} (+{count:,})",
+    "lines-merged": "{lines:,} lines were merged",
+    "merged-in": "{lines:,} lines were merged in {folder}",
+    "merged-mostly-in": "{lines:,} lines were merged, mostly in {folder}",
+    "history-changed": "the repository's history changed",
+    "account-removed": "code that is gone took {count:,}",
+    "account-time": "time took {count:,}",
+    "account-unfetched": "the weeks that the clone lacks added {count:,}",
+    "account-tickets": "the tickets changed the faults expected per change ({effect:+})",
+    "too-few-changes": (
+        "The repository has under half a year of changes to source files, so the figure follows the tickets alone."
+    ),
+    "new-since-needs-repository": ("No code was set apart as new.", "new_since needs a repository (--repository)."),
     "left-use": "No ticket has named this release for {weeks:,} weeks, so it has left use. That is not a recovery.",
     "continuous": "New code keeps coming, and the records name too few releases to tell old from new.",
     "silence-left-out": (
