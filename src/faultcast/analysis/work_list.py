@@ -47,7 +47,7 @@ def work_list(case: Case) -> WorkList | None:
     ledger, runs = seen.ledger, case.context.earlier_runs
     since = (runs[-1].observed_until if runs else None) or end - RECENT
     faults = ledger[(ledger["class"] == rules.FAULT) & (ledger["state"] == rules.OPEN)]
-    faults = faults.assign(severe=faults["severity"] == rules.SEVERE).sort_values("created", kind="stable")
+    faults = faults.assign(severe=faults.get("severity") == rules.SEVERE).sort_values("created", kind="stable")
     # A date with no time of day reads as midnight, which may be before the last run although the ticket came after it.
     is_new = (faults["created"] > since) | (_changed(case, faults, "new") & (faults["created"].dt.date == since.date()))
     is_new &= ~_marked(faults, "imported")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from faultcast.core.failure_data import Counts, FailureData, Floats
+from faultcast.core.failure_data import Counts, FailureData, Floats, landmarks
 from faultcast.core.values import Range, Value
 from faultcast.forecast.distribution import Predictive
 from faultcast.forecast.estimate import default_horizon
@@ -40,6 +40,14 @@ class Backtest(Value):
     @property
     def scored(self) -> tuple[Replay, ...]:
         return tuple(replay for replay in self.replays if replay.supported)
+
+    def dated_by(self, data: FailureData) -> "Backtest":
+        """Put replays that were cut by effort at the times by which `data` had found as many faults."""
+        times = landmarks(data, 10_000)
+        reached = times[data.found_by(times).searchsorted([replay.found for replay in self.replays])]
+        return _summed(
+            [each.model_copy(update={"time": t}) for each, t in zip(self.replays, reached.tolist(), strict=True)]
+        )
 
 
 def backtest(

@@ -10,10 +10,12 @@ from faultcast.core.failure_data import FailureData
 from faultcast.core.text.causes import because
 from faultcast.core.version_names import releases_among
 from faultcast.forecast.backtest import CUTS, Backtest, backtest, backtest_in
+from faultcast.forecast.escapes.link import EscapeConstants
 from faultcast.forecast.estimate import Forecast, Origins, default_horizon, reach_of
 from faultcast.forecast.projection.build import Projection, project
 from faultcast.forecast.projection.planned_testing import fell_with_testing
 from faultcast.forecast.series.constants import SeriesConstants
+from faultcast.forecast.series.effort import earlier_releases, weighted
 from faultcast.forecast.series.predict import forecast
 from faultcast.forecast.tracker.constants import TrackerConstants
 from faultcast.forecast.tracker.predict import of_failures, with_tracker_facts
@@ -73,6 +75,7 @@ class Method:
     losses: LossRules
     tracker: TrackerParts | None = None
     """Without these, every product is one series of faults."""
+    escapes: EscapeConstants | None = None
 
     def trend(self, data: FailureData) -> Trend:
         return assess_trend(data, self.series.trend)
@@ -120,7 +123,9 @@ class Method:
         constants = self.tracker.constants
         state, horizon = self.state_of(case), case.product.horizon or default_horizon(seen.faults)
         if state and not case.product.model:
-            faults = with_tracker_facts(state.residual.forecast(trend, horizon, earlier_releases(case)), state, horizon)
+            faults = with_tracker_facts(
+                state.residual.forecast(trend, horizon, earlier_releases(case, self.series)), state, horizon
+            )
             failures = of_failures(faults, state)
         else:
             faults, failures = self._of_one_series(case, trend, fits)
@@ -136,7 +141,9 @@ class Method:
         faults = replace(faults, reach=min(faults.reach, reach_of(seen.faults)), warnings=warnings)
         if case.lines is None:  # A size that is stated did not grow with the code.
             faults = replace(faults, dilution=1)
-        made = Forecasts(faults, failures, self._backtest(case, state, CUTS), project(case, faults, failures, state))
+        made = Forecasts(
+            faults, failures, self._backtest(case, state, CUTS), project(case, faults, failures, state, self.escapes)
+        )
         if state and (dated := state.totals.dated).count:
             made = replace(made, origins=Origins.of(dated.count, dated.hidden))
         if state and state.residual.development == "releases":
@@ -152,26 +159,27 @@ class Method:
         data, horizon = case.observation.faults, case.product.horizon
         if state and not case.product.model:
             return backtest_in(state, horizon or default_horizon(data), cuts)
-        return backtest(data, self.series, horizon=horizon, cuts=cuts)
+        by_effort = weighted(case, self.series)
+        made = backtest(by_effort or data, self.series, horizon=horizon, cuts=cuts)
+        return made.dated_by(data) if by_effort else made
 
     def _of_one_series(self, case: Case, trend: Trend, fits: Mapping[str, Fit]) -> tuple[Forecast, Forecast]:
         """Forecast the faults and the failures, each from its own series."""
         assert case.observation is not None
-        product, seen, like = case.product, case.observation, earlier_releases(case)
+        product, seen, like = case.product, case.observation, earlier_releases(case, self.series)
         named = fits[product.model] if product.model else None
-        faults = forecast(seen.faults, trend, self.series, horizon=product.horizon, like=like, named=named)
+        faults = forecast(
+            weighted(case, self.series) or seen.faults,
+            trend,
+            self.series,
+            horizon=product.horizon,
+            like=like,
+            named=named,
+        )
         if (data := seen.failures).found == seen.faults.found:
             return faults, faults
         named = fit_as_configured(Fitter(data), product.model, dict(product.schneidewind)) if product.model else None
         return faults, forecast(data, self.trend(data), self.series, like=like, named=named, fan_steps=0)
-
-
-def earlier_releases(case: Case) -> dict[str, FailureData]:
-    like = {}
-    for key, other in case.related.items():
-        if key.startswith("like"):
-            like[f"{other.label} ({key})" if other.label in like else other.label] = other.data
-    return like
 
 
 def _mixes_releases(case: Case, state: TrackerState | None, constants: TrackerConstants) -> bool:

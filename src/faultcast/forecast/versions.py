@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from faultcast.core.errors import FaultcastError
+from faultcast.forecast.escapes.link import EscapeConstants
 from faultcast.forecast.latent.changes import CodeConstants, FaultsInChanges
 from faultcast.forecast.latent.hiding import LatentConstants
 from faultcast.forecast.latent.residual import FaultsInCode
@@ -193,12 +194,40 @@ CODE = CodeConstants(
     dilution_power=1.25,
     odd_quarter=1.1,
 )
+ESCAPES = EscapeConstants(
+    least_earlier=2,
+    least_finds=5,
+    least_removed=0.5,
+    least_seen=1 / 3,
+    weak=0.75,
+    clear=0.05,
+    strays=0.02,
+    stages=8,
+    pace_weeks=4,
+    depth=(1.0, 1.5),
+    tails=(0.7, 2.5, 30),
+    warm_ups=(1, 1.4, 2),
+    powers=(0.9, 1.3, 1.7),
+    carried=(0, 0.15),
+    noises=(0.12, 0.25, 0.5, 1),
+    noise=(0.3, 0.8),
+    strength_spread=0.15,
+    blind_strength_spread=0.3,
+    size_spread=0.35,
+    prior_releases=3,
+    freedom=3,
+    flat_faults=10,
+    timing_spread=0.3,
+    dispersion=1.3,
+    share_drift=0.1,
+)
 V4 = replace(
     V3,
+    series=replace(V3.series, trend=replace(V3.series.trend, stray_share=0.02, stray_pace=0.05), weighs_effort=True),
     tracker=TrackerParts(
         TRACKER_3, partial(FaultWeeks, latent=LATENT), partial(FaultsInChanges, latent=LATENT, constants=CODE)
     ),
-    series=replace(V3.series, trend=replace(V3.series.trend, stray_share=0.02, stray_pace=0.05)),
+    escapes=ESCAPES,
 )
 
 VERSIONS = dict(enumerate((V1, V2, V3, V4), 1))

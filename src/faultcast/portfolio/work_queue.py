@@ -9,6 +9,7 @@ from functools import partial
 
 import pandas as pd
 
+from faultcast.analysis.comparison import Quarter, quarters
 from faultcast.analysis.limits.moves import changed_settings
 from faultcast.analysis.limits.source_health import check_health
 from faultcast.analysis.result import Result
@@ -18,6 +19,7 @@ from faultcast.inputs.cases import from_product
 from faultcast.inputs.cases.by_version import Versions, records_of, split
 from faultcast.inputs.cases.case import Case
 from faultcast.inputs.cases.changes import Changes, compare, shared_records
+from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.cases.from_portfolio import Cases, Choice, Count
 from faultcast.inputs.cases.ticket_links import ticket_link
 from faultcast.inputs.pull import Pulled
@@ -137,6 +139,7 @@ class WorkQueue:
         )
         try:
             found = self._versions(whole, known) if whole.split_by_version else Versions([whole], [])
+            counts = self._quarters(whole)
         except Exception as error:
             recorder.fail(whole.name, describe(error))
             self._release(choice)
@@ -148,7 +151,7 @@ class WorkQueue:
         may_rest = whole.split_by_version and whole.split_by_version.dormant_after_weeks and recorder.may_rest
         resting = {name for name, last in known.items() if may_rest and (last.dormant or last.quiet)}
         self.reports += sum(product.name not in resting for product in products) - 1
-        recorder.expect(whole.name, {product.name: self._origin(product, whole) for product in products})
+        recorder.expect(whole.name, {product.name: self._origin(product, whole, counts) for product in products})
         for name in wanted:
             if name in found.vanished:
                 recorder.record_vanished(known[name])
@@ -197,12 +200,21 @@ class WorkQueue:
             if not self._uses[source]:
                 del self._cases.pulls[source]
 
-    def _origin(self, product: Product, whole: Product) -> ProductOrigin:
+    def _quarters(self, whole: Product) -> tuple[Quarter, ...]:
+        """Count a split product once as a whole, since a ticket may name several of its versions, or none."""
+        if not whole.split_by_version or self._recorder.as_of:
+            return ()
+        unsplit = whole.model_copy(update={"split_by_version": None, "notify": None})
+        seen = self._cases.of(unsplit, RunContext(issued=self._recorder.started.date())).observation
+        return quarters(seen) if seen else ()
+
+    def _origin(self, product: Product, whole: Product, counts: tuple[Quarter, ...]) -> ProductOrigin:
         settings = f"{product.model_dump_json()} {self._portfolio.report.model_dump_json()} {LATEST_METHOD}"
         return ProductOrigin(
             family=whole.name if whole.split_by_version else None,
             least_records=whole.split_by_version.least_records if whole.split_by_version else None,
             settings=hashlib.sha256(settings.encode()).hexdigest()[:12],
+            quarters=counts,
         )
 
 

@@ -50,11 +50,11 @@ def test_a_wrong_type_in_any_place_is_an_input_error(function, sound):
         (lambda: Times(5), "single number"),
         (lambda: Times([[1], [2, 3]]), "Give numbers"),
         (lambda: Times(np.array(["2024-01-01"], "datetime64[D]")), "Give numbers"),
-        (lambda: faultcast.analyze(np.ones((3, 2))), r"shape \(3, 2\) is no failure data"),
+        (lambda: faultcast.analyze(np.ones((3, 2))), r"shape \(3, 2\) is not failure data"),
         (lambda: faultcast.analyze(DATA, limit="many"), "limit cannot be 'many'.*Give a number"),
         (lambda: faultcast.fit("export.csv", "weibull"), "Give Counts or Times"),
         (lambda: faultcast.fit(DATA, "schneidewind", method=2, min_window=3.5), "Give a whole number"),
-        (lambda: planning.found_and_fixed(3), "is no failure data"),
+        (lambda: planning.found_and_fixed(3), "is not failure data"),
         (lambda: Phases(faults="many"), "Phases: faults"),
     ],
 )

@@ -15,7 +15,7 @@ def test_a_new_method_is_told_once_with_both_figures(nights, told):
     summary = nights.run(product(9999))["app"]
     ((title, body),) = told()
     assert title == "CHANGED: app: the forecast method" and "forecast_method = 2" in body
-    assert f"was {old:.2g}"[:5] in body and summary.answers[-1].headline == "The forecast method changed"
+    assert f"was {old:.2g}"[:5] in body and summary.moved.startswith("The forecast method changed")
     nights.run(product(9999))
     assert told() == []
 

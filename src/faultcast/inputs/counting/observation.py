@@ -27,7 +27,7 @@ INCOMPLETE = ("export-cut", "export-partial", "more-pages", "server-error", "clo
 GAPS: dict[str, tuple[Kind, ...]] = {
     **dict.fromkeys(INCOMPLETE, get_args(Kind)),
     **dict.fromkeys(("open-only", "recent-import"), ("residual", "arrivals", "escapes")),
-    **dict.fromkeys(("unreadable-origins", "no-dating", "repository-unusable"), ("residual",)),
+    **dict.fromkeys(("unreadable-origins", "no-dating", "repository-unusable", "no-fix-links"), ("residual",)),
 }
 
 

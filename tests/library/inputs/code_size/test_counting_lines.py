@@ -226,7 +226,8 @@ def test_a_report_gives_the_count_and_verifies_without_the_repository(code, tmp_
     assert not any(tmp_path.name in path.read_text() for path in out.rglob("*.json"))
     pdf = (out / "report.pdf").read_bytes()
     counter = f"{stored['lines']['counter']} {stored['lines']['counter_version']}"
-    for words in ("Python 2 400 94%", "C 1 25 6%", counter, head, "uncommitted changes", "vendor/ (files: 1)"):
+    table = ("Python 2 400 94%", "C 1 25 6%") if kind else ()
+    for words in (*table, counter, head, "uncommitted changes", "vendor/ (files: 1)"):
         assert words in text_of(pdf)
     assert not list(layout_faults(pdf))
 

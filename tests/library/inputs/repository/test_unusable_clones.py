@@ -1,8 +1,9 @@
+from datetime import date
 
 import pandas as pd
 import pytest
 from support.files import tool
-from support.repository import Change, git, import_history, python
+from support.repository import FAULTY, FIXED, Change, git, import_history, python
 
 from faultcast.inputs.repository.programs import _failure
 
@@ -44,6 +45,13 @@ def test_only_missing_source_files_make_a_clone_unusable(product):
     assert product.unusable() == "repository-unreadable"
 
 
+def test_a_clone_filtered_of_large_files_alone_is_usable(product, tmp_path):
+    product.fix(**{"large.png": "x" * 9999})
+    git(product.code, "config", "uploadpack.allowFilter", "true")
+    git(tmp_path, "clone", "--bare", "--filter=blob:limit=1k", product.code.as_uri(), "clone")
+    assert product.introduced(repository=tmp_path / "clone") == FAULTY
+
+
 def test_few_links_cost_only_the_dates(product, tmp_path):
     git(code := weekly_commits(tmp_path / "silent"), "tag", "v0.5", "main~1")
     seen = product.case(repository=code, rows=weekly_faults()).observation
@@ -72,6 +80,28 @@ def test_tags_tell_whose_clone_it_is(product, tmp_path, major, why):
     for minor in range(4):
         git(code, "tag", f"v{major}.{minor}", f"main~{77 - 20 * minor}")
     assert product.unusable(repository=code, rows=weekly_faults(lambda week: f"2.{week // 20}")) == why
+
+
+@pytest.mark.parametrize(
+    ("tags", "chosen", "settings", "is_usable"),
+    [
+        (["v2.2"], "2.2", {}, True),
+        (["v2.2"], "2.3", {}, True),
+        (["v2.2"], "2.1", {}, False),
+        (["v2.1"], "2.2", {}, False),
+        ([], "2.3", {}, False),
+        (["v2.2"], "2.3", {"released": {"2.3": date(2020, 1, 1)}}, False),
+        ([], "2.1", {"branched": {"2.1": date(2019, 1, 1)}}, True),
+    ],
+)
+def test_a_chosen_version_needs_a_tag_unless_it_is_unreleased(product, tags, chosen, settings, is_usable):
+    for week in range(10):
+        git(product.code, "commit", "--allow-empty", f"--message=APP-{100 + week}", day=FIXED)
+    for tag in tags:
+        git(product.code, "tag", tag)
+    rows = weekly_faults(lambda week: f"2.{week // 20}")
+    why = product.unusable(rows=rows, filter={"versions": [chosen]}, **settings)
+    assert why == (None if is_usable else "repository-no-tag")
 
 
 def test_gits_own_remedy_for_another_users_clone_is_kept():
