@@ -5,17 +5,20 @@ from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
+from urllib.parse import quote
 from xml.etree import ElementTree
 
 from faultcast.cli.parser import ALERTING, DONE, FAILED
 from faultcast.cli.terminal import say, text, warn
 from faultcast.core.text.formatting import printable
-from faultcast.portfolio.summary import Summary, worst_first
+from faultcast.portfolio.summary import Check, Summary, worst_first
+from faultcast.report.text.blocks import TextTable
 
-TONES = {"pass": "good", "fail": "bad", "undetermined": "unsure"}
 NO_LIMIT = "No limit is set, so nothing was judged."
 NO_VERDICT = "No requirement is stated, so there is no verdict that could pass."
-MARKS = {"pass": "✅ pass", "fail": "❌ fail", "undetermined": "⚠️ undetermined"}
+TONES = {"pass": "good", "close": "unsure", "fail": "bad", "undetermined": "unsure", "dormant": "plain"}
+MARKS = {"good": "✅", "bad": "❌", "unsure": "⚠️", "plain": "💤"}
+JUNIT_TAGS = {"fail": "failure", "undetermined": "error", "dormant": "skipped"}
 
 
 def close_gate(arguments: Namespace, summaries: Sequence[Summary], *, needs_limit: bool) -> int:
@@ -60,10 +63,14 @@ def _show(summaries: Sequence[Summary]) -> None:
     say()
     for summary in summaries:
         for check in (check for check in summary.all_checks if check.kind != "source" or check.outcome != "pass"):
-            say(
-                text(check.outcome.upper(), TONES[check.outcome]),
-                (f"{summary.product}: " if len(summaries) > 1 else "") + check.text,
-            )
+            outcome, product = _outcome(check, summary), f"{summary.product}: " if len(summaries) > 1 else ""
+            say(text(outcome.upper(), TONES[outcome]), product + check.text)
+
+
+def _outcome(check: Check, summary: Summary) -> str:
+    if summary.dormant and check.outcome != "pass":
+        return "dormant"
+    return "close" if check.close else check.outcome
 
 
 def has_no_limit(summary: Summary) -> bool:
@@ -79,9 +86,9 @@ def junit(summaries: Sequence[Summary]) -> bytes:
         for check in summary.all_checks:
             name = printable(f"{check.kind}: {check.name}")
             case = ElementTree.SubElement(suite, "testcase", classname=product, name=name, time="0")
-            tag = {"pass": "system-out", "fail": "failure", "undetermined": "error"}[check.outcome]
-            about = {} if check.outcome == "pass" else {"message": printable(check.text), "type": check.outcome}
-            ElementTree.SubElement(case, tag, about).text = printable(check.text)
+            tag = JUNIT_TAGS.get(outcome := _outcome(check, summary))
+            about = {"message": printable(check.text), "type": outcome} if tag else {}
+            ElementTree.SubElement(case, tag or "system-out", about).text = printable(check.text)
         if has_no_limit(summary):
             case = ElementTree.SubElement(suite, "testcase", classname=product, name="limits", time="0")
             ElementTree.SubElement(case, "skipped", message=NO_LIMIT)
@@ -95,16 +102,26 @@ def junit(summaries: Sequence[Summary]) -> bytes:
 
 
 def markdown(summaries: Sequence[Summary]) -> bytes:
-    lines = []
+    """Write each product's page one. The checks stand for its limits, since they also say what to do."""
+    blocks = []
     for summary in worst_first(summaries):
-        lines += [f"### {_escaped(summary.product)}: {_escaped(summary.headline)}", ""]
-        if summary.status != "failed" and not summary.dormant:
-            lines += [_escaped(f"Residual faults: {summary.residual}. Trend: {summary.trend}. {summary.change}"), ""]
-        rows = [f"| {MARKS[check.outcome]} | {_escaped(check.text)} |" for check in summary.all_checks]
-        lines += ["| Outcome | Check |", "|---|---|", *rows, ""] if rows else []
-        lines += [NO_LIMIT, ""] if has_no_limit(summary) else []
-        lines += [f"- {_escaped(warning)}" for warning in summary.warnings] + ([""] if summary.warnings else [])
-    return "\n".join(lines).encode(errors="replace")
+        outcomes = [(_outcome(check, summary), check.text) for check in summary.all_checks]
+        checks = TextTable(("Outcome", "Check"), [(f"{MARKS[TONES[it]]} {it}", said) for it, said in outcomes], words=2)
+        blocks += [f"### {_escaped(summary.product)}: {_escaped(summary.headline)}", _table(checks)]
+        blocks += [NO_LIMIT] if has_no_limit(summary) else []
+        for answer in (each for each in summary.answers if each.key != "limits" and not summary.dormant):
+            blocks += [f"#### {_escaped(f'{answer.question} {answer.headline}')}", _escaped(answer.detail)]
+            blocks += [_table(answer.table), _escaped(answer.table.note)] if answer.table else []
+        blocks.append("\n".join(f"- {_escaped(warning)}" for warning in summary.warnings))
+    return "".join(f"{block}\n\n" for block in blocks if block).encode(errors="replace")
+
+
+def _table(table: TextTable) -> str:
+    header, *rows = (list(map(_escaped, row)) for row in (table.header, *table.rows))
+    for row, link in zip(rows, table.links, strict=False):
+        row[0] = f"[{row[0]}]({quote(link, safe=':/?#&=%+,')})" if link else row[0]
+    rule = ["---" if column < table.words else "--:" for column in range(len(header))]
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows)) if rows else ""
 
 
 def _escaped(text: str) -> str:

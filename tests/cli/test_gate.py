@@ -1,18 +1,23 @@
 """From a project's address to a build's exit status."""
 
+from datetime import date, timedelta
 from xml.etree import ElementTree
 
 import pytest
 from junitparser import JUnitXml
+from markdown_it import MarkdownIt
 from prometheus_client.parser import text_string_to_metric_families
 from support.files import write
 from support.nights import Nights, limited, records
 from support.trackers import TOKEN, Site
 
 from faultcast.cli import main
+from faultcast.cli.gate import close_gate
+from faultcast.cli.parser import parser
 from faultcast.inputs.cases.ticket_links import ticket_link
 from faultcast.inputs.trackers.address import source_at
 from faultcast.inputs.trackers.vendors import tracker_named
+from faultcast.portfolio.summary import Check, Summary
 from faultcast.settings.configuration import load
 from faultcast.settings.source import Source
 from faultcast.settings.trackers import TRACKERS
@@ -196,6 +201,34 @@ def test_a_users_text_stays_text_in_junit_and_markdown(export, tmp_path):
     (suite,) = JUnitXml.fromfile(tmp_path / "j.xml")
     assert (suite.name, suite.failures, suite.errors) == (NAME, 1, 1)
     assert '### a"b\\\\ \\<c\\> \\& \\|d\\| \\@\u200be:' in (tmp_path / "s.md").read_text()
+
+
+def test_the_markdown_follows_page_one_and_links_its_tickets(tmp_path):
+    rows = "".join(f"A|{n},Bug,Open,Blocker,{date(2024, 1, 1) + timedelta(3 * n)},1.0\n" for n in range(40))
+    write(tmp_path / "a.csv", f"Key,Type,Status,Priority,Created,Version\n{rows}")
+    source = 'source = { file = "a.csv", archived = true, link = "https://h.invalid/a(b)/{id}" }'
+    settings = 'released = { "1.0" = 2024-03-01 }\nalert = { metric = "open-faults", above = 1 }'
+    config = write(tmp_path / "a.toml", f'[[product]]\nname = "app"\n{source}\n{settings}')
+    main(["analyze", "--config", str(config), "--markdown", str(tmp_path / "s.md")])
+    page = MarkdownIt().enable("table").render((tmp_path / "s.md").read_text())
+    places = [page.index(part) for part in ("❌ fail", "today", "release", "remain")]
+    assert places == sorted(places)
+    assert '<td><a href="https://h.invalid/a%28b%29/A%7C0">A|0</a></td>' in page
+
+
+@pytest.mark.parametrize(
+    ("check", "dormant", "word", "skipped"),
+    [({"outcome": "pass", "close": True}, False, "close", 0), ({"outcome": "fail"}, True, "dormant", 1)],
+)
+def test_a_close_or_dormant_limit_passes_but_is_not_green(tmp_path, capsys, check, dormant, word, skipped):
+    checks = (Check(kind="limit", key="a", name="a", text="a", **check),)
+    known = {"product": "app", "issued": date(2024, 1, 1), "headline": "", "notes": ()}
+    summary = Summary(**known, status="firing" if dormant else "ok", checks=checks, dormant=dormant)
+    flags = ["run", "--fail-on-undetermined", f"--junit={tmp_path}/j.xml", f"--markdown={tmp_path}/s.md"]
+    assert close_gate(parser().parse_args(flags), [summary], needs_limit=False) == 0
+    written, junit = (tmp_path / "s.md").read_text(), JUnitXml.fromfile(tmp_path / "j.xml")
+    assert word in written and "✅" not in written and word.upper() in capsys.readouterr().out
+    assert (junit.failures, junit.skipped) == (0, skipped)
 
 
 def test_every_warning_reaches_the_junit_file(tmp_path, capsys):
