@@ -127,7 +127,7 @@ def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Expo
 
 
 def _fixing_commits(session: Session, fixes: Fixes, folder: Path | None) -> dict[str, list[str]]:
-    """Map issues' numbers to the commits that fixed them. Messages still link some, so a failure is a warning."""
+    """Map issues' numbers to the commits that fixed them. Only the residual needs them, so a failure is a warning."""
     update = _Update(session.source, folder, "-fixes", frozenset())
     try:
         for key, numbers, hashes in fixes(session, update.since):

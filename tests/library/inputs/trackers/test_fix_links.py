@@ -115,3 +115,8 @@ def test_gitlab_adds_a_later_merge_to_the_cached_ones(site, linked):
     linked("gitlab")
     site.fixes.append(Fix(2, B, "Closes #1", [1], datetime.now(UTC)))
     assert linked("gitlab") == linked("gitlab", full_pull_days=0) == ([[A, B]], "")
+
+
+def test_lost_links_are_a_gap_in_the_residual(site, tally):
+    refused = tally("gitlab", lambda it: (403, {}) if "merge" in it.path else site.gitlab(it), fix_links=True)
+    assert ("residual",) in [gap.affects for gap in refused.gaps]

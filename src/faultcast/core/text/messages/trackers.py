@@ -10,9 +10,13 @@ MESSAGES = {
         "unless a label marks them.",
         "Set source.token.",
     ),
+    "fix-links-need-token": (
+        "GitHub says only with a token which commits fixed an issue, so fixes are linked by commit messages alone.",
+        "Set GITHUB_TOKEN, or source.token.",
+    ),
     "no-fix-links": (
-        "The tracker did not say which commits fixed its issues, so some are linked by commit messages alone: {why}",
-        "To stop asking, set source.fix_links = false.",
+        "Some faults may be undated, since the tracker did not say which commits fixed them: {why}",
+        "To link by commit messages alone, set source.fix_links = false.",
     ),
     "totals-disagree": (
         "{file} states {total} = {stated} but lists {listed}, so no figure is taken from its kind of file.",

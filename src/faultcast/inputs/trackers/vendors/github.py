@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 
 from faultcast.core.errors import InputError
+from faultcast.core.text.causes import because
 from faultcast.inputs.tables.documents import member
 from faultcast.inputs.trackers.http import Session
 from faultcast.inputs.trackers.tracker import NAME, Pages, Releases, Token, Tracker, by_link, own_parameters, stamp
@@ -36,7 +37,8 @@ def _list(session: Session, kind: str, parameters: Mapping[str, object]) -> Page
 
 def _fixes(session: Session, since: datetime | None) -> Iterator[tuple[str, list[str], list[str]]]:
     if not session.token:
-        raise InputError("GitHub tells this only with a token. Set GITHUB_TOKEN, or source.token.")
+        session.warnings.append(because("fix-links-need-token"))
+        return
     url, (owner, name) = session.url("/graphql"), session.project.split("/")
     url = url.copy_with(path=url.path.replace("/api/v3/", "/api/"))
     cursors: list[str | None] = [None]
