@@ -167,9 +167,9 @@ def _warn_of(result: Result) -> None:
 
 def _show_answers(result: Result) -> None:
     say(text(result.product.name, "plain"))
-    if scope := wording.scope(result):
-        say(scope)
-    for answer in (*page_one(result), *shipping.ahead(result)):
+    for line in filter(None, (wording.scope(result), wording.code_read(result))):
+        say(line)
+    for answer in filter(None, (*page_one(result), *shipping.ahead(result), shipping.more_testing(result))):
         say(f"\n{answer.question}", text(answer.headline, answer.tone))
         if answer.detail:
             say(f"  {answer.detail}")

@@ -77,6 +77,8 @@ def what_to_do(result: Result) -> list[str]:
         return list(_to_accept(result))
     firing = sorted((alert for alert in result.alerts if alert.state == "firing"), key=lambda alert: alert.is_predicted)
     actions = [*(action for alert in firing for action in _to_meet(alert, result)), *_to_accept(result)]
+    if result.escape_basis and result.escape_basis.wants_effort:
+        actions.insert(0, _("Supply the test hours, which tell a weak test from clean code."))
     if result.ship and not actions and any(limit.met is False for limit in result.ship.limits):
         actions.append(_("Plan for a limit that will probably be broken on {day}.", day=day(result.ship.day)))
     return list(dict.fromkeys(actions))[:MOST_ACTIONS]
@@ -98,6 +100,8 @@ def _to_meet(alert: Alert, result: Result) -> Iterator[str]:
             if is_severe
             else counted("Fix {n} more fault.", "Fix {n} more faults.", excess)
         )
+    elif alert.metric == "escaped-faults" and result.more_testing:
+        yield _("Hold the release, and keep testing.")
     elif alert.metric in ALERTABLE and ALERTABLE[alert.metric].of_residual and result.estimate:
         # Only in one frozen program does each fault that is found leave one fewer in the figure.
         if result.estimate.development in (None, "frozen"):

@@ -1,14 +1,15 @@
 """The pieces that a report's text is made of."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
-from faultcast.core.text.formatting import beside, span
+from faultcast.core.text.formatting import NOTHING, beside, span
 from faultcast.core.text.i18n import _
 from faultcast.core.values import Range
 
 Tone = Literal["good", "bad", "unsure", "plain"]
+Row = TypeVar("Row")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,13 @@ class Fact:
     label: str
     text: str
     stressed: str = ""
+
+
+def tabulated(columns: Mapping[str, Callable[[Row], str]], rows: Sequence[Row], note: str = "") -> TextTable:
+    """Make a table from the function that writes each column, and leave out the columns with nothing in them."""
+    cells = {title: [write(row) for row in rows] for title, write in columns.items()}
+    cells = {title: column for title, column in cells.items() if set(column) != {NOTHING}}
+    return TextTable(list(cells), list(zip(*cells.values(), strict=True)), note)
 
 
 def shortened(name: str, most: int = 60) -> str:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from faultcast.analysis.limits.source_health import has_lost_records
 from faultcast.analysis.result import Result
 from faultcast.core.text.causes import because
-from faultcast.core.text.formatting import counted, day, whole
-from faultcast.core.text.i18n import _, prose, term
+from faultcast.core.text.formatting import counted, day, number, whole
+from faultcast.core.text.i18n import _, prose, series, term
 from faultcast.inputs.cases.changes import ChangedRecord
 from faultcast.report.text import terms
 from faultcast.report.text.blocks import Answer
@@ -65,8 +65,16 @@ def since_last_run(result: Result) -> str:
 
 def why_moved(result: Result) -> str:
     """Say why the residual is not what it was on the last run."""
-    cause = result.moves.get(TOLD[0])
-    return method_change(result) or ("" if cause is None or result.is_doubtful else cause.fact)
+    if (changed := method_change(result)) or result.is_doubtful or (cause := result.moves.get(TOLD[0])) is None:
+        return changed
+    before, after, why = (cause.figures.get(name) for name in ("before", "after", "why"))
+    if not (isinstance(before, int | float) and isinstance(after, int | float) and isinstance(why, tuple)):
+        return cause.fact
+    # Today's figure stands just above, so it is not said again.
+    said = {"before": number(before), "why": series(part.fact for part in why)}
+    if after > before:
+        return _("Residual faults are up from {before}: {why}.", **said)
+    return _("Residual faults are down from {before}: {why}.", **said)
 
 
 def _headline(result: Result, added: int) -> str:

@@ -1,12 +1,13 @@
 """This release beside the earlier ones at the same age, and what will reach its users."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from faultcast.analysis.comparison import Comparison, LineFigures
 from faultcast.analysis.result import Result
 from faultcast.core.text.formatting import NOTHING, day, number, percent, with_noun
 from faultcast.core.text.i18n import _, marked, prose
-from faultcast.report.text.blocks import Answer, TextTable, cell
+from faultcast.report.text.blocks import Answer, TextTable, cell, tabulated
+from faultcast.report.text.wording import figure_of, is_limited, times_usual
 
 ESCAPES, LINES_SHOWN = "escaped-faults", 5
 GIVEN_BY = {
@@ -18,8 +19,34 @@ GIVEN_BY = {
 def releases(result: Result) -> Answer | None:
     if (comparison := result.comparison) is None:
         return None
-    question = _("How does {line} compare with earlier releases?", line=comparison.line)
-    return Answer(question, _standing(comparison), "", table=_table(result, comparison), key="releases")
+    said, basis = list(filter(None, _outlook(result, comparison))), result.escape_basis
+    return Answer(
+        _("How does {line} compare with earlier releases?", line=comparison.line),
+        said[0],
+        prose(*said[1:]),
+        "unsure" if basis and basis.is_weak else "plain",
+        _table(result, comparison),
+        "releases",
+    )
+
+
+def forecasts_escapes(result: Result) -> bool:
+    basis = result.escape_basis
+    return bool(result.comparison and basis and basis.basis != "counted" and result.escapes.median is not None)
+
+
+def _outlook(result: Result, comparison: Comparison) -> Iterator[str]:
+    basis = result.escape_basis
+    if basis and basis.warning:
+        yield basis.warning.fact
+    yield _standing(comparison)
+    if basis and forecasts_escapes(result):
+        said = {"faults": figure_of(result, ESCAPES), "length": with_noun(basis.weeks, "week")}
+        if basis.doubt:
+            yield _("Taken at face value, users will report {faults} in its first {length}.", **said)
+        else:
+            yield _("Expect users to report {faults} in its first {length}.", **said)
+        yield "" if is_limited(result, f"{ESCAPES}:times-usual") else times_usual(basis.times_usual)
 
 
 def _standing(comparison: Comparison) -> str:
@@ -64,9 +91,6 @@ def _table(result: Result, comparison: Comparison) -> TextTable:
         _("Lines changed"): lambda line: number(line.lines_changed),
         _("Unfound in new code"): unfound,
     }
-    lines = comparison.releases[-LINES_SHOWN:][::-1]
-    cells = {title: [text(line) for line in lines] for title, text in columns.items()}
-    cells = {title: column for title, column in cells.items() if set(column) != {NOTHING}}
     age = with_noun(comparison.weeks, "week")
     note = prose(
         _("Escapes are faults that users reported in the first {age}.", age=age)
@@ -75,4 +99,4 @@ def _table(result: Result, comparison: Comparison) -> TextTable:
         _(GIVEN_BY[comparison.given_by]) if comparison.given_by in GIVEN_BY else "",
         _("More users bring more reports."),
     )
-    return TextTable(list(cells), list(zip(*cells.values(), strict=True)), note, words=2)
+    return tabulated(columns, comparison.releases[-LINES_SHOWN:][::-1], note)

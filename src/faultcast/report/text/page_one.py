@@ -10,7 +10,7 @@ from faultcast.core.text.i18n import _, marked, prose, term
 from faultcast.report.text import terms, wording
 from faultcast.report.text.actions import today
 from faultcast.report.text.blocks import Answer, TextTable, Tone
-from faultcast.report.text.comparison import releases
+from faultcast.report.text.comparison import ESCAPES, forecasts_escapes, releases
 from faultcast.report.text.remaining import by_methods, leading_figures, remaining
 
 __all__ = ["as_lines", "limits", "page_one", "releases", "remaining", "today"]
@@ -68,7 +68,8 @@ def _of_alert(alert: Alert, result: Result) -> LimitRow:
     name = terms.title(alert.title) + ("" if alert.limit is None else f" ≤ {wording.limit_of(alert)}")
     figure = NOTHING if alert.limit is None or alert.state == "undetermined" else _figure(alert.figure_key, result)
     remark = wording.alert_remark(alert, result.clock, with_remedy=False)
-    return wording.TONES[alert.state], (_(STATES[alert.state]), name, figure, remark)
+    tone: Tone = "unsure" if alert.is_close else wording.TONES[alert.state]
+    return tone, (_("close") if alert.is_close else _(STATES[alert.state]), name, figure, remark)
 
 
 def _of_rating(rating: Rating, result: Result) -> LimitRow:
@@ -81,4 +82,5 @@ def _of_rating(rating: Rating, result: Result) -> LimitRow:
 def _figure(key: str, result: Result) -> str:
     if result.metrics[key].value is None:
         return NOTHING
-    return _("see below") if key in leading_figures(result) else wording.figure_of(result, key)
+    is_below = key in leading_figures(result) or (key == ESCAPES and forecasts_escapes(result))
+    return _("see below") if is_below else wording.figure_of(result, key)

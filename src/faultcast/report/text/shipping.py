@@ -1,12 +1,16 @@
 """Open faults, the ship date and the test plan, in plain sentences."""
 
+from collections.abc import Callable
+
+from faultcast.analysis.limits.rules import CLOSE
 from faultcast.analysis.limits.ship_date import LimitThen, Pace, ShipDay
 from faultcast.analysis.result import Result
-from faultcast.core.text.formatting import coming, day, duration, number, percent, rough
+from faultcast.core.text.formatting import NOTHING, coming, day, duration, number, percent, rough, with_noun
 from faultcast.core.text.i18n import _, marked, prose
+from faultcast.forecast.projection.planned_testing import Step
 from faultcast.report.text import terms
-from faultcast.report.text.blocks import Answer, Tone, about, faults
-from faultcast.report.text.wording import is_supported, with_doubt
+from faultcast.report.text.blocks import Answer, Tone, about, cell, faults, tabulated
+from faultcast.report.text.wording import bounds_on, is_supported, with_doubt
 
 
 def plan_answers(result: Result) -> list[Answer]:
@@ -22,6 +26,19 @@ def ahead(result: Result) -> list[Answer]:
 def planned(result: Result) -> Answer | None:
     """Give the first answer on a ship date or a test plan."""
     return _on_the_day(result, result.ship) if result.ship else next(iter(_rest_of_plan(result)), None)
+
+
+def more_testing(result: Result) -> Answer | None:
+    if (more := result.more_testing) is None:
+        return None
+    columns: dict[str, Callable[[Step], str]] = {
+        _("More testing"): lambda step: with_noun(step.wait, more.unit or "time unit"),
+        _("Test effort"): lambda step: with_noun(step.effort, more.effort_unit or "hour") if step.effort else NOTHING,
+        _("Faults found (90% range)"): lambda step: cell(step.found),
+        _("Escapes then") if more.metric == "escaped-faults" else _("Faults left"): lambda step: cell(step.left),
+        _("Chance of meeting the limit"): lambda step: percent(step.chance_met),
+    }
+    return Answer(_("What would more testing bring?"), "", "", table=tabulated(columns, more.steps), key="testing")
 
 
 def paces(ship: ShipDay) -> list[str]:
@@ -57,8 +74,14 @@ def _on_the_day(result: Result, ship: ShipDay) -> Answer:
         )
         return Answer(question, _("Not known"), prose(why, unfound), "unsure")
     severe = ship.severe_open
-    parts = [] if severe.median is None else [_("Severe among them: {faults}.", faults=faults(severe))]
-    return Answer(question, about(ship.open), prose(*parts, unfound))
+    parts = (
+        []
+        if severe.median is None
+        else [
+            _("Severe among them: {faults}.", faults=faults(severe, bounds_on(result, "open-faults:severe:ship-date")))
+        ]
+    )
+    return Answer(question, about(ship.open, bounds_on(result, "open-faults:ship-date")), prose(*parts, unfound))
 
 
 def _expected_to_quicken(pace: Pace, ship: ShipDay) -> bool:
@@ -102,6 +125,8 @@ def _limits_then(ship: ShipDay) -> Answer:
         True: (_("Probably, yes"), "good"),
     }
     headline, tone = next(words for met, words in verdicts.items() if any(limit.met is met for limit in ship.limits))
+    if tone == "good" and any((limit.chance_met or 0) < 1 - CLOSE for limit in ship.limits):
+        headline, tone = _("Probably, but it is close"), "unsure"
     if ship.all_met_on:
         parts.append(_("The first likely day on which all hold is {day}.", day=day(ship.all_met_on)))
     elif all(limit.met is not None for limit in ship.limits):

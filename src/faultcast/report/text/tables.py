@@ -9,7 +9,7 @@ from faultcast.core.version_names import line_of
 from faultcast.forecast.tracker.release_table import Release
 from faultcast.inputs.counting.fields import Reading
 from faultcast.inputs.counting.observation import Tally
-from faultcast.report.text.blocks import TextTable, cell, shortened
+from faultcast.report.text.blocks import TextTable, cell, shortened, tabulated
 from faultcast.report.text.wording import bounds_on
 
 RELEASES_SHOWN, COMPONENTS_SHOWN, RISING_SHOWN = 5, 4, 2
@@ -40,7 +40,7 @@ def release_table(result: Result) -> TextTable | None:
         note = prose(note, _("These are milestones, which say when a fault will be fixed, and not where it was seen."))
     if hidden := len(newest) - len(shown):
         note = prose(note, counted("{n} more is not shown.", "{n} more are not shown.", hidden))
-    return TextTable(list(columns), [[text(release) for text in columns.values()] for release in shown], note)
+    return tabulated(columns, shown, note)
 
 
 def component_table(result: Result) -> TextTable | None:

@@ -13,7 +13,7 @@ from faultcast.core.text.formatting import beside, coming, day, number, percent,
 from faultcast.core.text.i18n import _, marked, prose, series, term
 from faultcast.forecast.estimate import DECISIVE
 from faultcast.report.text import terms
-from faultcast.report.text.blocks import Answer, Tone, faults, ranged
+from faultcast.report.text.blocks import Answer, Tone, faults, ranged, shortened
 from faultcast.settings.metric_catalogue import CATALOGUE
 
 SCOPE_WIDTH, MOVED_ON, UNMET_NAMED = 60, 0.5, 3
@@ -79,7 +79,12 @@ def trend_in_brief(result: Result) -> str:
 
 
 def tone_of(result: Result) -> Tone:
-    return TONES[with_verdict(result.status, result.verdict)]
+    tone = TONES[with_verdict(result.status, result.verdict)]
+    return "unsure" if tone == "good" and is_close(result) else tone
+
+
+def is_close(result: Result) -> bool:
+    return any(alert.is_close for alert in result.alerts)
 
 
 def source_doubts(result: Result) -> list[str]:
@@ -103,7 +108,9 @@ def _alerts_line(result: Result) -> str:
     if result.left_use and result.status != "undetermined":
         return _("Left use: its forecast is no longer judged")
     lines = {"ok": _("Every limit is probably met"), "undetermined": _("Undetermined: a limit cannot be judged")}
-    if result.estimate and result.estimate.model:
+    if is_close(result):
+        lines["ok"] = _("Close: a limit is only just met")
+    elif result.estimate and result.estimate.model:
         lines["ok"] = _("Every limit is met, if the named model holds")
     return lines.get(result.status, _("No limit is set"))
 
@@ -147,6 +154,13 @@ def scope(result: Result) -> str:
     parts += [_("created from {day}", day=day(wanted.since))] if wanted.since else []
     parts += [_("created up to {day}", day=day(wanted.until))] if wanted.until else []
     return _("Only: {listed}", listed=series(parts)) if parts else ""
+
+
+def code_read(result: Result) -> str:
+    facts = result.repository
+    if not (facts and facts.ref):
+        return ""
+    return _("Code: {ref}, last commit {day}", ref=shortened(facts.ref), day=day(facts.committed))
 
 
 def bounds_on(result: Result, figure: str) -> list[float | None]:
@@ -193,6 +207,8 @@ def alert_remark(alert: Alert, clock: Clock, *, with_remedy: bool) -> str:
     parts = [] if alert.chance is None else [_("The chance of exceeding it is {chance}.", chance=percent(alert.chance))]
     if alert.chance is None or alert.cause == HELD_BY_HYSTERESIS:
         parts.append(alert.why(with_remedy=with_remedy))
+    if alert.assumes_steady_testing:
+        parts.append(_("That assumes steady testing: a lull would look the same."))
     if alert.met_at is not None:
         moment = clock.date(alert.met_at)
         by = (
