@@ -41,12 +41,17 @@ def limited(name="app", limit=10, extra="", file="jira.csv", source=", archived 
 
 
 class Nights:
-    def __init__(self, folder, notify):
+    def __init__(self, folder, notify, stages=None):
+        self._stages, self.reports = stages or STAGES, 0
         self.folder, self.notify, self.day, self.output = folder, notify, 0, folder / "reports"
-        self.config = folder / "faultcast.toml"
+        self.config, self._were_open = folder / "faultcast.toml", set()
 
     def export(self, *rows, file="jira.csv"):
-        write(self.folder / file, HEADER + "".join(row for some in rows for row in some))
+        """A row that was once open closes with no date, since the date that `records` gives it would be backdated."""
+        table = [row.split(",") for some in rows for row in some]
+        self._were_open |= {cells[0] for cells in table if cells[2] == "Open"}
+        table = [[*cells[:5], "", *cells[6:]] if cells[0] in self._were_open else cells for cells in table]
+        write(self.folder / file, HEADER + "".join(map(",".join, table)))
 
     def run(self, products, *names, audit=False):
         """Return each product's summary. `results` and `problems` then hold the rest."""
@@ -60,7 +65,8 @@ class Nights:
                 for source in queue.to_pull():
                     queue.arrived(source, self._pull(source))
                 while case := queue.next_case():
-                    result = self.results[case.product.name] = evaluate(case, STAGES)
+                    result = self.results[case.product.name] = evaluate(case, self._stages)
+                    self.reports += 1
                     files = {"result.json": result.model_dump_json().encode(), "report.pdf": b"%PDF"}
                     if case.observation and case.observation.ledger is not None:
                         files[RECORDS] = _once((to_csv, case.observation), partial(to_csv, case.observation.ledger))
@@ -71,13 +77,15 @@ class Nights:
 
     def _pull(self, source):
         try:
-            if not source.file.exists():
+            if source.effort or not source.file.exists():
                 return pull(source)
             return _once((source, source.file.read_bytes()), lambda: pull(source))
         except FaultcastError as error:
             return error
 
     def _count(self, pulled, product, context, *rest):
+        if product.repository or product.size:
+            return from_product.count(pulled, product, context, *rest)
         key = pulled, product.model_dump_json(exclude={"alert"})
         case = _once(key, lambda: from_product.count(pulled, product, context, *rest))
         return replace(case, product=case.product.model_copy(update={"alert": product.alert}), context=context)

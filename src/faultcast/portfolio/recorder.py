@@ -5,8 +5,6 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 from functools import cache
 
-import pandas as pd
-
 from faultcast.analysis.limits.rules import Alert
 from faultcast.analysis.limits.source_health import origin_of
 from faultcast.analysis.result import Result
@@ -18,6 +16,7 @@ from faultcast.inputs.cases.case import Case
 from faultcast.inputs.cases.earlier_runs import ReportKind, RunContext
 from faultcast.portfolio.history.database import History
 from faultcast.portfolio.history.products import KnownProducts
+from faultcast.portfolio.history.restate import runs_to_keep
 from faultcast.portfolio.notify.messages import nightly_message
 from faultcast.portfolio.notify.news import ACCEPT
 from faultcast.portfolio.run_folders import Runs
@@ -27,6 +26,7 @@ from faultcast.report.branding import Branding
 from faultcast.settings.configuration import Portfolio
 from faultcast.settings.digests import digests
 from faultcast.settings.product import Product
+from faultcast.version import __version__
 
 OnEntry = Callable[[Summary, Sequence[Alert]], None]
 """A callback that takes a product's outcome, and the alerts whose state changed with it."""
@@ -44,7 +44,7 @@ class Recorder:
         audit: bool,
         on_entry: OnEntry = lambda *_: None,
     ) -> None:
-        self._portfolio, self._runs, self._history, self._on_entry = portfolio, runs, history, on_entry
+        self._portfolio, self._runs, self.history, self._on_entry = portfolio, runs, history, on_entry
         self._language = portfolio.report.language
         self._signer = read_signer(portfolio.report)
         self._origins: dict[str, ProductOrigin] = {}
@@ -69,19 +69,19 @@ class Recorder:
         if not self.as_of:
             with speaking(self._language):
                 adopted = [
-                    self._history.adopt(
+                    self.history.adopt(
                         product, self.started, origin, self.known_products.names_of(product, origin.family)
                     )
                     for product, origin in origins.items()
                 ]
                 if any(adopted):  # Posting reads all the news that waits, which is too much to do for each product.
-                    self._history.rules.post(lambda name: name == family)
+                    self.history.rules.post(lambda name: name == family)
 
     def context(self, product: Product, dormant_after_weeks: float | None = None) -> RunContext:
         kind, issued = self._kind or product.report or self._portfolio.report.kind, self.started.date()
         if self.as_of:
             return RunContext(issued=issued, kind=kind, as_of=self.as_of)
-        earlier = self._history.earlier_runs(product.name)
+        earlier = self.history.earlier_runs(product.name)
         records = self._source_records(self.origin(product.name).family or product.name, origin_of(product))
         return RunContext(
             issued=issued,
@@ -91,13 +91,8 @@ class Recorder:
             source_records=records,
             dormant_after_weeks=dormant_after_weeks,
             settings=digests(product, self._portfolio.path.parent),
+            release=".".join(__version__.split(".")[:2]),
         )
-
-    def last(self, product: str) -> Summary | None:
-        return self._history.summary(product)
-
-    def last_records(self, product: str) -> pd.DataFrame | None:
-        return self._history.last_records(product)
 
     def store(self, result: Result, files: Files) -> None:
         product = result.product.name
@@ -107,7 +102,7 @@ class Recorder:
             self.fail(product, describe(error))
             return
         with speaking(self._language):
-            changed = [] if self.as_of else self._history.record(result, run, self.started, self.origin(product))
+            changed = [] if self.as_of else self.history.record(result, run, self.started, self.origin(product))
         self.enter(Summary.of(result, run, self.origin(product)), changed)
 
     def fail(self, product: str, message: str) -> None:
@@ -131,18 +126,15 @@ class Recorder:
         with speaking(self._language):
             worded = failure()
             versions = self.known_products.versions_of(worded.product)
-            changed = [] if self.as_of else self._history.record_failure(worded, versions, self.started)
+            changed = [] if self.as_of else self.history.record_failure(worded, versions, self.started)
         self.enter(failure(), changed)
 
     def record_dormant(self, last: Summary, case: Case) -> None:
-        dormant = last.model_copy(update={"dormant": True})
-        self._history.record_dormant(
-            dormant, origin_of(case.product), case.observation.tally.records if case.observation else 0
-        )
-        known = dormant.model_dump(
-            include={"product", "issued", "status", "run", "faults", "dormant", "family", "checks", "verdict"}
-        )
-        self.enter(Summary(**known, headline="Dormant", residual="dormant", notes=()), [])
+        records = case.observation.tally.records if case.observation else 0
+        with speaking(self._language):
+            self.history.record_dormant(last, origin_of(case.product), records)
+        known = last.model_dump(include={"product", "issued", "status", "run", "faults", "family", "checks", "verdict"})
+        self.enter(Summary(**known, dormant=True, headline="Dormant", residual="dormant", notes=()), [])
 
     def enter(self, summary: Summary, changed: Sequence[Alert]) -> None:
         self.summaries.append(summary)
@@ -153,14 +145,14 @@ class Recorder:
         if self.as_of:
             return []
         with speaking(self._language):
-            self._history.rules.post(lambda name: name not in unfinished)
-        return self._history.outbox.deliver()
+            self.history.rules.post(lambda name: name not in unfinished)
+        return self.history.outbox.deliver()
 
     def close(self, products: Sequence[Product], branding: Branding) -> list[str]:
         """Deliver, prune old runs, write the pages, and return what went wrong. `products` are those that ran whole."""
         if self.as_of:
             return []
-        names, history = {summary.product for summary in self.summaries}, self._history
+        names, history = {summary.product for summary in self.summaries}, self.history
         with speaking(self._language):
             self.known_products.settle(products, names, self.started)
             if len(products) == len(self._portfolio.product):
@@ -177,7 +169,7 @@ class Recorder:
         if self._portfolio.retention:
             needed = {path.rpartition("/")[0] for path in history.outbox.waiting_reports()}
             for name in names:
-                self._runs.prune(name, self._portfolio.retention, self.started, needed)
+                self._runs.prune(name, self._portfolio.retention, self.started, needed | runs_to_keep(history, name))
         with speaking(self._language):
             write_site(self._runs, history, problems, self.started, branding, names)
         return problems

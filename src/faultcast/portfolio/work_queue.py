@@ -10,7 +10,8 @@ from functools import partial
 import pandas as pd
 
 from faultcast.analysis.comparison import Quarter, quarters
-from faultcast.analysis.limits.moves import changed_settings
+from faultcast.analysis.limits.good_news import changed_settings
+from faultcast.analysis.limits.rules import rests_on_doubtful_data
 from faultcast.analysis.limits.source_health import check_health
 from faultcast.analysis.result import Result
 from faultcast.core.errors import describe, suggest
@@ -23,8 +24,10 @@ from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.cases.from_portfolio import Cases, Choice, Count
 from faultcast.inputs.cases.ticket_links import ticket_link
 from faultcast.inputs.pull import Pulled
+from faultcast.portfolio.history.database import History
+from faultcast.portfolio.history.restate import Past
 from faultcast.portfolio.recorder import Recorder
-from faultcast.portfolio.summary import CALM, ProductOrigin, Summary
+from faultcast.portfolio.summary import ProductOrigin, Summary
 from faultcast.settings.configuration import Portfolio
 from faultcast.settings.product import LATEST_METHOD, Product
 from faultcast.settings.source import Source, public_address
@@ -35,19 +38,19 @@ PULLS_PER_HOST = 4
 MOST_READY = 8
 
 
-def changes_in(case: Case, pulled: Pulled, recorder: Recorder) -> Changes | None:
+def changes_in(case: Case, pulled: Pulled, history: History) -> Changes | None:
     runs, source, records = case.context.earlier_runs, case.product.source, pulled.export.content
-    # A release before 0.3 read some words otherwise, and that is no change in the tracker.
     if not (source and runs and runs[-1].settings) or changed_settings(case, of_counts=True):
         return None
-    now = case.observation.ledger if case.observation else None
-    if (
-        now is None
-        or not isinstance(records, pd.DataFrame)
-        or (before := recorder.last_records(case.product.name)) is None
-    ):
+    now, since = case.observation.ledger if case.observation else None, runs[-1].observed_until
+    if now is None or since is None or not isinstance(records, pd.DataFrame):
         return None
-    return compare(before, now, records["id"], runs[-1].blanked, partial(ticket_link, source))
+    if (before := history.records(case.product.name)) is None:
+        return None
+    changes = compare(before, now, records["id"], since, partial(ticket_link, source))
+    # Another release may read an old ticket's words otherwise, and that is no change in the tracker.
+    only_new = Changes(groups=tuple(group for group in changes.groups if group.kind == "new"))
+    return only_new if case.context.is_upgrade else changes
 
 
 def renamed_versions(
@@ -55,7 +58,7 @@ def renamed_versions(
 ) -> Iterator[tuple[str, Product]]:
     """Pair each version that has vanished with a new one that has its records."""
     for name in vanished:
-        if unknown and (before := recorder.last_records(name)) is not None:
+        if unknown and (before := recorder.history.records(name)) is not None:
             shares = [shared_records(before, records_of(product, pulled)) for product in unknown]
             if max(shares) >= LEAST_SHARED:
                 yield name, unknown[shares.index(max(shares))]
@@ -81,6 +84,10 @@ class WorkQueue:
         self._uncounted: deque[tuple[Product, Choice]] = deque()
         self._pending: dict[str, str] = {}
         """The family of each product whose sources are in, until it has its outcome."""
+        self._counter = count
+        self._pasts: dict[str, Past] = {}
+        self._restated: deque[Case] = deque()
+        """The cases to be judged once more, since their first result would have changed a state."""
         self.sources, self.products, self.reports = len(self._users), len(choices), len(choices)
         """`products` and `reports` grow with splits. `reports` is a guess, to choose workers before all is counted."""
 
@@ -107,6 +114,8 @@ class WorkQueue:
 
     def next_case(self) -> Case | None:
         """Count one product at most, and return it if it needs a report. One that fails or rests is recorded."""
+        if self._restated:
+            return self._restated.popleft()
         if self._ready and not self._uncounted:
             self._open(self._ready.popleft())
         if not self._uncounted:
@@ -120,6 +129,14 @@ class WorkQueue:
         return case
 
     def finish(self, product: str, made: tuple[Result, Files] | Exception) -> None:
+        past = self._pasts.pop(product, None)
+        if past and not isinstance(made, Exception) and (tonight := made[0].snapshot):
+            try:
+                if case := past.restated(tonight):
+                    self._restated.append(case)
+                    return
+            except Exception as error:
+                made = error
         del self._pending[product]
         if isinstance(made, Exception):
             self._recorder.fail(product, describe(made))
@@ -183,15 +200,17 @@ class WorkQueue:
             # A worker needs no receiver, whose URL may hold a password.
             case = self._cases.of(product.model_copy(update={"notify": None}), context)
             if product.source:
-                case = replace(case, changes=changes_in(case, self._cases.pulled(product.source), recorder))
+                case = replace(case, changes=changes_in(case, self._cases.pulled(product.source), recorder.history))
         except Exception as error:
             recorder.fail(product.name, describe(error))
             return None
-        last = recorder.last(product.name) if recorder.may_rest and not choice.only else None
-        unchanged = last and last.settings == recorder.origin(product.name).settings and last.status in CALM
+        last = recorder.history.summary(product.name) if recorder.may_rest and not choice.only else None
+        unchanged = last and last.settings == recorder.origin(product.name).settings and last.status != "failed"
         if last and unchanged and _is_dormant(case, choice.product):
             recorder.record_dormant(last, case)
             return None
+        if product.source and context.earlier_runs:
+            self._pasts[product.name] = Past(case, self._cases.pulled(product.source), self._counter, recorder.history)
         return case
 
     def _release(self, choice: Choice) -> None:
@@ -227,6 +246,11 @@ def _is_dormant(case: Case, whole: Product) -> bool:
     weeks = whole.split_by_version and whole.split_by_version.dormant_after_weeks
     seen, runs = case.observation, case.context.earlier_runs
     if not (weeks and runs and seen and seen.ledger is not None and seen.tally.observed_until):
+        return False
+    # A doubt of the data or of new settings must be lifted by a run.
+    if rests_on_doubtful_data(runs[-1].states) or any(limit.is_held for limit in runs[-1].limits.values()):
+        return False
+    if "undetermined" in runs[-1].states.values() and any(run.settings != runs[-1].settings for run in runs[-2:]):
         return False
     counts = ("failures", "faults", "open_faults")
     return (

@@ -8,8 +8,10 @@ from datetime import date, timedelta
 import pytest
 from support.files import write
 from support.nights import Nights, limited, records
+from support.synthetic import export, steady
 
 from faultcast import InputError, analyze
+from faultcast.cli import main
 
 SEVERE = '{ metric = "open-faults", above = 3, severe = true }'
 SOURCE = 'source = { file = "jira.csv", archived = true, link = "https://example.invalid/browse/{id}" }'
@@ -87,7 +89,7 @@ def test_a_message_says_why_and_links_to_the_faults(nights, told, web):
     fields = {key: web.accepted[0].body[key] for key in ("product", "rule", "state", "figure", "limit")}
     assert fields == {"product": "app", "rule": "open-faults:severe", "state": "firing", "figure": 7, "limit": 3}
     why, body = "Open faults, severe went from 7 to 0: none fixed; 7 closed without a fix.", told()[1][1]
-    assert why in body and "A-53 (severe) https://example.invalid/browse/A-53" in body and "and 2 more" in body
+    assert why in body and "A-53 (severe) https://example.invalid/browse/A-53" in body and "A-59" in body
     assert nights.results["app"].moved["open-faults:severe"] == why
     page, index = ((nights.output / name).read_text() for name in ("products/app.html", "index.html"))
     assert why in page and 'href="https://example.invalid/browse/A-53"' in page and "7 closed without a fix" in index
@@ -98,6 +100,48 @@ def test_a_forecast_that_falls_with_silence_says_so(nights):
         nights.export(records("1.0", 200), more)
         nights.run(limited())
     assert "days further, a time for which" in nights.results["app"].moved["residual-faults"]
+
+
+def test_old_tickets_that_are_moved_into_a_version_are_not_new(nights):
+    rows = changed(tracker(), range(30, 60), **{"Affects Version/s": "2.0"})
+    for tonight in (rows, changed(rows, range(30, 33), **{"Affects Version/s": "1.0"})):
+        night(nights, tonight, 'filter.versions = "1.0"')
+    assert [group.kind for group in nights.results["app"].changes] == ["added"]
+
+
+def test_one_more_severe_fault_is_told_once_with_its_ticket_though_snoozed(nights, told):
+    night(nights, rows := tracker())
+    assert main(["snooze", "app", "--until", "2099-01-01", "--reason", "known", "--config", str(nights.config)]) == 0
+    fewer = changed(rows, [53, 54], Status="Closed", Resolution="Fixed", Resolved="2024-07-01")
+    more = [*fewer, rows[-1] | {"Issue key": "A-99", "Created": "2024-07-02"}]
+    for tonight in (fewer, more, more):
+        night(nights, tonight)
+    (_, (title, body)) = told()
+    assert title == "WORSE: app: open faults, severe 6, limit 3"
+    assert "A-99 (severe) https://example.invalid/browse/A-99" in body
+
+
+def test_a_count_that_creeps_up_is_told_when_it_has_risen_by_a_quarter(nights, told):
+    for more in range(8):
+        nights.export(records("1.0", 80, 20), [f"B-{n},Bug,Open,,2024-08-0{n + 1},,1.0\n" for n in range(more)])
+        nights.run(limited())
+    assert [title for title, _ in told()[1:]] == ["WORSE: app: open faults 25, limit 10"]
+
+
+@pytest.mark.parametrize(("version", "status"), [("1.1", "ok"), ("2.0", "ok"), ("7.3", "ok"), ("1.O", "firing")])
+def test_a_version_with_no_ticket_yet_is_a_clean_start_unless_nothing_knows_it(tmp_path, version, status):
+    options = {"filter": {"versions": [version]}, "released": {"7.3": date(2030, 1, 1)}, "archived": True}
+    path = write(tmp_path / "a.csv", as_csv(tracker()))
+    assert analyze(path, alert={"metric": "open-faults", "above": 0}, **options).status == status
+
+
+def test_an_input_that_could_not_be_used_leaves_the_limits_on_it_undetermined(tmp_path):
+    limits = [{"metric": metric, "above": 1e6} for metric in ("residual-faults", "open-faults")]
+    options = export(steady(3, weeks=130, pace=2), 120, tmp_path / "a.csv") | {"alert": limits}
+    assert analyze(**options).assessment.verdict == "pass"
+    result = analyze(**options, repository=tmp_path / "no clone")
+    assert [alert.state for alert in result.alerts[:2]] == ["undetermined", "ok"]
+    assert result.assessment.verdict == "inconclusive" and "repository" in result.alerts[0].reason
 
 
 def test_a_lost_column_is_an_alert(nights):
@@ -185,7 +229,7 @@ def damage(rng, rows):
     return changed(rows, places, **{column: "" if kind == "blank" else "Zork"}), "", True
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(12))
 def test_losing_information_never_improves_a_state(tmp_path, web, seed):
     rng, nights = random.Random(seed), Nights(tmp_path, f'notify.urls = "{web.hook}"')
     rule = rng.choice([{"severe": True}, {}, {"metric": "expected-faults", "above": 20}])

@@ -58,7 +58,7 @@ def test_a_report_does_not_show_lost_records_as_progress(nights):
     whole, chart = records("1.0", 200, still_open=20), "as each run reported them"
     report_on(whole)
     lost = report_on(whole[::2])
-    assert "100 gone from the source" in lost and "Record count went from" in lost
+    assert "100 gone from the source" in lost and "fell from 200 to 100" in lost
     assert [words for words in (chart, "Residual faults went from") if words in lost] == []
     assert chart in report_on(whole)
 

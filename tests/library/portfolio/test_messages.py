@@ -88,7 +88,10 @@ def test_an_unset_receiver_does_not_turn_retention_off(tmp_path):
     for nights.day in (0, 5, 10, 15):
         runs.append(nights.run(limited())["app"].run)
     assert "NOT_SET_ANYWHERE" in nights.problems[0]
-    # The first is attached to the alert that still waits.
+    # The first is attached to the alert that still waits. A recovery would be checked against the others.
+    assert sorted(path.name for path in nights.output.glob("app/*"))[0] == runs[0]
+    nights.export(records("1.0", 40, 2))
+    runs.append(nights.run(limited())["app"].run)
     assert sorted(path.name for path in nights.output.glob("app/*")) == [runs[0], runs[-1]]
 
 
@@ -113,9 +116,14 @@ class TestDormancy:
     def test_it_is_off_unless_set(self, reported):
         assert reported(products=SPLIT) == reported(products=SPLIT) == ["1.0", "2.0", "3.0"]
 
-    def test_a_standing_alert_keeps_it_awake(self, nights, reported):
+    def test_one_that_is_firing_rests_with_no_reminder_and_no_recovery(self, nights, told, reported):
+        nights.notify += "\nnotify.remind_after_days = 1"
         nights.export(records("1.0", 30, 20, first=date(2022, 2, 1)), *VERSIONS[1:])
-        assert "1.0" in reported() and "1.0" in reported()
+        assert "1.0" in reported() and told()
+        assert "1.0" not in reported() and "1.0" not in reported()
+        assert nights.run(self.PRODUCTS)["app 1.0"].status == "firing"
+        (body,) = [body for _, body in told() if "1.0" in body]
+        assert "it now rests" in body and "RECOVERED" not in body and "STILL FIRING: app 1.0" not in body
 
     def test_it_wakes_with_the_next_report(self, nights, reported):
         nights.export(*VERSIONS, ["A10-99,Bug,Open,,2023-10-01,,1.0\n"])

@@ -3,17 +3,16 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from faultcast.analysis.limits.moves import changed_settings, is_counted
+from faultcast.analysis.limits.good_news import doubt_about
 from faultcast.analysis.limits.requirements import Assessment, assess
 from faultcast.analysis.limits.rules import Alert, check_rule
 from faultcast.analysis.limits.ship_date import ShipDay, ship_day
-from faultcast.analysis.limits.source_health import check_health, small_loss
+from faultcast.analysis.limits.source_health import check_health
 from faultcast.analysis.metrics import Metric, measure_case
 from faultcast.core.text.causes import Cause, because
 from faultcast.forecast.method import Forecasts
 from faultcast.forecast.versions import method_of
 from faultcast.inputs.cases.case import Case
-from faultcast.inputs.cases.earlier_runs import State
 from faultcast.inputs.counting.observation import at_worst
 from faultcast.models.trend import Trend
 from faultcast.settings.evaluation import Scoped
@@ -34,30 +33,14 @@ class Judgement:
 def judge(case: Case, trend: Trend | None, forecasts: Forecasts | None, metrics: Mapping[str, Metric]) -> Judgement:
     health = check_health(case)
     turned_today, turned_then = _turned_by_unknown_words(case)
-    losses: dict[Scoped, Cause | None] = {
-        rule: small_loss(case, 0 if rule.above is None else rule.above - (metrics[rule.figure].value or 0))
-        for rule in case.product.alert
-        if _states_before(case).get(rule.key, "ok") != "ok"
-    }
 
     def doubt(turned: Sequence[Scoped]) -> Doubt:
-        if any(alert.state != "ok" for alert in health):
-            return lambda _: because("untrusted")
-        return lambda wanted: (
-            because("unknown-words") if wanted in turned else _new_settings(case, wanted) or losses.get(wanted)
-        )
+        return lambda wanted: doubt_about(case, wanted, trend, metrics, health, is_turned=wanted in turned)
 
     judged = _judged(case, trend, forecasts, metrics, doubt(turned_today), doubt(turned_then))
     left_use = _left_use(case, forecasts) if all(alert.state == "ok" for alert in health) else None
     kept = (alert for alert in judged.alerts if not (left_use and alert.is_predicted))
     return replace(judged, alerts=(*kept, *health), left_use=left_use)
-
-
-def _new_settings(case: Case, wanted: Scoped) -> Cause | None:
-    """Doubt for one run a limit that was not met before a setting changed."""
-    stood = any(key.partition(">")[0] == wanted.figure and state != "ok" for key, state in _states_before(case).items())
-    changed = changed_settings(case, of_counts=is_counted(wanted)) if stood else ()
-    return because("settings-changed", listed=", ".join(changed)) if changed else None
 
 
 def _left_use(case: Case, forecasts: Forecasts | None) -> Cause | None:
@@ -74,14 +57,13 @@ def _judged(
     then: Doubt,
 ) -> Judgement:
     ahead = forecasts.ahead if forecasts else None
-    before = _states_before(case)
     alerts = tuple(
         check_rule(
             rule,
             trend=trend,
             ahead=ahead,
             metrics=metrics,
-            was_firing=before.get(rule.key) == "firing",
+            was_firing=case.context.last_states.get(rule.key) == "firing",
             doubt=today(rule),
         )
         for rule in case.product.alert
@@ -107,10 +89,6 @@ def _dissent(case: Case, forecasts: Forecasts, named: Assessment) -> Iterator[Ca
         if is_predicted and own.verdict not in (other.verdict, "inconclusive") and metric.value is not None:
             figures = {"value": metric.value, "lower": metric.lower, "upper": metric.upper}
             yield because("calibrated-disagrees", title=metric.title, verdict=other.verdict, **figures)
-
-
-def _states_before(case: Case) -> Mapping[str, State]:
-    return case.context.earlier_runs[-1].states if case.context.earlier_runs else {}
 
 
 def _turned_by_unknown_words(case: Case) -> tuple[list[Scoped], list[Rule]]:

@@ -5,8 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 
 from faultcast.analysis.limits.account import account, code_figures, merged
+from faultcast.analysis.limits.good_news import changed_settings as changed_settings
+from faultcast.analysis.limits.good_news import excuse, is_counted, standings
 from faultcast.analysis.limits.rules import Alert
-from faultcast.analysis.limits.source_health import counted_as, for_snapshot
+from faultcast.analysis.limits.source_health import for_snapshot
 from faultcast.analysis.metrics import Metric
 from faultcast.core.failure_data import unit_ratio
 from faultcast.core.text.causes import Cause, because
@@ -15,27 +17,12 @@ from faultcast.forecast.estimate import Forecast
 from faultcast.inputs.cases.case import Case
 from faultcast.inputs.cases.earlier_runs import Snapshot
 from faultcast.models.trend import Trend
-from faultcast.settings.digests import OF_COUNTS
 from faultcast.settings.evaluation import Scoped
 from faultcast.settings.metric_catalogue import ALERTABLE
 
 # A smaller share of change in what a forecast follows from is not worth a word.
 NOTICEABLE = 0.02
 INPUTS = ("pace", "hiding", "size")
-
-
-def changed_settings(case: Case, *, of_counts: bool = False) -> tuple[str, ...]:
-    """Name the settings that differ from the last run's. A release before 0.3 noted only a digest of some."""
-    if not (runs := case.context.earlier_runs) or not (now := case.context.settings):
-        return ()
-    if not (last := runs[-1].settings):
-        return ("source, counting, filter",) if runs[-1].counted_as != counted_as(case.product) else ()
-    changed = sorted(key for key in last.keys() | now.keys() if last.get(key) != now.get(key))
-    return tuple(key for key in changed if not of_counts or key.startswith(OF_COUNTS))
-
-
-def is_counted(wanted: Scoped) -> bool:
-    return wanted.metric in ALERTABLE and not (ALERTABLE[wanted.metric].predicted or wanted.on_ship_date)
 
 
 def watched(case: Case) -> dict[str, Scoped]:
@@ -84,6 +71,9 @@ def _reasons(case: Case, wanted: Scoped, last: Snapshot, now: Snapshot, *, fell:
     if changed := changed_settings(case, of_counts=is_counted(wanted)):
         yield because("moved-by-settings", listed=", ".join(changed))
         return
+    if case.context.is_upgrade:
+        yield because("moved-by-upgrade")
+        return
     metric = ALERTABLE[wanted.metric]
     if case.changes:
         counts = (["open"] if metric.adds_open_faults else []) + (["faults"] if metric.predicted else [])
@@ -127,4 +117,9 @@ def snapshot_of(
         settings=case.context.settings,
         figures=figures_of(case, forecast, metrics),
         states={alert.key: alert.state for alert in alerts},
+        release=case.context.release,
+        limits=dict(standings(case, trend, metrics, alerts)),
+        excuses={
+            each.key: why for each in alerts if (why := excuse(case, each, is_unused=forecast.estimate.is_unused))
+        },
     )

@@ -1,19 +1,27 @@
 """What happened to each fault between the last run's records and tonight's."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
+from datetime import datetime, timedelta
 from typing import Literal, get_args
 
 import pandas as pd
 
+from faultcast.core.failure_data import Counts
 from faultcast.core.values import Value
 from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.fields import first_that_holds
+from faultcast.inputs.counting.observation import Observation, count_ledger, from_ledger
+from faultcast.inputs.counting.tickets import Tickets, TrackerTotals
+from faultcast.inputs.lexicon import MILD
 
 Kind = Literal[
     "new", "added", "reopened", "raised", "fixed", "closed unfixed", "rejected", "lowered", "blanked", "moved", "gone"
 ]
 COUNTS = ("faults", "open", "severe", "severe open")
-NAMED, MOST_REMEMBERED = 10, 500
+NAMED, OTHER_COMPONENT = 10, "other component"
+# A sheet is often filled in some days late. A closing that claims to be older changes the past.
+LATE_ENTRY = timedelta(days=7)
 
 
 class ChangedRecord(Value):
@@ -36,17 +44,17 @@ class ChangeGroup(Value):
 class Changes(Value):
     groups: tuple[ChangeGroup, ...] = ()
     blanked: tuple[str, ...] = ()
-    """The open faults that count for less since an alert began, only because a cell of theirs became empty."""
+    """In runs of release 0.3, the open faults that counted for less only because a cell had become empty."""
 
 
 def compare(
     before: pd.DataFrame,
     now: pd.DataFrame,
     in_source: "pd.Series[str]",
-    blanked_before: Collection[str],
+    since: datetime,
     link: Callable[[str], str | None],
 ) -> Changes:
-    """Compare two ledgers. `in_source` has the ids of all of tonight's records, of other versions too."""
+    """Compare a ledger that ended at `since` with a later one. `in_source` has the ids of other versions too."""
     old, new = (_counts(ledger) for ledger in (before, now))
     keys = new.index.union(old.index, sort=False)
     was_there, is_there = keys.isin(old.index), keys.isin(new.index)
@@ -58,7 +66,7 @@ def compare(
     is_blank = new["blank"].eq(True).to_numpy()
     kinds = first_that_holds(
         {
-            "new": arrives & ~was_there & ~(new["created"] < before["created"].max().normalize()).to_numpy(),
+            "new": arrives & ~was_there & ~(new["created"] < pd.Timestamp(since.date())).to_numpy(),
             "reopened": (arrives & was_there & has["open"] & (old["state"] != rules.OPEN).to_numpy())
             | (stays & has["open"] & ~was["open"]),
             "added": arrives,
@@ -77,11 +85,56 @@ def compare(
     table = table.assign(kind=kinds, id=new["id"].fillna(old["id"]), is_severe=was["severe"] | has["severe"])
     changed = table[kinds != ""].sort_values("is_severe", ascending=False, kind="stable")
     groups = {kind: _group(kind, rows, link) for kind, rows in changed.groupby("kind", observed=True)}
-    blanked = ((kinds == "blanked") | keys.isin(blanked_before)) & is_blank & (new["state"] == rules.OPEN).to_numpy()
-    return Changes(
-        groups=tuple(groups[kind] for kind in get_args(Kind) if kind in groups),
-        blanked=tuple(keys[blanked][:MOST_REMEMBERED]),
+    return Changes(groups=tuple(groups[kind] for kind in get_args(Kind) if kind in groups))
+
+
+def last_created(before: pd.DataFrame, now: pd.DataFrame) -> datetime | None:
+    """Give the latest creation date that the records of an earlier ledger have now."""
+    created = now["created"][_keys(now).isin(_keys(before))].dropna()
+    return created.max().to_pydatetime() if len(created) else None
+
+
+def without_triage(cut: Observation, before: pd.DataFrame, now: pd.DataFrame, since: datetime) -> Observation:
+    """Take out of tonight's records, `cut` at `since`, the events that carry no date of their own.
+
+    Closing, rating, retyping or reassigning a ticket that was then open is triage, and so is reopening one. Emptying
+    a cell is not, and nor is any other edit of a ticket that was closed.
+    """
+    ledger = cut.ledger
+    assert ledger is not None and isinstance(cut.faults, Counts)
+    keys = _keys(ledger)
+    old, new = (
+        table.set_index(_keys(table)).reindex(keys).set_axis(ledger.index)
+        for table in (before, now.assign(blank=_is_blank(now)))
     )
+    was_open = (old["state"] == rules.OPEN) & (old["class"] == rules.FAULT)
+    closed = was_open & new["state"].isin((rules.FIXED, rules.NOT_FIXED)) & ~(new["resolved"] < since - LATE_ENTRY)
+    reopened = old["state"].isin((rules.FIXED, rules.NOT_FIXED)) & (ledger["state"] == rules.OPEN)
+    dismissed = ledger["class"].isin((rules.REJECTED, rules.DUPLICATE))
+    reassigned = was_open & ledger["class"].isin((rules.NOT_DEFECT, OTHER_COMPONENT)) & new["blank"].eq(False)
+    undone = {
+        "state": closed | reopened,
+        "resolved": closed | reopened,
+        "introduced": closed,
+        "class": (closed & dismissed) | (reopened & (ledger["class"] == rules.FAULT)) | reassigned,
+        "severity": closed | (was_open & new["severity"].isin((rules.SEVERE, MILD))),
+    }
+    columns = {
+        name: ledger[name].astype(old[name].dtype).mask(rows, old[name])
+        for name, rows in undone.items()
+        if name in ledger and name in old
+    }
+    # A date with no time does not show which of a day's tickets came after the run.
+    later = old["class"].isna() & (ledger["created"] >= pd.Timestamp(since.date()))
+    ledger = ledger.assign(**columns | {"class": columns["class"].mask(later, rules.TOO_LATE)})
+    tally = cut.tally.model_copy(update=count_ledger(ledger, cut.tally.open_faults is not None, cut.other_versions))
+    again = from_ledger(tally, ledger, cut.calendar, cut.faults.ends, cut.faults.clock)
+    cut = replace(cut, tally=tally, faults=again.faults, failures=again.failures, ledger=ledger, testing=again.testing)
+    if cut.other_versions is None or cut.all_versions is None:
+        return replace(cut, all_versions=ledger)
+    whole = pd.concat([cut.all_versions.drop(ledger.index), ledger]).sort_index()
+    totals = TrackerTotals.of(Tickets.of(whole, cut.calendar[-1]))
+    return replace(cut, all_versions=whole, other_versions=cut.other_versions.model_copy(update={"totals": totals}))
 
 
 def shared_records(first: pd.DataFrame, ids: Collection[str]) -> float:
@@ -92,24 +145,31 @@ def shared_records(first: pd.DataFrame, ids: Collection[str]) -> float:
 
 def _counts(ledger: pd.DataFrame) -> pd.DataFrame:
     table = ledger[["id", "class", "state", "versions"]].astype(object).assign(created=ledger["created"])
-    fault, is_open, severe = (
-        table["class"] == rules.FAULT,
-        table["state"] == rules.OPEN,
-        ledger["severity"] == rules.SEVERE,
+    fault, is_open = table["class"] == rules.FAULT, table["state"] == rules.OPEN
+    severe = fault & (ledger["severity"] == rules.SEVERE)
+    counts = dict(zip(COUNTS, (fault, fault & is_open, severe, severe & is_open), strict=True))
+    return table.assign(blank=_is_blank(ledger), **counts).set_index(_keys(ledger))
+
+
+def _is_blank(ledger: pd.DataFrame) -> "pd.Series[bool]":
+    """Mark the records that may count for less only because a cell is empty."""
+    kind = ledger["class"]
+    return (
+        ((kind == rules.FAULT) & ledger["severity"].isin(("", rules.UNKNOWN)))
+        | ((kind == rules.NOT_DEFECT) & (ledger["doubt"] != ""))
+        | ((kind == OTHER_COMPONENT) & (ledger["components"] == ""))
+        | kind.isin((rules.UNDATED, "other label", "other severity"))
     )
-    blank = (
-        (fault & ledger["severity"].isin(("", rules.UNKNOWN)))
-        | ((table["class"] == rules.NOT_DEFECT) & (ledger["doubt"] != ""))
-        | ((table["class"] == "other component") & (ledger["components"] == ""))
-        | table["class"].isin((rules.UNDATED, "other label", "other severity"))
-    )
-    counts = dict(zip(COUNTS, (fault, fault & is_open, fault & severe, fault & severe & is_open), strict=True))
-    keys = table["id"].str.strip()
+
+
+def _keys(ledger: pd.DataFrame) -> "pd.Index[str]":
+    keys = ledger["id"].astype(object).str.strip()
     if (unclear := keys.duplicated(keep=False) | (keys == "")).any():
         # A hand-kept log may have no ids, or reuse them.
-        dated = keys[unclear] + " " + table["created"][unclear].dt.strftime("%Y-%m-%dT%H:%M").fillna("")
+        dated = keys[unclear] + " " + ledger["created"][unclear].dt.strftime("%Y-%m-%dT%H:%M").fillna("")
         keys = keys.mask(unclear, dated + " " + dated.groupby(dated).cumcount().astype(str))
-    return table.assign(blank=blank, **counts).set_index(keys.to_numpy(object))
+    index: pd.Index[str] = pd.Index(keys.to_numpy(object), dtype=object)
+    return index
 
 
 def _group(kind: object, rows: pd.DataFrame, link: Callable[[str], str | None]) -> ChangeGroup:

@@ -5,11 +5,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from faultcast.core.text.causes import Cause
 from faultcast.core.values import Basis, Range, Value
 from faultcast.settings.source import OMIT_IF_UNSET
 
 State = Literal["ok", "firing", "undetermined"]
 ReportKind = Literal["nightly", "evaluation"]
+Excuse = Literal["settings", "accepted", "method", "upgrade", "left-use", "limit"]
+"""What can turn a limit though nothing happened to the product."""
 
 
 class RecordBaseline(Value):
@@ -32,6 +35,31 @@ class RecordBaseline(Value):
 class Acceptance(Value):
     day: date
     reason: str
+
+
+class Standing(Value):
+    """How a limit stood on one run."""
+
+    level: float | None
+    """The number that was set against the limit, signed so that more is worse."""
+    is_met: bool
+    is_sound: bool
+    """Whether the level rested on whole data."""
+    judged_by: str
+    """A digest of the release and of the settings that move the level. Levels compare only under the same."""
+    is_held: Annotated[bool, OMIT_IF_UNSET] = False
+    """Whether it looked met only because the past had changed."""
+    was_broken: Annotated[bool, OMIT_IF_UNSET] = False
+    """After an upgrade, whether the new release finds it broken on the run before too."""
+
+
+class Restatement(Value):
+    """A limit's level on an earlier night, as it was stored and as tonight's inputs give it."""
+
+    key: str
+    stored: float | None
+    again: float | None
+    cause: Cause
 
 
 class Snapshot(Value):
@@ -63,6 +91,11 @@ class Snapshot(Value):
     """The figures that have limits, and what the residual followed from."""
     blanked: Annotated[tuple[str, ...], OMIT_IF_UNSET] = ()
     fields: Annotated[tuple[str, ...], OMIT_IF_UNSET] = ()
+    release: Annotated[str, OMIT_IF_UNSET] = ""
+    limits: Annotated[dict[str, Standing], OMIT_IF_UNSET] = {}
+    excuses: Annotated[dict[str, Excuse], OMIT_IF_UNSET] = {}
+    extent: Annotated[tuple[float, int] | None, OMIT_IF_UNSET] = None
+    """Where plain data ended, and how many periods or failure times it had."""
 
     @property
     def marks(self) -> RecordBaseline | None:
@@ -89,3 +122,15 @@ class RunContext(Value):
     """For a version of a split product, the time with no ticket after which its residual is no longer judged."""
     settings: Annotated[dict[str, str], OMIT_IF_UNSET] = {}
     """A digest of each setting that can move a figure. It is made here, since the evidence keeps no whole path."""
+    release: Annotated[str, OMIT_IF_UNSET] = ""
+    """The release of faultcast without its last number, which releases before 0.4 did not note."""
+    restated: Annotated[tuple[Restatement, ...], OMIT_IF_UNSET] = ()
+    """Earlier nights as tonight's inputs give them, oldest first, where a state would otherwise have changed."""
+
+    @property
+    def last_states(self) -> dict[str, State]:
+        return self.earlier_runs[-1].states if self.earlier_runs else {}
+
+    @property
+    def is_upgrade(self) -> bool:
+        return bool(self.earlier_runs) and self.earlier_runs[-1].release != self.release

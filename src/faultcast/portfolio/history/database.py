@@ -2,8 +2,9 @@
 
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from datetime import datetime
+from itertools import islice
 
 import pandas as pd
 
@@ -65,6 +66,7 @@ MIGRATIONS = (
         reason TEXT NOT NULL
     )
     """,
+    "ALTER TABLE rules ADD COLUMN told_figure REAL",
 )
 IF_DAMAGED = "Restore it from a backup, or move it away: the next run rebuilds it from the run folders."
 RUNS_REMEMBERED = 30
@@ -80,10 +82,14 @@ class History:
         with connection:
             self.rules.complete(self._last_judged)
 
+    def runs_back(self, product: str) -> Iterator[tuple[str, Snapshot]]:
+        """Give each run's id and snapshot, the latest first."""
+        query = "SELECT run, snapshot FROM runs WHERE product = ? AND snapshot NOT NULL ORDER BY id DESC"
+        with closing(self._connection.execute(query, (product,))) as rows:
+            yield from ((run, Snapshot.model_validate_json(snapshot)) for run, snapshot in rows)
+
     def earlier_runs(self, product: str, most: int = RUNS_REMEMBERED) -> tuple[Snapshot, ...]:
-        query = "SELECT snapshot FROM runs WHERE product = ? AND snapshot NOT NULL ORDER BY id DESC LIMIT ?"
-        rows = self._connection.execute(query, (product, most)).fetchall()
-        return with_standing_loss([Snapshot.model_validate_json(snapshot) for (snapshot,) in reversed(rows)])
+        return with_standing_loss([snapshot for _run, snapshot in islice(self.runs_back(product), most)][::-1])
 
     def past(self, product: str) -> list[PastRun]:
         """List every run that was ever recorded, oldest first, with no more than the product's page shows."""
@@ -140,10 +146,12 @@ class History:
                 summary, [StoredAlert(alert=run_alert(summary.notes[0]), day=summary.issued)], now, Clock()
             )
 
-    def record_dormant(self, summary: Summary, source: str, records: int) -> None:
+    def record_dormant(self, last: Summary, source: str, records: int) -> None:
         with self._connection:
-            self._show(summary)
-            self._raise_source(summary, source, records)
+            if not last.dormant and last.status not in CALM:
+                self.rules.note_rest(last)
+            self._show(last.model_copy(update={"dormant": True}))
+            self._raise_source(last, source, records)
 
     def source_records(self, family: str, source: str) -> int:
         """Give the most records seen in a source. Versions share it, so a new or dormant one is held to the others'."""
@@ -206,6 +214,7 @@ class History:
                 last = summary.last and summary.last.model_copy(update=names)
                 self._show(summary.model_copy(update=names | {"last": last}))
             self.outbox.rename(old, new)
+            self.rules.rename(old, new)
             for table in ("runs", "rules", "accepted_drops", "sources", "snoozes"):
                 execute(f"UPDATE OR IGNORE {table} SET product = ? WHERE product = ?", (new, old))
             for table in ("runs", "rules", "latest", "sources"):
@@ -218,12 +227,14 @@ class History:
                 query = "UPDATE runs SET snapshot = replace(snapshot, ?, ?) WHERE product = ?"
                 self._connection.execute(query, (f'"{last.counted_as}"', f'"{counted_as}"', product))
 
-    def last_records(self, product: str) -> pd.DataFrame | None:
-        """Read the records of a product's last run, if its folder still has them."""
-        query = "SELECT run FROM runs WHERE product = ? AND snapshot NOT NULL ORDER BY id DESC LIMIT 1"
-        for (run,) in self._connection.execute(query, (product,)).fetchall():
-            with suppress(OSError, ValueError):
-                return from_csv((self._runs.folder(product, run) / RECORDS).read_bytes())
+    def has_folder(self, product: str, run: str) -> bool:
+        return self._runs.folder(product, run).is_dir()
+
+    def records(self, product: str, run: str | None = None) -> pd.DataFrame | None:
+        """Read the records of a run, by default the last, if its folder still has them."""
+        with suppress(OSError, ValueError, StopIteration):
+            folder = self._runs.folder(product, run or next(self.runs_back(product))[0])
+            return from_csv((folder / RECORDS).read_bytes())
         return None
 
     def summary(self, product: str) -> Summary | None:

@@ -9,11 +9,13 @@ from faultcast.analysis.limits.rules import Alert
 from faultcast.analysis.result import Result
 from faultcast.core.failure_data import Clock
 from faultcast.core.text.i18n import _
+from faultcast.inputs.cases.changes import NAMED
 from faultcast.portfolio.notify.messages import alert_messages
-from faultcast.portfolio.notify.news import News, changed, ended, method_changed
+from faultcast.portfolio.notify.news import News, at_rest, changed, ended, method_changed
 from faultcast.portfolio.notify.outbox import Outbox
 from faultcast.portfolio.notify.transitions import LastNotice, RuleState, StoredAlert, advance, judged_in
 from faultcast.portfolio.summary import Summary
+from faultcast.report.text.changes import change_lines
 from faultcast.settings.configuration import Notify, Portfolio
 
 
@@ -45,13 +47,14 @@ class RuleStates:
                 before = stored.pop(key)
                 self._save(summary.product, key, None, None)
             step = advance(before := before or RuleState(), tonight, now, notify)
-            news = changed(summary, tonight, before.judged, step, clock) if step.change else None
+            news = changed(summary, tonight, before, step, clock) if step.change else None
             self._save(summary.product, alert.key, step.after, news)
             moved += [alert] if alert.state != before.state else []
         return moved
 
     def note_run(self, summary: Summary, result: Result, now: datetime) -> list[Alert]:
         """Store a report's judgements, and end the rules that it no longer has."""
+        summary = summary.model_copy(update={"changes": change_lines(result, NAMED)})
         moved = self.note(summary, judged := judged_in(result), now, result.clock)
         why = result.left_use.fact if result.left_use else _("Its limit was removed.")
         self.end(summary.product, summary.configured_as, why, {each.alert.key for each in judged})
@@ -64,6 +67,16 @@ class RuleStates:
             if key not in kept:
                 step = advance(before, None, datetime.now(UTC), self._notify(family))
                 self._save(product, key, step.after, ended(product, family, key, before, why) if step.change else None)
+
+    def note_rest(self, last: Summary) -> None:
+        """Tell once that a version rests with a limit unmet. Its states stay, so that waking it raises no new alert."""
+        if self._notify(last.configured_as).urls:
+            self._tell(at_rest(last))
+
+    def rename(self, old: str, new: str) -> None:
+        """Address a renamed product's waiting news to its new name, which its receivers go by."""
+        query = "UPDATE news SET news = json_set(news, '$.family', ?) WHERE json_extract(news, '$.family') = ?"
+        self._connection.execute(query, (new, old))
 
     def products(self) -> dict[str, bool]:
         """Map each product to whether it has an alert standing."""
@@ -107,17 +120,17 @@ class RuleStates:
         if rule is None:
             execute("DELETE FROM rules WHERE product = ? AND key = ?", (product, key))
             return
-        told = (rule.told.state, rule.told.at.isoformat()) if rule.told else (None, None)
-        row = product, key, rule.state, *told, rule.judged and rule.judged.model_dump_json()
-        execute("INSERT OR REPLACE INTO rules VALUES (?, ?, ?, ?, ?, ?)", row)
+        state, at, figure = (rule.told.state, rule.told.at.isoformat(), rule.told.figure) if rule.told else (None,) * 3
+        row = product, key, rule.state, state, at, rule.judged and rule.judged.model_dump_json(), figure
+        execute("INSERT OR REPLACE INTO rules VALUES (?, ?, ?, ?, ?, ?, ?)", row)
 
     def _stored(self, product: str) -> dict[str, RuleState]:
-        query = "SELECT key, state, judged, told, told_at FROM rules WHERE product = ?"
+        query = "SELECT key, state, judged, told, told_at, told_figure FROM rules WHERE product = ?"
         return {
             key: RuleState(
                 state,
                 StoredAlert.model_validate_json(judged) if judged else None,
-                LastNotice(told, datetime.fromisoformat(told_at)) if told else None,
+                LastNotice(told, datetime.fromisoformat(told_at), figure) if told else None,
             )
-            for key, state, judged, told, told_at in self._connection.execute(query, (product,)).fetchall()
+            for key, state, judged, told, told_at, figure in self._connection.execute(query, (product,)).fetchall()
         }

@@ -16,6 +16,7 @@ from faultcast.portfolio.summary import CALM, Summary, in_version_order, worst_f
 
 WORDS: dict[Change, tuple[str, MessageType]] = {
     "firing": (marked("ALERT"), "failure"),
+    "worse": (marked("WORSE"), "failure"),
     "still firing": (marked("STILL FIRING"), "failure"),
     "undetermined": (marked("UNDETERMINED"), "warning"),
     "still undetermined": (marked("STILL UNDETERMINED"), "warning"),
@@ -47,7 +48,7 @@ def _grouped(news: Iterable[News]) -> list[list[News]]:
 
 def _rank(item: News) -> tuple[int, bool, float]:
     """Rank news so that a broken limit leads, and otherwise the source, since the rest follows from it."""
-    return get_args(Change).index(item.change), item.about_source == (item.change == "firing"), -item.weight
+    return get_args(Change).index(item.change), item.about_source == (item.change in ("firing", "worse")), -item.weight
 
 
 def _alert_message(news: Sequence[News], base_url: str | None) -> Message:
@@ -132,8 +133,8 @@ def _addresses(base_url: str | None, paths: Iterable[str]) -> tuple[str, ...]:
 
 
 def nightly_message(summaries: Sequence[Summary], issued: date, base_url: str | None) -> Message:
-    troubled = sum(summary.shown_as not in CALM for summary in summaries)
     awake = worst_first(summary for summary in summaries if not summary.dormant)
+    troubled = sum(summary.shown_as not in CALM for summary in awake)
     paragraphs = [
         "\n".join(
             [

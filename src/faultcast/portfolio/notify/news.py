@@ -1,13 +1,16 @@
 """The words for a change in a rule's state. Whatever was firing ends with a sentence that says why."""
 
+from faultcast.analysis.limits.good_news import is_met_by_new_settings
 from faultcast.analysis.limits.rules import Alert
+from faultcast.analysis.limits.source_health import RECORD_COUNT
 from faultcast.analysis.result import Result
 from faultcast.core.failure_data import Clock
 from faultcast.core.text.causes import because
 from faultcast.core.text.formatting import beside, day, number
 from faultcast.core.text.i18n import _, marked, prose, term
 from faultcast.core.values import Value
-from faultcast.portfolio.notify.transitions import Change, NoRecovery, RuleState, StoredAlert, Transition
+from faultcast.inputs.cases.earlier_runs import Excuse
+from faultcast.portfolio.notify.transitions import Change, RuleState, StoredAlert, Transition
 from faultcast.portfolio.summary import Summary
 from faultcast.report.text import terms
 from faultcast.report.text.changes import ChangeLine
@@ -15,11 +18,12 @@ from faultcast.report.text.wording import alert_figure, alert_sentence, method_c
 from faultcast.settings.product import LATEST_METHOD
 
 ACCEPT = 'faultcast accept-drop PRODUCT --reason "..."'
-NO_RECOVERY: dict[NoRecovery, str] = {
+NO_RECOVERY: dict[Excuse, str] = {
     "settings": marked("A setting changed, so this is not a recovery."),
     "limit": marked("The limit was edited, so this is not a recovery."),
     "accepted": marked("A drop in the records was accepted, so this is not a recovery."),
     "method": marked("The forecast method changed, so this is not a recovery."),
+    "upgrade": marked("faultcast was upgraded, so this does not count as a recovery."),
     "left-use": marked("Nobody reports against this release now. It has left use, so this is not a recovery."),
 }
 
@@ -44,12 +48,15 @@ class News(Value):
     """The rule and its figures, for a webhook."""
 
 
-def changed(summary: Summary, tonight: StoredAlert, then: StoredAlert | None, step: Transition, clock: Clock) -> News:
+def changed(summary: Summary, tonight: StoredAlert, before: RuleState, step: Transition, clock: Clock) -> News:
     assert step.change is not None
-    change, why = step.change, _(NO_RECOVERY[step.no_recovery]) if step.no_recovery else ""
-    alert = tonight.alert
-    if alert.cause and alert.cause.name == "settings-changed":
-        why = ""  # Its own sentence says so.
+    change, alert, then, why = step.change, tonight.alert, before.judged, ""
+    if step.excuse and change == "changed":
+        why = _("faultcast was upgraded, and by its new reckoning the limit was already broken on the last run.")
+    elif step.excuse and not (is_met_by_new_settings(alert) or (alert.about_source and step.excuse == "accepted")):
+        why = _(NO_RECOVERY[step.excuse])  # In those two cases the alert's own sentence says so.
+    elif change == "worse" and before.told:
+        why = _("It is up from {figure}.", figure=number(before.told.figure, 6 if alert.figure.lower is None else 2))
     if then and then.alert.key != alert.key and then.alert.limit != alert.limit:
         why = prose(
             _(
@@ -59,8 +66,10 @@ def changed(summary: Summary, tonight: StoredAlert, then: StoredAlert | None, st
             ),
             why,
         )
-    sentence = prose(why, alert_sentence(alert, clock))
-    if alert.key == "record-count" and alert.state == "firing":
+    told = alert_sentence(alert, clock)
+    sentence = prose(told, why) if change == "worse" else prose(why, told)
+    sentence = sentence.replace("`faultcast accept-drop`", f"`{ACCEPT}`")
+    if alert.key == RECORD_COUNT and alert.state == "firing":
         sentence = prose(sentence, _("If the drop is right, run: {command}", command=ACCEPT))
     cause, brief = alert.cause or because("none"), ""
     if change == "ok" and then and then.alert.cause == because("untrusted"):
@@ -73,7 +82,7 @@ def changed(summary: Summary, tonight: StoredAlert, then: StoredAlert | None, st
         change=change,
         subject=_("no report") if summary.status == "failed" else _subject(alert),
         sentence=sentence,
-        before=prose(tonight.moved.fact if tonight.moved else "", _before(then)),
+        before=prose(*(cause.fact for cause in tonight.moved), _before(then)),
         changes=summary.changes,
         fields=_fields(alert),
         about_source=alert.about_source,
@@ -104,6 +113,21 @@ def ended(product: str, family: str, key: str, before: RuleState, why: str) -> N
         sentence=prose(why, last),
         before=_before(then),
         fields={"rule": key.partition(">")[0], "state": "ended", "limit": then.alert.limit if then else None},
+    )
+
+
+def at_rest(last: Summary) -> News:
+    sentence = _(
+        "Nobody has reported against this release for a long time, so it now rests: no new report is made, and no "
+        "reminder is sent. Its limits are not met, and it wakes on any change."
+    )
+    return News(
+        product=last.product,
+        family=last.configured_as,
+        change="changed",
+        subject=_("it now rests"),
+        sentence=sentence,
+        alike=sentence,
     )
 
 

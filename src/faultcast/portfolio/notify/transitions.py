@@ -1,26 +1,27 @@
 """An alert's life: from its stored state and tonight's judgement to its new state and the kind of message to send."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from faultcast.analysis.limits.good_news import is_met_by_new_settings
 from faultcast.analysis.limits.rules import Alert
 from faultcast.analysis.limits.source_health import run_alert
 from faultcast.analysis.result import Result
 from faultcast.core.text.causes import Cause
 from faultcast.core.values import Value
-from faultcast.inputs.cases.earlier_runs import State
+from faultcast.inputs.cases.earlier_runs import Excuse, State
 from faultcast.settings.configuration import Notify
-from faultcast.settings.digests import OF_COUNTS
 
-Change = Literal["firing", "still firing", "undetermined", "still undetermined", "ended", "changed", "ok"]
+Change = Literal["firing", "worse", "still firing", "undetermined", "still undetermined", "ended", "changed", "ok"]
 """The kinds of message, worst first."""
-NoRecovery = Literal["settings", "accepted", "method", "left-use", "limit"]
 REMINDERS: dict[State, Change] = {"firing": "still firing", "undetermined": "still undetermined"}
 # Runs do not start on the second, and a daily reminder must not slip to every other day.
 REMINDER_SLACK = timedelta(hours=1)
+# A firing figure is materially worse once it has risen by this share and, if it counts faults, by this many.
+WORSE_SHARE, WORSE_COUNT = 0.25, 3
 
 
 class StoredAlert(Value):
@@ -28,15 +29,19 @@ class StoredAlert(Value):
 
     alert: Alert
     day: date
-    excuse: NoRecovery | None = None
-    """What else happened that could lower the figure, though no fault was found or fixed."""
-    moved: Annotated[Cause | None, Field(exclude=True)] = None
+    excuse: Excuse | None = None
+    moved: Annotated[tuple[Cause, ...], Field(exclude=True)] = ()
+    was_broken: Annotated[bool, Field(exclude=True)] = False
+    """After an upgrade, whether the new release finds the limit broken on the run before too."""
+    is_doubtful: Annotated[bool, Field(exclude=True)] = False
 
 
 @dataclass(frozen=True)
 class LastNotice:
     state: State
     at: datetime
+    figure: float | None = None
+    """The figure that people were told, or a count's lowest since. A rise is measured from it."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +58,8 @@ class Transition:
     after: RuleState | None
     """The new state, or None for a rule that is no longer judged."""
     change: Change | None
-    no_recovery: NoRecovery | None = None
-    """Why the alert on a limit that is met again has ended, and not recovered."""
+    excuse: Excuse | None = None
+    """Why a change of state is no news of the product: neither a recovery nor a new alert."""
 
 
 def advance(before: RuleState, tonight: StoredAlert | None, now: datetime, notify: Notify) -> Transition:
@@ -62,50 +67,63 @@ def advance(before: RuleState, tonight: StoredAlert | None, now: datetime, notif
     if tonight is None:
         return Transition(None, None if told == "ok" else "ended")
     alert, then = tonight.alert, before.judged
-    cause = alert.cause.name if alert.cause else None
     # A limit that new settings meet is undetermined for one run, and its people hear once that the alert has ended.
-    state: State = "ok" if cause == "settings-changed" else alert.state
-    excuse = tonight.excuse or (then.excuse if then and then.alert.state == "undetermined" else None)
+    state: State = "ok" if is_met_by_new_settings(alert) else alert.state
     is_edited = then is not None and then.alert.key != alert.key
+    # What changes while a rule cannot be judged must not pass for a recovery when it can be again.
+    carried = then.excuse if then and then.alert.state == "undetermined" else None
+    why = "limit" if is_edited else tonight.excuse or carried
 
     change: Change | None = None
     if state != told:
-        change = state
+        change = "ended" if state == "ok" and why else "changed" if tonight.was_broken else state
     elif is_edited:
         change = "changed"
+    elif state == "firing" and not why and _is_worse(alert, before.told):
+        change = "worse"
     elif told != "ok" and _is_due(before.told, now, notify.remind_after_days):
         change = REMINDERS[told]
     # With nobody to tell, nothing counts as told: a receiver added later hears of a standing breach.
     change = change if notify.urls else None
 
-    no_recovery = ("limit" if is_edited else excuse) if change == "ok" else None
-    if no_recovery or (change and cause == "drop-accepted"):
-        change = "ended"
-    # What changes while a rule cannot be judged must not pass for a recovery when it can be again.
-    tonight = tonight.model_copy(update={"excuse": "limit" if is_edited else excuse})
-    notice = LastNotice(state, now) if change else before.told
-    return Transition(RuleState(alert.state, tonight, notice), change, no_recovery)
+    notice, figure = before.told, alert.figure.median
+    if change:
+        notice = LastNotice(state, now, figure)
+    elif notice and figure is not None and not tonight.is_doubtful:
+        has_fallen = alert.figure.lower is None and figure < (notice.figure or 0)
+        notice = replace(notice, figure=figure) if why or has_fallen or notice.figure is None else notice
+    after = RuleState(alert.state, tonight.model_copy(update={"excuse": why}), notice)
+    return Transition(after, change, why if state != told and change in ("ended", "changed") else None)
 
 
 def judged_in(result: Result) -> list[StoredAlert]:
     """List a run's alerts, and the one that says that the run itself worked."""
-    last, day = result.earlier_runs[-1] if result.earlier_runs else None, result.run.issued
+    day, seen = result.run.issued, result.snapshot
+    limits, excuses = (seen.limits, seen.excuses) if seen else ({}, {})
+    closings = [cause for cause in result.warning_causes if cause.name == "bulk-closing"]
 
-    def excuse(alert: Alert) -> NoRecovery | None:
-        is_forecast = alert.is_predicted or alert.figure_key.endswith(":ship-date") or alert.metric == "decaying-trend"
-        if any(is_forecast or key.startswith(OF_COUNTS) for key in result.changed_settings):
-            return "settings"
-        if last and last.accepted and not alert.about_source:
-            return "accepted"
-        if is_forecast and last and last.made_by != result.run.method:
-            return "method"
-        return "left-use" if alert.is_predicted and result.estimate and result.estimate.is_unused else None
+    def stored(alert: Alert) -> StoredAlert:
+        moved = [result.moves.get(alert.figure_key), *(closings if alert.state == "ok" and alert.key in limits else ())]
+        return StoredAlert(
+            alert=alert,
+            day=day,
+            excuse=excuses.get(alert.key),
+            moved=tuple(filter(None, moved)),
+            was_broken=alert.key in limits and limits[alert.key].was_broken,
+            is_doubtful=result.is_doubtful,
+        )
 
-    judged = [
-        StoredAlert(alert=alert, day=day, excuse=excuse(alert), moved=result.moves.get(alert.figure_key))
-        for alert in result.alerts
-    ]
-    return [*judged, StoredAlert(alert=run_alert(None), day=day)]
+    return [*map(stored, result.alerts), StoredAlert(alert=run_alert(None), day=day)]
+
+
+def _is_worse(alert: Alert, told: LastNotice | None) -> bool:
+    """Tell whether a firing figure has risen materially. An age rises by itself, and that is no new harm."""
+    if told is None or told.figure is None or (figure := alert.figure.median) is None or alert.unit == "days":
+        return False
+    rise, is_exact = figure - told.figure, alert.figure.lower is None
+    if is_exact and ":severe" in alert.figure_key:
+        return rise > 0
+    return rise > 0 and rise >= max(WORSE_SHARE * told.figure, 0 if alert.unit else WORSE_COUNT)
 
 
 def _is_due(told: LastNotice | None, now: datetime, after_days: float | None) -> bool:

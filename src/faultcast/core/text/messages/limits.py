@@ -1,5 +1,6 @@
 """The sentence for each cause that comes from limits, requirements and the source's health."""
 
+RESTORE = "Restore the data or, if the change is right, accept it with `faultcast accept-drop`."
 MESSAGES = {
     "too-little-for-trend": "There is too little data for a trend test.",
     "reports-rising": "Faults are found more and more often.",
@@ -21,6 +22,21 @@ MESSAGES = {
         "Cells were emptied in {count:,} open faults ({listed}), which may be why it looks met.",
         "Fill them in again, or accept it with `faultcast accept-drop`.",
     ),
+    "past-restated": (
+        "It looks met only because the past has changed. The run of {day:day} was worked out again from tonight's "
+        "data. {moved}",
+        RESTORE,
+    ),
+    "past-changed": (
+        "It looks met only because the past has changed: tonight's data gives a better result for {day:day} than "
+        "that day's run did.",
+        RESTORE,
+    ),
+    "met-by-size": (
+        "It looks met only because the code has grown since {day:day}, from {before:number} to {after:number} KLOC.",
+        "If that size is right for the limit, accept it with `faultcast accept-drop`.",
+    ),
+    "past-lost": ("It looks met, but tonight's data no longer gives the figure that it gave on {day:day}.", RESTORE),
     "only-just-under": "The figure has only just come under the limit.",
     "met-by-model": (
         "The named model meets it. By the calibrated forecast, the chance of exceeding it is {chance:percent}."
@@ -42,6 +58,7 @@ MESSAGES = {
         "(--complete). If it is final, set source.archived (--archived).",
     ),
     "no-fault": ("No fault was counted.", "Check the source, the filter and the counting rules."),
+    "no-fault-yet": "The source is readable, and no fault has been reported against this version yet.",
     "source-final": "The source is readable, and is set as final, so its age is not checked.",
     "source-current": "The source is readable, and is current.",
     "source-undated": "The source is readable, and is undated.",
@@ -80,6 +97,7 @@ MESSAGES = {
     "were-moved": "{count:,} moved to another version or component",
     "were-gone": "{count:,} gone from the source",
     "moved-by-settings": "a setting changed ({listed})",
+    "moved-by-upgrade": "faultcast was upgraded, and may count or estimate otherwise",
     "moved-by-pace": "the whole tracker's faults a week went from {before:number} to {after:number}",
     "moved-by-hiding": "the weeks of hiding that count went from {before:number} to {after:number}",
     "moved-by-size": "the size went from {before:number} to {after:number} KLOC",
