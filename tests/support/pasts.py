@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from faultcast.portfolio.history.restate import STAGES
-from faultcast.settings import metric_catalogue
-from faultcast.settings.metric_catalogue import ALERTABLE
+from faultcast.settings.metric_catalogue import ALERTABLE, HAVE_A_USUAL
 from support import synthetic
 from support.files import tool, write
 from support.nights import Nights
@@ -21,7 +20,7 @@ SCOPES = [
     *(f'metric = "{name}"' for name in ALERTABLE),
     *(f'metric = "{name}", severe = true' for name, metric in ALERTABLE.items() if metric.counts_records),
 ]
-RELATIVE = [f'metric = "{name}"' for name in getattr(metric_catalogue, "HAVE_A_USUAL", ())]
+RELATIVE = [f'metric = "{name}"' for name in HAVE_A_USUAL]
 
 
 def rules(limits, hysteresis=0):
@@ -84,6 +83,10 @@ def world(kind):
     if kind == "effort":
         table = synthetic.burning_down(4, total=260, dismissed=0.15, severe=0.3, fix_weeks=6)
         return World(table, 17, 'size.folder = "src"', ', effort = "hours.csv"')
+    if kind == "shipping":
+        table, _, released = synthetic.shipping(1, releases=5, size=70)
+        days = ", ".join(f'"{name}" = {(START + week * WEEK).date()}' for name, week in released.items())
+        return World(table, 106, f'size.folder = "src"\nfilter.versions = "5.0"\nreleased = {{ {days} }}')
     table = synthetic.company(3, size=50).drop(columns="planted")
     table["Resolved"] += (table["Resolved"] - table["Created"]) * 4
     table["Priority"] = np.where(np.arange(len(table)) % 3, "Major", "Critical")

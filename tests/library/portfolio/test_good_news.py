@@ -49,13 +49,13 @@ def improved_by(firing, folder, kind, edit_table, edit_folder, is_slow):
 
 
 def test_the_worlds_have_every_alertable_metric(firing):
-    judged = {alert.metric for kind in ("release", "whole") for alert in firing(kind)[3]}
+    judged = {alert.metric for kind in ("release", "shipping") for alert in firing(kind)[3]}
     assert judged == set(pasts.ALERTABLE)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_edit_of_the_records_improves_a_state(firing, tmp_path, seed):
-    rng, kind = random.Random(seed), ("release", "whole", "effort")[seed % 3]
+    rng, kind = random.Random(seed), ("release", "shipping", "effort", "whole")[seed % 4]
     world = firing(kind)[0]
     name, edit = pasts.table_edit(rng, world.seen(0), world.seen(DAYS[-1]))
     assert improved_by(firing, tmp_path, kind, edit, lambda *_: None, rng.random() < 0.4) == [], name

@@ -24,13 +24,12 @@ from faultcast.settings.product import Product, Rule
 
 Limit = Rule | Requirement
 ORDINARY_SHARE = 0.1
-# The kinds of gap that can lower each input of a formula. An input that is not listed goes with the arrivals.
+# The kinds of gap that can lower each input of a formula. Any other input goes with the open faults or the arrivals.
 LOWERED_BY = {
     "predicted_faults": {"residual"},
     "predicted_failures": {"residual"},
     "unfound_in_new_code": {"residual"},
     "escapes_in_horizon": {"escapes"},
-    "faults_open": {"open"},
     "faults_fixed": {"open"},
     "failures_resolved": {"open"},
     "size_kloc": set(),
@@ -151,7 +150,7 @@ def is_counted(wanted: Scoped) -> bool:
 
 def _gap(case: Case, wanted: Scoped) -> Cause | None:
     inputs = (name for name in _inputs(wanted) if name not in Measurements.model_fields)
-    kinds = {kind for name in inputs for kind in LOWERED_BY.get(name, {"arrivals"})}
+    kinds = {kind for name in inputs for kind in LOWERED_BY.get(name, {"open" if "open" in name else "arrivals"})}
     kinds |= {"arrivals"} if wanted.on_ship_date else set()
     gaps = case.observation.tally.gaps if case.observation else ()
     return next((gap.cause for gap in gaps if not kinds.isdisjoint(gap.affects)), None)
