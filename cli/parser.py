@@ -78,7 +78,7 @@ def parser() -> ArgumentParser:
             help="how the product gains code: by releases, all the time, or not at all; default: recognised",
         )
         add("--branched", action="append", metavar="VERSION=DATE", help="when it left the main line; may be repeated")
-        add("--forecast-method", type=int, choices=(1, 2, 3), help="an earlier method; default: the latest")
+        add("--forecast-method", type=int, metavar="NUMBER", help="an earlier method; default: the latest")
     for each in (init, analyze, backtest, report):
         add = each.add_argument
         add("--repository", type=Path, metavar="DIR", help="a git clone, to date faults and releases from")

@@ -27,7 +27,7 @@ def fit(case: Case, *, brief: bool = False) -> Fitted:
     product, fits, table, featured = case.product, {}, {}, None
     if case.observation:
         data = case.observation.faults
-        fits = method_of(case).fits(data, product.schneidewind)
+        fits = method_of(case).fits(data, product.schneidewind, product.model)
         table = model_table(data, fits, brief=brief)
         featured = outlook(
             None if brief else featured_fit(fits, product.model),

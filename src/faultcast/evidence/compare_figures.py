@@ -21,6 +21,8 @@ CORRECTED = re.compile(
     r"|run.report_id .*"
     # Before 0.4, a density that lacked its size was said to lack closing dates.
     r"|alerts.\d+..cause.name no-closing-dates"
+    # Before 0.4, a release line's branching day was given a day late.
+    r"|.*cause.figures.age.figures.day .*"
 )
 
 

@@ -80,8 +80,11 @@ class Method:
     def trend(self, data: FailureData) -> Trend:
         return assess_trend(data, self.series.trend)
 
-    def fits(self, data: FailureData, schneidewind: Schneidewind | None = None) -> dict[str, Fit]:
-        return fit_all(data, self.models, dict(schneidewind or {}))
+    def fits(
+        self, data: FailureData, schneidewind: Schneidewind | None = None, named: str | None = None
+    ) -> dict[str, Fit]:
+        """Fit the method's models, and the `named` one even if it is newer than the method."""
+        return fit_all(data, dict.fromkeys(filter(None, (*self.models, named))), dict(schneidewind or {}))
 
     def state_of(self, case: Case) -> TrackerState | None:
         """Build the tracker's state, or None where there is only a series: plain data, or an axis of effort."""

@@ -95,7 +95,7 @@ def compare_with_field(
         predictions["217plus"] = predicted("217Plus", riac.faults_by(months), riac.initial_faults)
         correction = (ratio := predictions["217plus"].seen_over_predicted) and ratio * riac.correction
     if test:
-        fits = method.fits(test, schneidewind)
+        fits = method.fits(test, schneidewind, model)
         predictions["schneidewind"] = by_fit(fits["schneidewind"])
         beta_test = fits["schneidewind"].parameters.get("beta")
         if model != "schneidewind" and (growth := featured_fit(fits, model)):

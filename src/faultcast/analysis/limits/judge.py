@@ -98,7 +98,9 @@ def _turned_by_unknown_words(case: Case) -> tuple[list[Scoped], list[Rule]]:
         return [], []
     worst, method = replace(case, observation=seen), method_of(case)
     trend = method.trend(seen.before_silence)
-    forecasts = method.forecast(worst, trend, method.fits(seen.faults, product.schneidewind) if product.model else {})
+    forecasts = method.forecast(
+        worst, trend, method.fits(seen.faults, product.schneidewind, product.model) if product.model else {}
+    )
     judged = _judged(worst, trend, forecasts, measure_case(worst, forecasts), lambda _: None, lambda _: None)
     rules = [rule for rule, alert in zip(product.alert, judged.alerts, strict=True) if alert.state != "ok"]
     ratings = zip(requirements, judged.assessment.ratings, strict=True)
