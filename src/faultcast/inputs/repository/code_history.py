@@ -47,7 +47,7 @@ class Code(Value):
 
 class CodeHistory(Value):
     written: Weekly
-    """The main line's exposure, with that of the files that have been deleted since."""
+    """The main line's exposure, with that of deleted files, which fades from the day of their deletion."""
     main: Code
     releases: dict[str, Code] = {}
     """The chosen version, and the newest version of each recent line."""

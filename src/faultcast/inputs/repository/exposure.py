@@ -23,6 +23,7 @@ from faultcast.inputs.repository.refs import UnusableError
 WEEK = 7 * 86400
 # Ten times the lines in one file bring about three times the faults, and a sweep through many files little more.
 FILE_POWER, DAY_POWER = 0.4, 0.8
+DELETED_HALF_LIFE = 39
 LINES, LATEST_WEEKS, LATELY_WEEKS, FIX_WEEKS, HALF_LIFE = 9, 4, 26, 156, 52
 # A folder with more of the code than this is taken apart.
 LARGEST_SHARE, SHOWN, LEAST_FIXES, LEAST_LINKED = 0.2, 5, 30, 0.3
@@ -125,7 +126,12 @@ class Exposures:
                 "latest": [(week, name, lines) for (_, name), week, lines in latest.itertuples()],
                 "folders": _riskiest(there, [names for names in fixed if names]),
             }
-        return Code(exposure=weekly(kept, "exposure"), **found), weekly(table, "exposure")
+        # A deleted file explains the tickets of its time, and those come to count for less.
+        gone_for = (table["week"].max() - table.groupby("file")["week"].transform("max")).where(
+            table["kind"] == "deleted", 0
+        )
+        ever = table.assign(exposure=table["exposure"] * 0.5 ** (gone_for / DELETED_HALF_LIFE))
+        return Code(exposure=weekly(kept, "exposure"), **found), weekly(ever, "exposure")
 
     def _commits(self, commit: str) -> dict[str, int]:
         """Give the time of each commit that a commit can reach, parents first. A merge writes nothing of its own."""
@@ -140,11 +146,12 @@ class Exposures:
         rows: list[tuple[str, float, int, int, int, int]] = []
         for commit, time in times.items():
             for edit in self._edits[commit]:
-                is_new = edit.kind in ("created", "generated")
-                file = files[edit.path] = len(rows) if is_new else files.get(edit.former_path or edit.path, len(rows))
-                last[file] = edit
-                if edit.kind == "generated":
-                    generated.add(file)
+                file = files.get(edit.former_path or edit.path, len(rows))
+                if edit.kind in ("created", "generated"):
+                    # A file that comes back is the same file, unless the first one has moved away.
+                    file = file if file in last and last[file].path == edit.path else len(rows)
+                    (generated.add if edit.kind == "generated" else generated.discard)(file)
+                files[edit.path], last[file] = file, edit
                 rows.append((commit, time / WEEK, time // 86400, file, edit.written, edit.grown))
         is_own = cache(self.clone.code.holds)
         own = {file: edit for file, edit in last.items() if file not in generated and is_own(edit.path)}
