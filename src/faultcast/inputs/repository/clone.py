@@ -124,12 +124,6 @@ def _survey(folder: Path, commit: str, folders: tuple[str, ...]) -> tuple[list[s
         raise UnusableError(because("repository-no-code", folders=", ".join(folders) or "./"))
     options = f"--max-count={SAMPLED_COMMITS}", "--raw", "--no-abbrev", "--no-renames", "--diff-filter=M", "--format="
     rows = git.listed(folder, "log", *options, commit, "--", *(f":(literal){each}" for each in folders))
-    older = [
-        about.split()[2]
-        for about, path in zip(rows[::2], rows[1::2], strict=True)
-        if code.holds(path) and about.strip().startswith(":100")
-    ]
-    return list(code.marked), [
-        *sorted(entry.object_id for entry in own)[:SAMPLED_FILES],
-        *sorted(older)[:SAMPLED_FILES],
-    ]
+    changed = zip(map(str.split, rows[::2]), rows[1::2], strict=True)
+    older = sorted(about[2] for about, path in changed if code.holds(path) and about[0].startswith(":100"))
+    return list(code.marked), sorted(entry.object_id for entry in own)[:SAMPLED_FILES] + older[:SAMPLED_FILES]

@@ -51,11 +51,9 @@ class Repository:
     @classmethod
     def of(cls, product: Product, cache: Path) -> Self:
         assert product.repository is not None and product.source is not None
-        place, source = (
-            Place(product.repository, product.main_line, product.folders, product.tag_prefix),
-            product.source,
-        )
-        addresses = (source.url, f"{source.url}/{source.project}") if source.url and source.project else ()
+        place = Place(product.repository, product.main_line, product.folders, product.tag_prefix)
+        url, project = product.source.url, product.source.project
+        addresses = (url, f"{url}/{project}") if url and project else ()
         released = tuple(sorted(product.released.items()))
         follows_code = (product.forecast_method or LATEST_METHOD) >= FIRST_TO_FOLLOW_CODE
         new_since = product.new_since if isinstance(product.new_since, str) else None

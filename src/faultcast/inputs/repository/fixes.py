@@ -71,7 +71,10 @@ def link(clone: Clone, tickets: Sequence[Ticket], rules: LinkRules) -> list[Faul
     fixes: dict[int, dict[str, Fix]] = defaultdict(dict)
     for project, mentions in named.items():
         fitting = [(ticket, fix) for ticket, fix in mentions if ticket.fits(fix, landed(fix))]
-        if not project or len({ticket.key for ticket, _ in fitting}) >= max(ENOUGH_FOR_ADDRESS, len(mentions) / 3):
+        count, mentioned = (len({ticket.key for ticket, _ in each}) for each in (fitting, mentions))
+        # Another tracker's numbers fit a few tickets by chance.
+        by_chance = mentioned >= MANY_KEYS and count < min(mentioned / 2, len(tickets) / 10)
+        if not by_chance and (not project or count >= max(ENOUGH_FOR_ADDRESS, mentioned / 2)):
             for ticket, fix in fitting:
                 fixes[ticket.row][fix.commit] = fix
     commits = _read_commits(clone, {each for ticket in tickets for each in ticket.fixed_by})

@@ -56,12 +56,18 @@ def _own_commits(main: Ref, parents: Parents, merges: dict[str, str]) -> set[str
     name = main.name.rpartition("/")[2]
     names = "main|master|trunk" if name in ("main", "master", "trunk", "HEAD") else re.escape(name)
     pulled = re.compile(rf"Merge (?:remote(?:-tracking)? )?branch '(?:\S+/)?(?:{names})'(?:.* into '?([^\s']+))?")
+    longest: dict[str, tuple[int, str]] = {}  # The length of each commit's longest ancestry, and its root.
+    for commit, earlier in parents.items():
+        length, root = max(map(longest.__getitem__, earlier), default=(0, commit))
+        longest[commit] = length + 1, root
     own = {main.commit}
     for commit in (commit for commit in reversed(parents) if commit in own):
+        # Another project that was merged in may be the first parent. It has another root, and a shorter history.
+        ours = [parent for parent in parents[commit] if longest[parent][1] == longest[main.commit][1]]
         if not (pull := pulled.match(merges.get(commit, ""))):
-            own.update(parents[commit][:1])
+            own.update(ours[:1])
         else:
-            own.update(parents[commit][1:] if RELEASE_BRANCH.fullmatch(pull[1] or "") else parents[commit])
+            own.update(ours[-1:] if RELEASE_BRANCH.fullmatch(pull[1] or "") else ours)
     return own
 
 

@@ -26,7 +26,9 @@ AZURE_MERGE = re.compile(r"^merged pr \d+: *")
 MERGE_TARGET = re.compile(r"^(merge.*) into \S+$")
 REVERT = re.compile(r"""^(?:\w+(?:\(.*?\))?: *)?revert|^merge.*[ /'"]revert-""")
 # Its body quotes another project's release notes.
-DEPENDENCY_BUMP = re.compile(r"\b(?:bump|update|upgrade)s? .* to v?\d|\(deps|dependabot|renovate/|\bbump the \S+ group")
+DEPENDENCY_BUMP = re.compile(
+    r"\b(?:bump|update|upgrade)s? .* to (?:v\d|\d+\.\d)|\(deps|dependabot|renovate/|\bbump the \S+ group"
+)
 PULL_REQUEST = re.compile(r"\b(?:pull[ -]request|pr|mr)s?[\s:#]*\d+|#\d+ from \S+/")
 SQUASHED = re.compile(r"\(#\d+\)$")
 CLOSING = re.compile(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -57,7 +58,11 @@ class ProductCode:
 
     @cached_property
     def _marked(self) -> GitIgnoreSpec:
-        return GitIgnoreSpec.from_lines(self.marked)
+        valid = GitIgnoreSpec([])
+        for line in self.marked:
+            with suppress(re.error, ValueError):  # To git, a pattern such as [z-a] matches nothing.
+                valid += GitIgnoreSpec.from_lines([line])
+        return valid
 
     @property
     def pathspecs(self) -> list[str]:

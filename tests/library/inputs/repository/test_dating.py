@@ -32,7 +32,9 @@ def test_a_pattern_of_ones_own(product):
 
 def test_tests_comments_white_space_and_generated_files_date_nothing(product):
     others = {"tests/b.py": "t = {}\n", "made.py": "# @generated\ng = {}\n", "gen/x.py": "x = {}\n", "c.py": "# {}\n"}
-    files = {name: text.format(1) for name, text in others.items()} | {".gitattributes": "gen/** linguist-generated\n"}
+    files = {name: text.format(1) for name, text in others.items()} | {
+        ".gitattributes": "gen/** linguist-generated\n[z-a] linguist-vendored\n"
+    }
     product.change("Tidy", LATER, files | {"app.py": "a = 1\nb  =  1\n"})
     product.fix(**{name: text.format(2) for name, text in others.items()})
     assert product.introduced() == FAULTY
@@ -120,6 +122,12 @@ def test_an_address_is_the_trackers_if_it_is_the_remotes_or_often_fits(product):
         commit(product.code, f"See https://bugs.example.invalid/show_bug.cgi?id={number}", FIXED)
     rows = [f"{number},Bug,Fixed,2020-06-01,2020-07-02,1.0" for number in range(1, 7)]
     assert product.facts(key="7", rows=rows).linked == 6
+
+
+def test_numbers_that_fit_only_by_chance_link_nothing(product):
+    product.fix("Fixes " + " ".join(f"#{number}" for number in range(7, 50)))
+    rows = [f"{number},Bug,Fixed,2019-06-01,2019-07-02,1.0" for number in range(8, 50)]
+    assert product.unusable(key="7", rows=rows) == "repository-unrelated"
 
 
 def test_a_users_settings_for_diffs_change_nothing(product):

@@ -32,6 +32,7 @@ def test_what_is_no_tickets_number_links_nothing(message):
     [
         ("Jira", "Fix it, fixes #45"),
         ("Jira", "Fix it AB#45"),
+        ("Jira", "Update the timeout to 30 s\n\nFixes #45"),
         ("Jira", "Fix it (#12)\n\n* Fixes #45"),
         ("Jira", "Merge pull request #12 from team/fix/45-crash"),
         ("Jira", "Merge pull request #12 from team/b\n\nFixes #45"),

@@ -81,6 +81,15 @@ def test_merging_a_release_back_does_not_change_when_it_branched(product, way):
     assert product.facts().branched == {"1.0": day(FAULTY)}
 
 
+def test_another_project_that_was_merged_in_is_not_the_main_line(product):
+    git(product.code, "tag", "v1.0")
+    git(product.code, "switch", "--orphan", "other")
+    product.change("Start another", "2021-01-01", {"other.py": python(1)})
+    git(product.code, "merge", "--allow-unrelated-histories", "--message=Join", "main", day="2021-02-01")
+    git(product.code, "branch", "--force", "main")
+    assert (product.facts().commit, product.facts().branched) == (product.faulty, {"1.0": day(FAULTY)})
+
+
 def test_releases_that_no_ticket_names_are_known_up_to_the_end(product):
     for tag in ("v0.9", "v0.10.0rc1", "plugin-3.0", "report-2019"):
         git(product.code, "tag", tag, product.first)
