@@ -1,7 +1,7 @@
 """Give a ledger's faults the days on which they came in, from the product's repository."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pandas as pd
@@ -18,6 +18,8 @@ from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.repository.fixes import Ticket
 from faultcast.inputs.repository.links import ticket_key
 from faultcast.inputs.repository.refs import UnusableError
+
+MOST_LAG = timedelta(days=2)
 
 
 def with_origins(
@@ -59,6 +61,13 @@ def chosen_code(
     except UnusableError as error:
         warnings.append(because("repository-unusable", why=error.cause))
     return facts.model_copy(update={"folders": code.chosen.folders if code else ()}), code
+
+
+def uncounted_commits(facts: RepositoryFacts | None, end: datetime) -> list[Cause]:
+    """Warn if the code has moved on since the export ends."""
+    if not (facts and facts.newest and facts.newest > end.date() + MOST_LAG):
+        return []
+    return [because("commits-uncounted", ref=facts.ref, newest=str(facts.newest), end=str(end.date()))]
 
 
 def _tickets(faults: pd.DataFrame, zone: str) -> list[Ticket]:

@@ -78,8 +78,10 @@ def open_clone(place: Place, caches: Path, versions: Collection[str], until: int
         tags, branches = version_refs(refs, versions, place.tag_prefix or "")
         commits = sorted({ref.commit for ref in (*tags.values(), *branches.values())})
         graph = Graph(*cache.latest(f"graph {own}", (main, commits), lambda: trace(folder, main, commits)))
-        earlier = (commit for commit, landed in graph.main.items() if landed <= until)
-        if not (commit := max(earlier, key=graph.main.__getitem__, default=None)):
+        # After a rebase, the tip may be older than the commits below it.
+        earlier = [commit for commit, landed in graph.main.items() if landed <= until]
+        commit = main.commit if main.commit in earlier else max(earlier, key=graph.main.__getitem__, default=None)
+        if not commit:
             raise UnusableError(because("repository-unrelated", why=because("history-too-late")))
         marked, sample = cache.latest(f"code {own}", main.commit, lambda: _survey(folder, main.commit, folders))
         listed = re.findall(r"(?im)^\s*([0-9a-f]{7,64})\b", git.text_of(folder, main.commit, ".git-blame-ignore-revs"))

@@ -93,6 +93,7 @@ class Repository:
                 commit=clone.commit,
                 ref=clone.main.name,
                 committed=day(clone.committed),
+                newest=day(clone.graph.main[clone.main.commit]),
                 fixed=sum(fault.is_fixed for fault in faults),
                 linked=len(linked),
                 sampled=len(sample),

@@ -23,6 +23,8 @@ class RepositoryFacts(Value):
     ref: str | None = None
     committed: date | None = None
     """The main line's name, and the day of `commit`. Runs of release 0.3 have neither."""
+    newest: date | None = None
+    """The day of the main line's newest commit, which may be after the observation's end."""
     fixed: int
     """The tracker's fixed faults."""
     linked: int

@@ -212,10 +212,11 @@ def test_a_configured_folder_starts_at_the_configuration_and_needs_no_source(cod
     assert evaluate(from_product.count(None, counting)).methods == evaluate(from_product.count(None, typed)).methods
 
 
-def test_a_report_gives_the_count_and_verifies_without_the_repository(code, tmp_path, capsys):
+@pytest.mark.parametrize("kind", [[], ["--audit"]])
+def test_a_report_gives_the_count_and_verifies_without_the_repository(code, tmp_path, capsys, kind):
     head, out = git(code, "rev-parse", "HEAD"), tmp_path / "out"
     write(code / "new.c", c(25))
-    assert main(["report", ACE64, f"--out={out}", f"--size-of={code}", "--size-exclude=vendor/", "--audit"]) == 0
+    assert main(["report", ACE64, f"--out={out}", f"--size-of={code}", "--size-exclude=vendor/", *kind]) == 0
     shutil.rmtree(code)
     assert main(["verify", str(out)]) == 0
 

@@ -4,6 +4,10 @@ MESSAGES = {
     "no-dating": "The repository dated no fault, so the figures rest on the export alone. {why}",
     "repository-unusable": "The repository cannot be relied on. {why}",
     "faults-undated": "The repository dated no fault. {why}",
+    "commits-uncounted": (
+        "The data ends on {end:day}, so the commits on {ref} up to {newest:day} are not counted.",
+        "Export it again or, if nothing has been reported since, set source.complete (--complete).",
+    ),
     "repository-missing": (
         "Its folder is not there, or holds no git history.",
         "Check the path in repository (--repository).",
