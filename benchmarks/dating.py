@@ -71,4 +71,4 @@ with tempfile.TemporaryDirectory() as scratch:
 
     report = FAULTCAST, "report", export, "--out", Path(scratch, "out")
     dated, plain = best_of(4, lambda: process(*report, "--repository", clone), lambda: process(*report))
-    show("A report with no new commit, over one with no repository", dated / plain, "<=1.2", f"{dated:.1f} s")
+    show("A report with no new commit, over one with no repository", dated / plain, "<=1.1", f"{dated:.1f} s")

@@ -5,7 +5,8 @@ from functools import partial
 
 from faultcast.core.errors import FaultcastError
 from faultcast.forecast.escapes.link import EscapeConstants
-from faultcast.forecast.latent.changes import CodeConstants, FaultsInChanges
+from faultcast.forecast.latent.cape_cod import CodeConstants
+from faultcast.forecast.latent.changes import FaultsInChanges
 from faultcast.forecast.latent.hiding import LatentConstants
 from faultcast.forecast.latent.residual import FaultsInCode
 from faultcast.forecast.latent.weeks import FaultWeeks
