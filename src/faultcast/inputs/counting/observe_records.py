@@ -66,13 +66,15 @@ def observe_records(
     ledger, (chosen, readings) = classified.ledger, classified.choose(wanted.versions, warnings)
     facts, code = None, None
     if repository:
-        from faultcast.inputs.counting.origins import chosen_code, with_origins
+        from faultcast.inputs.counting.origins import chosen_code, uncounted_commits, with_origins
 
         if (key, "dated") not in shared:
             shared[key, "dated"] = with_origins(ledger, repository, end, source.zone, export.format, export.released)
         ledger, exposures, refusals = shared[key, "dated"]
         warnings += refusals
         facts, code = chosen_code(exposures, repository, wanted.versions, warnings)
+        if end == export.end and not (source.end or source.archived or cut):
+            warnings += uncounted_commits(facts, end)
     if undated := int((ledger["class"] == rules.UNDATED).sum()):
         warnings.append(because("undated-records", count=undated))
 

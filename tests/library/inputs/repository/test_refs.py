@@ -32,6 +32,12 @@ def test_what_was_fetched_is_read_unless_the_local_branch_is_ahead(product, clon
     assert product.facts(repository=clone).ref == "main"
 
 
+def test_commits_after_the_exports_end_are_told_unless_the_end_was_chosen(product):
+    product.change("Later", "2020-07-05", {"more.py": python(1)})
+    assert "the commits on main up to 2020-07-05 are not counted" in product.warning()
+    assert "not counted" not in product.warning(end=day("2020-07-02"))
+
+
 def test_a_detached_checkout_finds_the_main_line(product, clone, tmp_path, monkeypatch):
     for branch in ("dev", "ours"):
         git(product.code, "switch", "--create", branch)
