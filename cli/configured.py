@@ -43,6 +43,6 @@ def _changed(product: Product, options: dict[str, Any]) -> Product:
     if "like" in changes:
         changes["like"] = [{"file": Path(path)} for path in changes["like"]]
     flagged = [checked(Rule, rule, "--alert") for rule in options.get("alert", ())]
-    scopes = {(rule.metric, rule.severe, rule.on_ship_date) for rule in flagged}
-    kept = [rule for rule in product.alert if (rule.metric, rule.severe, rule.on_ship_date) not in scopes]
+    figures = {rule.figure.removesuffix(":times-usual") for rule in flagged}
+    kept = [rule for rule in product.alert if rule.figure.removesuffix(":times-usual") not in figures]
     return checked(Product, given(product) | changes | {"alert": [*kept, *flagged]})

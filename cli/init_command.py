@@ -21,7 +21,7 @@ from faultcast.settings.source import Source
 if TYPE_CHECKING:
     from faultcast.analysis.result import Result
 
-HEADROOM = 1.25
+HEADROOM, SHIP_CHANCE = 1.25, 0.2
 # A mistyped export must not become a folder.
 EXPORT_ENDING = re.compile(r"(?i).\.(csv|tsv|txt|dat|jsonl?|xml|html|xlsx?|ods|zip|gz)$")
 
@@ -96,21 +96,35 @@ def _tried_on(export: str, options: dict[str, Any], folder: Path) -> str:
         options["released"] = case.product.released
     limits = _limits_for(evaluate(case))
     for rule in limits:
-        say(f"Proposed limit: {rule['metric']} above {rule['above']:,}, about a quarter over today's figure.")
+        over = f"{rule['times_usual']} times the usual" if "times_usual" in rule else f"{rule['above']:,}"
+        risk = f", with over a {rule['chance']:.0%} chance" if "chance" in rule else ""
+        say(f"Proposed alert: {rule['metric']} above {over}{risk}.")
+    if case.observation.ledger is not None and not case.observation.history:
+        say("With release days (--released) or tags (--repository), a limit can be a multiple of your usual release.")
+    if case.observation.ledger is not None and not options.get("titles"):
+        say("Reports name tickets by id alone. Add titles = true to the source to show and store their titles too.")
     return starter_for(case.product.name, place | options | ({"alert": limits} if limits else {}))
 
 
 def _limits_for(result: "Result") -> list[dict[str, Any]]:
-    """Propose limits that hold today, so that the first alert means that something happened."""
+    """Propose multiples of the product's usual release or, where it has none, a limit that holds today."""
     from faultcast.forecast.estimate import DECISIVE
 
-    wanted = ["residual-faults", "new-residual-faults"] if result.estimate and result.estimate.basis in DECISIVE else []
-    figures = {name: result.metrics[name].value for name in wanted or ["open-faults"]}
-    return [
-        {"metric": name, "above": math.ceil(float(f"{HEADROOM * figure + 1:.2g}"))}
-        for name, figure in figures.items()
-        if figure is not None
-    ]
+    estimate, limits = result.estimate, list[dict[str, Any]]()
+    if result.escape_basis and result.escape_basis.usual:
+        limits.append({"metric": "escaped-faults", "times_usual": 2, "chance": SHIP_CHANCE})
+    if estimate and estimate.new_times_usual:
+        limits.append({"metric": "new-residual-faults", "times_usual": 1.5})
+    if limits:
+        return limits
+    if estimate and estimate.basis in DECISIVE and not estimate.in_code and result.residual.upper is not None:
+        return [{"metric": "residual-faults", "above": _rounded(result.residual.upper), "chance": SHIP_CHANCE}]
+    still_open = result.metrics["open-faults"].value
+    return [] if still_open is None else [{"metric": "open-faults", "above": _rounded(HEADROOM * still_open)}]
+
+
+def _rounded(figure: float) -> int:
+    return math.ceil(float(f"{figure + 1:.2g}"))
 
 
 def _from_folder(export: str, folder: Path) -> str:

@@ -8,7 +8,7 @@ from faultcast.core.errors import InputError
 
 SAME_NAME = (
     *("tracker", "sheet", "encoding", "date_order", "decimal", "timezone", "time_unit"),
-    *("start", "end", "archived", "complete"),
+    *("start", "end", "archived", "complete", "titles"),
     *("name", "size_kloc", "limit", "like", "model", "horizon", "development", "forecast_method"),
     *("ship_date", "fix_pace", "effort", "planned_effort", "repository", "link_pattern"),
     *("main_line", "folders", "tag_prefix", "new_since"),
@@ -50,13 +50,13 @@ def options_of(arguments: Namespace) -> dict[str, Any]:
 
 def _rule(text: str) -> dict[str, Any]:
     number = r"(\d+(?:\.\d*)?(?:e-?\d+)?)"
-    pattern = rf"([a-z-]+)(:severe)?(:ship-date)?(?:[=>](?:{number}|{number}[x×]))?(?:@{number})?"
+    pattern = rf"([a-z-]+)(:severe)?(:ship-date)?(?::(\d+)-?days?)?(?:[=>](?:{number}|{number}[x×]))?(?:@{number})?"
     if not (found := re.fullmatch(pattern, text.replace(" ", ""))):
         raise InputError(
-            "--alert takes METRIC[:severe][:ship-date]=LIMIT[@CHANCE], "
+            "--alert takes METRIC[:severe][:ship-date][:N-days]=LIMIT[@CHANCE], "
             "as in open-faults:severe=0 or, for 1.5 times the usual, escaped-faults=1.5x."
         )
-    given = zip(("above", "times_usual", "chance"), found.groups()[3:], strict=True)
+    given = zip(("days", "above", "times_usual", "chance"), found.groups()[3:], strict=True)
     numbers = {key: float(value) for key, value in given if value}
     return {"metric": found[1], "severe": bool(found[2]), "on_ship_date": bool(found[3]), **numbers}
 

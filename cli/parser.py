@@ -184,6 +184,7 @@ def _source_options(command: ArgumentParser) -> None:
     add("--end", type=_day, metavar="DATE", help="when observation ended; default: the latest time in the file")
     add("--archived", action="store_true", default=None, help="the data is final, so its age raises no alert")
     add("--complete", action="store_true", default=None, help="it holds every record up to when it was saved")
+    add("--titles", action="store_true", default=None, help="show the tickets' titles, and keep them in the evidence")
     add("--column", action="append", metavar="FIELD=HEADER", help="name a column, as in created=Logged")
     add("--period", choices=("day", "week", "month"), help="to count records by; default: week")
     add("--label", action="append", metavar="PATTERN=MEANING", help="say what labels mean, as in 'io.*=component'")

@@ -48,9 +48,10 @@ def test_the_demo_on_the_embedded_server(tmp_path, own_home):
         "ACE64": "ok",
         "billing (synthetic)": "firing",
         "ACE256": "undetermined",
+        "router (synthetic)": "firing",
         "shop (synthetic)": "ok",
     }
-    assert [verify(folder).outcome for folder in tmp_path.glob("*/*Z")] == ["verified"] * 5  # The shop has two nights.
+    assert [verify(folder).outcome for folder in tmp_path.glob("*/*Z")] == ["verified"] * 6  # The shop has two nights.
     assert recorded(own_home, "ACE64") == STAGES - {"pull"}
 
 

@@ -74,7 +74,9 @@ def assemble(
         escapes=escapes.range() if escapes else Range(),
         escape_basis=escapes.facts if escapes else None,
         more_testing=ahead.more_testing if ahead else None,
-        comparison=compare(observation.history) if observation and observation.history else None,
+        comparison=compare(observation.history, faults.new_by_line)
+        if faults and observation and observation.history
+        else None,
         quarters=quarters(observation) if observation else (),
         backlog=ahead.whole.range("open-faults", ahead.whole.horizon) if ahead else Range(),
         glide=ahead.burndown if ahead else None,

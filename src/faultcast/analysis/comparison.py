@@ -1,16 +1,21 @@
 """Counts that set a release beside the earlier ones at the same age, and a quarter beside the earlier quarters."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from faultcast.core.failure_data import Floats, Mask
 from faultcast.core.values import Range, Value
+from faultcast.core.version_names import line_of
 from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.observation import Observation
 from faultcast.inputs.counting.release_history import (
     Faults,
     GivenBy,
+    Line,
     LineCounts,
+    LineHistory,
     ReleaseHistory,
     first_days,
     median_of,
@@ -55,16 +60,20 @@ class Quarter(Value):
     """The severe faults that were open at its end."""
 
 
-def compare(history: ReleaseHistory) -> Comparison:
+def compare(history: ReleaseHistory, new_code: Mapping[Line, tuple[int | None, Range]]) -> Comparison:
+    """Set the lines side by side. `new_code` has the lines of code that each changed, and its new residual."""
     has_tests = any(line.found_before for line in history.lines)
-    releases = [
-        {name: getattr(line, name) for name in LineCounts.model_fields}
-        | {
+
+    def figures(line: LineHistory) -> dict[str, object]:
+        changed, residual = new_code.get(line_of(line.line), (None, Range()))
+        return dict(line) | {
             "removed_share": _share(line.found_before, line.escaped) if has_tests and line.weeks else None,
             "test_effort": sum(line.test_effort) if line.test_effort else None,
+            "lines_changed": changed,
+            "residual_new": residual,
         }
-        for line in history.lines
-    ]
+
+    releases = list(map(figures, history.lines))
     return Comparison.model_validate(dict(history) | {"line": history.lines[-1].line, "releases": releases})
 
 

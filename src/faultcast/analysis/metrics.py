@@ -175,12 +175,16 @@ def _scoped(wanted: Scoped, case: Case, forecasts: Forecasts | None) -> Metric:
     today = _catalogue(case, forecasts, severe=wanted.severe)[wanted.metric]
     title = title_of(wanted.metric, severe=wanted.severe, on_ship_date=wanted.on_ship_date)
     changes: dict[str, object] = {"title": title}
+    if wanted.days:
+        known = known_inputs(case, severe=wanted.severe, days=wanted.days)
+        today = _measured(CATALOGUE[wanted.metric], known, "") if today.value is not None else today
+        changes["unit"] = f"in {wanted.days} days"
     if wanted.times_usual:
         changes["unit"] = "times the usual"
     if wanted.on_ship_date or wanted.times_usual or (today.value is None and wanted.metric == "escaped-faults"):
         figure = forecasts.ahead.figure(wanted) if forecasts else None
         ends = Range() if figure is None or isinstance(figure, Cause) else figure.range()
         changes |= {"value": ends.median, "lower": ends.lower, "upper": ends.upper, "inputs": {}}
-        known = ends.median is not None
-        changes |= {"status": "estimated" if known else "not measured", "needs": () if known else ("a forecast",)}
+        needs = ("a forecast",) if ends.median is None else ()
+        changes |= {"status": "not measured" if needs else "estimated", "needs": needs}
     return today.model_copy(update=changes)

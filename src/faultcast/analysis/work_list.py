@@ -47,6 +47,10 @@ def work_list(case: Case) -> WorkList | None:
     ledger, runs = seen.ledger, case.context.earlier_runs
     since = (runs[-1].observed_until if runs else None) or end - RECENT
     faults = ledger[(ledger["class"] == rules.FAULT) & (ledger["state"] == rules.OPEN)]
+    if also_open := [dict(fault) for fault in seen.also_open if not fault.is_doubtful]:
+        blank = {"title": "", "imported": False, "reopened": False, "regression": False}
+        faults = pd.concat([faults.astype(object), pd.DataFrame(also_open)], ignore_index=True).fillna(blank)
+        faults["created"] = pd.to_datetime(faults["created"])
     faults = faults.assign(severe=faults.get("severity") == rules.SEVERE).sort_values("created", kind="stable")
     # A date with no time of day reads as midnight, which may be before the last run although the ticket came after it.
     is_new = (faults["created"] > since) | (_changed(case, faults, "new") & (faults["created"].dt.date == since.date()))

@@ -23,6 +23,7 @@ from faultcast.inputs.cases.changes import Changes
 from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.code_size.lines import LineCount
 from faultcast.inputs.counting.observation import (
+    AlsoOpen,
     Observation,
     OtherVersions,
     Tally,
@@ -102,6 +103,7 @@ class StoredObservation(Value):
     repository: RepositoryFacts | None = None
     code: CodeHistory | None = None
     history: ReleaseHistory | None = None
+    also_open: tuple[AlsoOpen, ...] = ()
 
     @classmethod
     def of(cls, seen: Observation) -> Self:
@@ -117,7 +119,7 @@ class StoredObservation(Value):
         counts = count_ledger(ledger, self.tally.open_faults is not None, self.other_versions)
         tally = self.tally.model_copy(update=counts | ({} if self.other_versions else first_and_last(ledger)))
         observation = from_ledger(tally, ledger, self.calendar, data.ends, data.clock)
-        kept = ("other_versions", "silent_weeks", "released", "repository", "code", "history")
+        kept = ("other_versions", "silent_weeks", "released", "repository", "code", "history", "also_open")
         return replace(observation, **{name: getattr(self, name) for name in kept})
 
 

@@ -111,9 +111,10 @@ TRACKER_2 = TrackerConstants(
     share_drift=0.1,
     rising=0.005,
 )
+POOLING = Pooling(likeness_power=3, fit_power=0.25, most_earlier_share=0.9)
 V2 = replace(
     V1,
-    series=replace(V1.series, pooling=Pooling(likeness_power=3, fit_power=0.25, most_earlier_share=0.9)),
+    series=replace(V1.series, pooling=POOLING),
     losses=replace(V1.losses, doubts_small_losses=True, loss_stands_until_back=True),
     tracker=TrackerParts(TRACKER_2, Weeks, TicketsToCome),
 )
@@ -224,7 +225,12 @@ ESCAPES = EscapeConstants(
 )
 V4 = replace(
     V3,
-    series=replace(V3.series, trend=replace(V3.series.trend, stray_share=0.02, stray_pace=0.05), weighs_effort=True),
+    series=replace(
+        V3.series,
+        trend=replace(V3.series.trend, stray_share=0.02, stray_pace=0.05),
+        pooling=replace(POOLING, trials=6),
+        weighs_effort=True,
+    ),
     tracker=TrackerParts(
         TRACKER_3, partial(FaultWeeks, latent=LATENT), partial(FaultsInChanges, latent=LATENT, constants=CODE)
     ),

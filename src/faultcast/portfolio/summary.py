@@ -213,7 +213,7 @@ class Summary(ProductOrigin):
 def _figures(result: Result, checks: Iterable[Check]) -> dict[str, Range]:
     figures = {
         "expected-faults": result.forecast,
-        "open-faults": Range(median=result.data.open_faults if result.data else None),
+        "open-faults": Range(median=result.metrics["open-faults"].value),
     }
     if wording.is_supported(result):
         figures |= {"residual-faults": result.residual, "new-residual-faults": result.residual_new}

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from faultcast.core.errors import suggest
 from faultcast.settings.base import Block, Location, NotNegative, Positive, Prose, Text, Whole
@@ -90,6 +90,8 @@ class Scoped(Block):
     on_ship_date: bool = False
     times_usual: Annotated[Positive | None, OMIT_IF_UNSET] = None
     """A limit as a multiple of the product's usual release. The figure is then such a multiple too."""
+    days: Annotated[Annotated[int, Field(ge=1, le=10_000)] | None, OMIT_IF_UNSET] = None
+    """The last days in which a fault counts as new."""
 
     @model_validator(mode="before")
     @classmethod
@@ -102,8 +104,11 @@ class Scoped(Block):
 
     @model_validator(mode="after")
     def _can_be_scoped(self) -> Self:
-        if self.on_ship_date and self.metric not in ALERTABLE:
-            raise ValueError(f"{self.metric} has no forecast. on_ship_date goes with: {', '.join(ALERTABLE)}")
+        forecast = [name for name, metric in ALERTABLE.items() if metric.has_forecast]
+        if self.on_ship_date and self.metric not in forecast:
+            raise ValueError(f"{self.metric} has no forecast. on_ship_date goes with: {', '.join(forecast)}")
+        if self.days and self.metric != "new-faults":
+            raise ValueError("days goes with new-faults. Remove it")
         if self.times_usual and self.metric not in HAVE_A_USUAL:
             raise ValueError(f"times_usual goes with {' or '.join(HAVE_A_USUAL)}. Give {self.LIMIT_KEY} instead")
         if self.severe and not (self.metric in CATALOGUE and CATALOGUE[self.metric].counts_records):
@@ -114,6 +119,7 @@ class Scoped(Block):
     def figure(self) -> str:
         """Give the figure's key among a result's metrics."""
         scopes = {"severe": self.severe, "ship-date": self.on_ship_date, "times-usual": self.times_usual}
+        scopes[f"{self.days}-days"] = self.days
         return ":".join([self.metric, *(name for name, applies in scopes.items() if applies)])
 
 

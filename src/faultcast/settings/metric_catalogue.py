@@ -23,7 +23,15 @@ PREDICTED = (
     "escapes_in_horizon",
 )
 # A formula that has one of these inputs can be worked out for the severe faults alone.
-COUNTED = ("faults_found", "failures_found", "faults_open", "faults_fixed", *PREDICTED[1:])
+COUNTED = (
+    "faults_found",
+    "failures_found",
+    "faults_open",
+    "faults_fixed",
+    "days_longest_open",
+    "recent_faults",
+    *PREDICTED[1:],
+)
 
 
 @dataclass(frozen=True)
@@ -68,6 +76,10 @@ class Definition:
         return "faults_open" in self.inputs
 
     @property
+    def has_forecast(self) -> bool:
+        return self.alertable and bool(self.predicted or self.adds_open_faults)
+
+    @property
     def is_per_kloc(self) -> bool:
         return "size_kloc" in self.inputs
 
@@ -95,6 +107,7 @@ def spoken(name: str) -> str:
     return name.replace("_", " ").replace("kloc", "in KLOC")
 
 
+RECENT_DAYS = 7
 HAVE_A_USUAL = ("escaped-faults", "new-residual-faults")
 DENSITIES = ("latent-fault-density", "latent-failure-density", "fault-density", "failure-density")
 OWN = "faultcast"
@@ -109,6 +122,8 @@ CATALOGUE = {definition.name: definition for definition in (
     _alertable("residual-plus-open-faults", "Residual plus open faults", "predicted_faults - faults_found + faults_open", "lower"),
     _alertable("new-residual-faults", "Residual faults new in this release", "unfound_in_new_code", "lower"),
     _alertable("open-faults", "Open faults", "faults_open", "lower"),
+    _alertable("oldest-open-fault", "Age of the oldest open fault", "days_longest_open", "lower", "days"),
+    _alertable("new-faults", "New faults", "recent_faults", "lower", f"in {RECENT_DAYS} days"),
     _alertable("expected-faults", "Faults expected in the horizon", "faults_in_horizon", "lower"),
     _alertable("escaped-faults", "Faults that reach users", "escapes_in_horizon", "lower"),
     _alertable("failure-intensity", "Failure intensity", "present_failure_rate", "lower", "per {time_unit}"),

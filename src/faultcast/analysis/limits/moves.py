@@ -77,9 +77,12 @@ def _reasons(case: Case, wanted: Scoped, last: Snapshot, now: Snapshot, *, fell:
     metric = ALERTABLE[wanted.metric]
     if case.changes:
         counts = (["open"] if metric.adds_open_faults else []) + (["faults"] if metric.predicted else [])
+        counts = counts or ["open" if "open" in wanted.metric else "faults"]
         counts = [f"severe {name}".removesuffix(" faults") if wanted.severe else name for name in counts]
         effects = {group.kind: max(abs(group.effect[name]) for name in counts) for group in case.changes.groups}
-        if fell and metric.adds_open_faults and not effects.get("fixed"):
+        # The changes are those of a version's own tickets, and the rest of its line's may have been fixed.
+        is_own = last.open_faults == last.figures.get("open-faults")
+        if fell and metric.adds_open_faults and is_own and not effects.get("fixed"):
             yield because("none-fixed")
         yield from (because(f"were-{kind}", count=size) for kind, size in effects.items() if size)
     elif added := now.faults - last.faults:

@@ -14,6 +14,7 @@ from faultcast.forecast.projection.build import Projection
 from faultcast.forecast.projection.burndown import BurndownPath
 from faultcast.forecast.projection.figures import Figure, GroupProjection
 from faultcast.inputs.cases.case import Case
+from faultcast.settings.metric_catalogue import ALERTABLE
 from faultcast.settings.product import Rule
 
 SEARCH_STEPS = 12
@@ -62,7 +63,8 @@ def ship_day(case: Case, ahead: Projection, doubt_about: Callable[[Rule], Cause 
     product, wait = case.product, ahead.ship_wait
     if isinstance(wait, Cause) or product.ship_date is None or case.observation is None:
         return None
-    data, rules = case.observation.faults, [rule for rule in product.alert if rule.above is not None]
+    data = case.observation.faults
+    rules = [rule for rule in product.alert if rule.metric in ALERTABLE and ALERTABLE[rule.metric].has_forecast]
 
     def then(rule: Rule, wait: float) -> LimitThen:
         figure, limit = ahead.figure(rule, wait), rule.above or 0.0

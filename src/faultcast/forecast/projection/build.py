@@ -11,7 +11,7 @@ from faultcast.forecast.escapes.link import EscapeConstants
 from faultcast.forecast.escapes.predict import Escapes, escapes_of
 from faultcast.forecast.estimate import Forecast, reach_of
 from faultcast.forecast.projection.burndown import Burndown, burndown
-from faultcast.forecast.projection.figures import Figure, GroupProjection, RateFigure, known_inputs
+from faultcast.forecast.projection.figures import Figure, GroupProjection, RateFigure, also_open, known_inputs
 from faultcast.forecast.projection.planned_testing import (
     MoreTesting,
     PlannedTesting,
@@ -58,7 +58,7 @@ class Projection:
             return figure
         # The severe faults are taken to be the same share of a usual release as of this one.
         own, whole = (each.range(wanted.metric).median or 0 for each in (group, self.whole))
-        usual = (getattr(self.faults, "usual_new", None) or 0) * (own + 0.5) / (whole + 0.5)
+        usual = (self.faults.usual_new or 0) * (own + 0.5) / (whole + 0.5)
         return replace(figure, formula=lambda count: count / usual) if usual else because("no-usual")
 
     @property
@@ -126,7 +126,11 @@ def project(
         escapes=escapes_of(seen, escapes, state, None if isinstance(ship_wait, Cause) else ship_wait),
         is_curve_on_calendar=is_curve and not seen.testing,
     )
-    made = _with_records(made, case, state) if state and state.tickets.fault.any() else made
+    if state and state.tickets.fault.any():
+        made = _with_records(made, case, state)
+    elif any(fault.severity for fault in seen.also_open):
+        counted = GroupProjection(known_inputs(case, severe=True), None, None, None, None, whole.horizon, False)
+        made = replace(made, severe=counted)
     return replace(made, more_testing=_more_testing(made, case, is_curve=is_curve))
 
 
@@ -155,10 +159,10 @@ def _with_records(made: Projection, case: Case, state: TrackerState) -> Projecti
         standing = 1 if case.product.model else state.triage.shares(tickets)[0]
         whole = replace(whole, backlog=state.backlog(tickets, whole.arrivals.scaled(1 / standing)))
     groups, severe, segment = Groups(state, whole), None, None
-    if (ledger["severity"] != "").any():
-        severe = replace(
-            groups.projection(rows := np.flatnonzero(tickets.severe)), known=known_inputs(case, severe=True)
-        )
+    whole = whole.with_open(also_open(case.observation, severe=False))
+    if (ledger["severity"] != "").any() or any(fault.severity for fault in case.observation.also_open):
+        own = groups.projection(rows := np.flatnonzero(tickets.severe))
+        severe = replace(own, known=known_inputs(case, severe=True)).with_open(also_open(case.observation, severe=True))
         oldest = oldest_open(ledger[ledger["severity"] == rules.SEVERE]) if severe.open else ()
         segment = groups.segment(rows, severe).model_copy(update={"oldest_open": oldest})
     dated, closed = int((~np.isnan(tickets.closed)).sum()), int((~tickets.open).sum())

@@ -30,7 +30,9 @@ def burndown(state: TrackerState, whole: GroupProjection, severe: GroupProjectio
         age = state.now / state.week
         weeks_ago = np.linspace(min(age, PAST_SPANS * wait / state.week), 0, PAST_POINTS)
         dated = tickets.only((tickets.open & tickets.fault) | ~np.isnan(tickets.closed))
-        made, closed = (np.sort(weeks[~np.isnan(weeks)]) for weeks in (dated.age, dated.closed))
+        # The backlog lists the version's own open faults first, and then those of the rest of its line.
+        others = projection.backlog.ages[(tickets.open & tickets.fault).sum() :] if projection.backlog else ()
+        made, closed = (np.sort(weeks[~np.isnan(weeks)]) for weeks in (np.append(dated.age, others), dated.closed))
         made_by, closed_by = (len(ages) - ages.searchsorted(weeks_ago, "right") for ages in (made, closed))
         lately = min(PACE_WEEKS, age / 3)
         return BurndownPath(

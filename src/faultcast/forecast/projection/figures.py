@@ -2,18 +2,23 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
-from faultcast.core.failure_data import Times
+import numpy as np
+import pandas as pd
+
+from faultcast.core.failure_data import Floats, Times
 from faultcast.core.values import Range
 from faultcast.forecast.distribution import CountDistribution, Distribution, Predictive
 from faultcast.forecast.tracker.backlog import Backlog
 from faultcast.inputs.cases.case import Case
 from faultcast.inputs.counting import rules
-from faultcast.inputs.counting.observation import count_ledger
-from faultcast.settings.metric_catalogue import ALERTABLE, PREDICTED
+from faultcast.inputs.counting.observation import Observation, count_ledger
+from faultcast.inputs.counting.tickets import WEEK
+from faultcast.settings.metric_catalogue import ALERTABLE, PREDICTED, RECENT_DAYS
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +59,13 @@ def room_under(formula: Callable[[float], float], limit: float) -> float:
     return low
 
 
-def known_inputs(case: Case, *, severe: bool = False) -> dict[str, Any]:
+def also_open(seen: Observation, *, severe: bool) -> Floats:
+    """Give the ages in weeks of the open faults that count for a release though they do not name it as affected."""
+    faults = (each for each in seen.also_open if not each.is_doubtful and (not severe or each.severity == rules.SEVERE))
+    return np.array([(seen.calendar[-1] - each.created) / WEEK for each in faults])
+
+
+def known_inputs(case: Case, *, severe: bool = False, days: int = RECENT_DAYS) -> dict[str, Any]:
     """Give every input of the metrics' formulas that needs no forecast, for all faults or the severe ones."""
     seen, known = case.observation, {"size_kloc": case.size_kloc, **dict(case.product.measurements)}
     for name in {name for file in case.test_files for name in file.counts}:
@@ -67,10 +78,19 @@ def known_inputs(case: Case, *, severe: bool = False) -> dict[str, Any]:
     if severe and ledger is not None:
         ledger = ledger[ledger["severity"] == rules.SEVERE]
         tally = tally.model_copy(update=count_ledger(ledger, tally.open_faults is not None))
+    still_open = tally.open_faults
+    if ledger is not None:
+        now, faults = seen.calendar[-1], ledger[ledger["class"] == rules.FAULT]
+        is_recent = (faults["created"] >= now - timedelta(days=days)) & ~rules.is_imported(faults)
+        known["recent_faults"] = int(is_recent.sum())
+        if still_open is not None:
+            others = also_open(seen, severe=severe)
+            ages = np.append(pd.TimedeltaIndex(now - faults["created"][faults["state"] == rules.OPEN]) / WEEK, others)
+            known["days_longest_open"], still_open = int(7 * ages.max(initial=0)), still_open + len(others)
     return known | {
         "faults_found": tally.faults,
         "failures_found": tally.failures,
-        "faults_open": tally.open_faults,
+        "faults_open": still_open,
         "faults_fixed": tally.fixed_faults,
         "failures_resolved": tally.resolved_failures,
     }
@@ -92,6 +112,10 @@ class GroupProjection:
     @property
     def open(self) -> int | None:
         return self.known.get("faults_open")
+
+    def with_open(self, ages: Floats) -> Self:
+        """Add open faults of these ages to the backlog."""
+        return replace(self, backlog=self.backlog and replace(self.backlog, ages=np.append(self.backlog.ages, ages)))
 
     def lacks(self, metric: str) -> list[str]:
         """Name the inputs of a metric's formula that are neither known nor predicted."""

@@ -13,6 +13,8 @@ class Pooling:
     """Releases that start alike often end differently, so a close fit so far counts for little."""
     most_earlier_share: float
     """The product may be like none of its earlier releases, so the rest of the weight stays on its own forecast."""
+    trials: int = 0
+    """This many lenders are forecast from the others, and all count only as far as that beats a forecast alone."""
 
 
 @dataclass(frozen=True)

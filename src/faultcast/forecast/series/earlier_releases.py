@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from faultcast.core.failure_data import Counts, FailureData, Floats
-from faultcast.forecast.series.constants import SeriesConstants
+from faultcast.forecast.series.constants import Pooling, SeriesConstants
 from faultcast.forecast.series.posterior import TINY, Posterior, Shapes, drift_prior, fit_posterior
 
 STEP = 0.05
 LOG_AGES = np.arange(-9, 6, STEP)
+TRUSTS = np.linspace(0.025, 0.975, 20)
 
 
 def is_comparable(data: FailureData, constants: SeriesConstants) -> bool:
@@ -36,6 +38,7 @@ def earlier_shapes(data: FailureData, earlier: Sequence[FailureData], constants:
     return Shapes(lambda ages: (1 - floor) * (1 - found_by(ages) / totals) + floor / (1 + ages), prior)
 
 
+@lru_cache(maxsize=64)  # Each trial of the lenders asks for the same ones.
 def _course(data: FailureData, constants: SeriesConstants) -> Floats:
     """Give the faults found by each of LOG_AGES, past and to come, smoothed."""
     ages = np.exp(LOG_AGES)
@@ -63,7 +66,7 @@ def pool_with_earlier(data: FailureData, earlier: Sequence[FailureData], constan
     mass = np.bincount(voice, joint.weights, len(likeness))
     # The joint weights are likeness times fit, so dividing leaves the fit.
     votes = likeness**pooling.likeness_power * (mass / likeness) ** pooling.fit_power
-    shares = pooling.most_earlier_share * votes / votes.sum()
+    shares = pooling.most_earlier_share * _trust(data, earlier, constants, pooling) * votes / votes.sum()
     lent = voice > 0
     borrowed = (joint.weights * (shares / np.maximum(mass, TINY))[voice])[lent]
     return replace(
@@ -73,3 +76,24 @@ def pool_with_earlier(data: FailureData, earlier: Sequence[FailureData], constan
         log_level=np.append(alone.log_level, joint.log_level[lent]),
         log_level_variance=np.append(alone.log_level_variance, joint.log_level_variance[lent]),
     )
+
+
+def _trust(data: FailureData, earlier: Sequence[FailureData], constants: SeriesConstants, pooling: Pooling) -> float:
+    """Find the weight that lenders deserve, by how well the others forecast each of them at the product's age."""
+    if not pooling.trials:
+        return 1.0
+    in_full = replace(constants, pooling=replace(pooling, most_earlier_share=1, trials=0))
+    # Before any trial, a higher weight is the likelier in proportion.
+    belief = TRUSTS.copy()
+    for lender in earlier[-pooling.trials :] if len(earlier) > 1 else ():
+        if lender.found_by(cut := min(data.end, lender.end / 2)) >= constants.least_faults:
+            seen, others = lender.until(cut), [other for other in earlier if other is not lender]
+            alone, helped = fit_posterior(seen, constants), pool_with_earlier(seen, others, in_full)
+            belief *= 1 - TRUSTS + TRUSTS * _chance_of(lender, seen, helped) / _chance_of(lender, seen, alone)
+    return float(belief @ TRUSTS / belief.sum())
+
+
+def _chance_of(whole: FailureData, seen: FailureData, posterior: Posterior) -> float:
+    """Give the chance that a forecast from `seen` gave to the number of faults that followed."""
+    later, coming = whole.found - seen.found, posterior.faults(0, whole.end - seen.end)
+    return max(coming.chance_above(later - 1) - coming.chance_above(later), 1e-9)

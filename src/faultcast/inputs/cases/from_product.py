@@ -1,21 +1,28 @@
 """From a pulled source and a product's settings to its case."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
 from faultcast.core.errors import InputError
 from faultcast.core.failure_data import unit_ratio
 from faultcast.core.text.causes import because
 from faultcast.core.user_files import user_cache
+from faultcast.core.version_names import line_of, releases_among
 from faultcast.inputs.cases.case import Case, Related
 from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.cases.ticket_links import with_link
 from faultcast.inputs.code_size.lines import LineCount
-from faultcast.inputs.counting.observation import Observation
+from faultcast.inputs.counting import rules
+from faultcast.inputs.counting.filters import fits
+from faultcast.inputs.counting.observation import AlsoOpen, Observation
 from faultcast.inputs.counting.release_history import ReleaseHistory, Releases, first_days
+from faultcast.inputs.counting.tickets import rows_by_name
 from faultcast.inputs.pull import Pulled, pull
 from faultcast.inputs.tables.export import Effort
 from faultcast.inputs.test_files import read_test_files
@@ -70,7 +77,36 @@ def _observe(pulled: Pulled, product: Product, source: Source, as_of: date | Non
     if _is_a_few_days(seen, product):
         daily = product.counting.model_copy(update={"period": "day"})
         seen = pulled.observe(source, daily, product.filter, as_of, repository)
-    return replace(seen, history=_history(pulled, seen, product, effort), all_versions=None)
+    by_line = product.filter.versions and (product.forecast_method or LATEST_METHOD) >= 4
+    also_open = _also_open(seen, product.filter.versions) if by_line else ()
+    return replace(seen, history=_history(pulled, seen, product, effort), also_open=also_open, all_versions=None)
+
+
+def _also_open(seen: Observation, patterns: Sequence[str]) -> tuple[AlsoOpen, ...]:
+    """List the other versions' open faults that affect the chosen versions' lines, or are to be fixed in them."""
+    if (ledger := seen.all_versions) is None or seen.ledger is None or seen.tally.open_faults is None:
+        return ()
+    is_fault = (ledger["class"] == rules.FAULT) | (ledger["doubt"] == rules.MAYBE_DEFECT)
+    faults = ledger[is_fault & (ledger["state"] == rules.OPEN) & ledger["created"].notna()]
+    named = [
+        rows_by_name(pd.Categorical(faults[column])) for column in ("versions", "fix_versions") if column in faults
+    ]
+    names = {*(name for rows in named for name in rows), *patterns}
+    # The words before the number keep "app-2.1" apart from "sdk-2.1".
+    lines = {name: (re.split(r"\d", name.casefold())[0].rstrip(" v"), line_of(name)) for name in releases_among(names)}
+    chosen = {line for name, line in lines.items() if fits(name, patterns)}
+    rows = {
+        row
+        for by_name in named
+        for name in by_name
+        if fits(name, patterns) or lines.get(name) in chosen
+        for row in by_name[name]
+    }
+    others = faults.iloc[sorted(rows)].drop(seen.ledger.index, errors="ignore")
+    return tuple(
+        AlsoOpen(id=key, created=created, severity=severity, is_doubtful=kind != rules.FAULT)
+        for key, created, severity, kind in others[["id", "created", "severity", "class"]].itertuples(index=False)
+    )
 
 
 def _history(pulled: Pulled, seen: Observation, product: Product, effort: Effort | None) -> ReleaseHistory | None:

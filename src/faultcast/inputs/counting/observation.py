@@ -78,6 +78,20 @@ class OtherVersions(Value):
     """The totals of all versions, the chosen ones too."""
 
 
+class AlsoOpen(Value):
+    """An open fault that is not the chosen version's own, but names its line as affected or as the one to fix it in."""
+
+    id: str
+    created: datetime
+    severity: str
+    is_doubtful: bool = False
+    """Whether it is a fault only if a word that is not known means the worst."""
+
+    def at_worst(self) -> "AlsoOpen":
+        severity = rules.SEVERE if self.severity == rules.UNKNOWN else self.severity
+        return AlsoOpen(id=self.id, created=self.created, severity=severity)
+
+
 class Testing(NamedTuple):
     """The same faults by time and by effort."""
 
@@ -104,6 +118,7 @@ class Observation:
     repository: RepositoryFacts | None = None
     code: CodeHistory | None = None
     history: ReleaseHistory | None = None
+    also_open: tuple[AlsoOpen, ...] = ()
     all_versions: pd.DataFrame | None = None
     """The ledger before any version was chosen. A case keeps the `history` that is counted from it instead."""
 
@@ -192,10 +207,12 @@ def at_worst(seen: Observation) -> Observation | None:
     }
     if "found_by" in ledger:
         changes["found_by"] = ledger["found_by"] == rules.UNKNOWN, rules.USER
+    also_open = tuple(fault.at_worst() for fault in seen.also_open)
+    changes_others = also_open != seen.also_open or (seen.history and seen.history.worst_lines)
     if (others := seen.other_versions) and others.maybe_faults:
         more = np.add(others.totals.faults, others.maybe_faults).tolist()
         others = others.model_copy(update={"totals": others.totals.model_copy(update={"faults": tuple(more)})})
-    elif not (any(rows.any() for rows, _ in changes.values()) or (seen.history and seen.history.worst_lines)):
+    elif not (any(rows.any() for rows, _ in changes.values()) or changes_others):
         return None
     worst = ledger.assign(**{name: ledger[name].mask(rows, value) for name, (rows, value) in changes.items()})
     undated = worst["created"].isna() & (worst["class"] == rules.FAULT)
@@ -210,5 +227,6 @@ def at_worst(seen: Observation) -> Observation | None:
         ledger=worst,
         testing=again.testing,
         other_versions=others,
+        also_open=also_open,
         history=seen.history and seen.history.at_worst(),
     )

@@ -49,7 +49,7 @@ def backlog_sentence(result: Result) -> str:
     if not (result.glide and result.estimate and result.data):
         return ""
     horizon = coming(result.clock, result.estimate.horizon)
-    said = {"count": number(result.data.open_faults), "faults": faults(result.backlog), "coming": horizon}
+    said = {"count": number(result.metrics["open-faults"].value), "faults": faults(result.backlog), "coming": horizon}
     parts = [_("Open now: {count}. At the end of {coming}, expect {faults}.", **said)]
     if (severe := result.segments.severe) and severe.backlog.upper:
         parts.append(_("Severe among them: {faults}.", faults=faults(severe.backlog)))

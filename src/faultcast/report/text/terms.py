@@ -1,6 +1,6 @@
 """The words and titles that a result holds in English, in the current language."""
 
-from faultcast.core.text.formatting import title, units
+from faultcast.core.text.formatting import title, units, with_noun
 from faultcast.core.text.i18n import _, marked, term
 from faultcast.settings.metric_catalogue import spoken
 
@@ -44,6 +44,10 @@ WORDS = (
 
 def unit(english: str) -> str:
     """Translate the unit of a metric."""
+    if english == "times the usual":
+        return _("times the usual")
+    if english.startswith("in "):
+        return _("in {duration}", duration=with_noun(int(english.split()[1]), "day"))
     if english.startswith("per "):
         return _("per {unit}", unit=term(english.removeprefix("per ")))
     return english and units(english.removesuffix("s"))
