@@ -111,7 +111,7 @@ class Method:
             counting=self.tracker.counting,
             residual_of=self.tracker.residual,
             branched=ages((seen.repository.branched if seen.repository else {}) | product.branched),
-            released=ages(seen.released),
+            released=ages({**seen.released, **product.released}),
             code=seen.code,
             new_since=product.new_since,
             epoch_week=(seen.calendar[-1] - datetime(1970, 1, 1)) / timedelta(weeks=1),
