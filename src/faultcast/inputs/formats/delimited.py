@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
+import numpy as np
 import pandas as pd
 
 from faultcast.core.errors import InputError
@@ -15,6 +16,7 @@ from faultcast.core.text.causes import Cause, because
 from faultcast.inputs.tables.column_names import KNOWN_HEADERS
 from faultcast.inputs.tables.documents import as_text
 from faultcast.inputs.tables.table import (
+    LONGEST_DATE,
     MOST_FIELDS,
     NO_HEADER,
     SAMPLE_ROWS,
@@ -29,6 +31,7 @@ from faultcast.inputs.tables.table import (
     numbered_names,
     of_body,
     split_unit,
+    unpacked,
 )
 from faultcast.inputs.vocabulary import fold
 
@@ -123,7 +126,7 @@ def read_delimited(content: bytes, extra: Sequence[str], warnings: list[Cause]) 
     body = start + header_rows
     offset = _offset_of_row(head, separator, start)
 
-    def load(columns: Sequence[int]) -> dict[int, Cells]:
+    def load(columns: Sequence[int], packed: Sequence[int] = ()) -> dict[int, Cells]:
         stream = io.BytesIO(content)
         stream.seek(offset)
         try:
@@ -133,19 +136,24 @@ def read_delimited(content: bytes, extra: Sequence[str], warnings: list[Cause]) 
                 header=None,
                 # With every column read, the parser also refuses a row that is too long.
                 usecols=None if len(columns) == len(header) else list(columns),
-                dtype=object,
+                dtype={column: np.dtype(f"S{LONGEST_DATE}" if column in packed else object) for column in columns},
                 na_filter=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,
             )
         except pd.errors.ParserError as error:
             raise InputError(_explain(str(error), start, separator)) from None
-        return {column: frame[column].to_numpy()[header_rows:] for column in columns}
+        cells = {column: frame[column].to_numpy()[header_rows:] for column in columns}
+        for column in packed:
+            dates = np.asarray(cells[column], f"S{LONGEST_DATE}")
+            cells[column] = dates if dates.view(np.uint8).max(initial=0) < 128 else unpacked(dates)
+        return cells
 
     sample = head_rows(separator, body + SAMPLE_ROWS)[body:]
     if _ends_within_a_row(content, separator, len(header), sample):
         warnings.append(because("export-cut"))
-    return Table(header, load, body + 1, separator=separator, head=sample, layout=None if header_rows else NO_HEADER)
+    layout = None if header_rows else NO_HEADER
+    return Table(header, load, body + 1, separator=separator, head=sample, layout=layout, load_packed=load)
 
 
 def _unwrapped(content: bytes, header: list[str], separator: str) -> bytes:
@@ -159,7 +167,7 @@ def _unwrapped(content: bytes, header: list[str], separator: str) -> bytes:
         is_row = len(next(csv.reader([row.decode(errors="replace")], delimiter=separator), ())) == len(header)
         return b"\n" + row if is_row else found[0]
 
-    if len(header) < 3 or not (content.startswith(b'"') or WHOLE_ROW.search(content)):
+    if len(header) < 3 or not re.search(rb'"(?![^;\r\n])', content):
         return content
     fixed = WHOLE_ROW.sub(inner, b"\n" + content)[1:]
     return content if len(fixed) == len(content) else fixed

@@ -1,6 +1,7 @@
 """Which of a table's columns holds each field of a record, and that field's cells."""
 
 import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -203,7 +204,11 @@ def _known_columns(field: str, groups: list[list[int]], sample: list[Cells]) -> 
 
 def load_cells(table: Table, columns: ColumnPlaces, *, with_titles: bool) -> dict[str, Cells]:
     wanted = {name: group for name, group in columns.items() if with_titles or name != "title"}
-    loaded = table.load(sorted({column for group in wanted.values() for column in group}))
+    uses = Counter(column for group in wanted.values() for column in group)
+    dates = [group[0] for name in DATED if len(group := wanted.get(name, [])) == 1 == uses[group[0]]]
+    # Dates in other scripts are longer as bytes, and could be cut.
+    dates = [c for c in dates if all("".join(row[c : c + 1]).isascii() for row in table.head or ())]
+    loaded = table.load_packed(sorted(uses), dates) if table.load_packed else table.load(sorted(uses))
     cells = {name: _combined(name, [loaded[column] for column in group]) for name, group in wanted.items()}
     for name in cells.keys() & {"pull_request", "duplicate_of", "moved_to"}:
         cells[name] = np.where(_says_no(cells[name]), "", cells[name])

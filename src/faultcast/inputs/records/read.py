@@ -17,7 +17,7 @@ from faultcast.inputs.records.columns import NAME_CREATED, WIDEST_SHEET, find_co
 from faultcast.inputs.tables.column_names import COLUMNS, TABLE, Dialect, recognise
 from faultcast.inputs.tables.dates import NEVER, DateColumn, Moments, decide_order, from_utc
 from faultcast.inputs.tables.export import Export
-from faultcast.inputs.tables.table import Cells, Table
+from faultcast.inputs.tables.table import Cells, Table, unpacked
 from faultcast.inputs.vocabulary import NO_VALUE, fold, words
 from faultcast.settings.source import DateOrder, Source
 
@@ -28,7 +28,7 @@ EVENTS = ("created", "updated", "resolved")
 DATES = (*EVENTS, "introduced")
 # Read as a spreadsheet's day, a build number such as 10234 would lie before this.
 EARLIEST_ORIGIN, MOST_UNREAD = np.datetime64("1975-01-01"), 0.05
-LONGEST_GAP, SLACK, MOST_ABSURD = pd.Timedelta(days=3653), pd.Timedelta(days=2), 0.05
+LONGEST_GAP, SLACK, MOST_ABSURD = np.timedelta64(3653, "D"), np.timedelta64(2, "D"), 0.05
 
 
 def _repeated(frame: pd.DataFrame) -> NDArray[np.bool_]:
@@ -56,6 +56,10 @@ def read_records(table: Table, source: Source, warnings: list[Cause], dialect: D
     columns = find_columns(table, dialect, source, warnings)
     cells = load_cells(table, columns, with_titles=source.titles)
     moments, created = _dates(table, columns, cells, source)
+    as_loaded, cells = (
+        cells,
+        cells | {name: _where_unread(cells[name], moments[name], moments["created"]) for name in moments},
+    )
     is_record = _record_rows(table, columns, cells, moments["created"], warnings)
     size = int(is_record.sum())
     if not size:
@@ -77,7 +81,7 @@ def read_records(table: Table, source: Source, warnings: list[Cause], dialect: D
     frame["repeated"] = "id" in cells and _repeated(frame)
     if frame["repeated"].any():
         # A tracker never reuses an id, so its hundreds of other columns need not be loaded.
-        compared = table.load(range(len(table.header))).values() if dialect is TABLE else cells.values()
+        compared = table.load(range(len(table.header))).values() if dialect is TABLE else as_loaded.values()
         if unlike := _unlike_copies(frame, (column[kept] for column in compared)):
             listed = first_few((table.first_row + np.flatnonzero(is_record)[unlike]).tolist())
             warnings.append(because("unlike-copies", row=table.row_word, listed=listed))
@@ -118,6 +122,16 @@ def _dates(
         is_settled = source.date_order or any(s.unordered for column in parsed.values() for s in column.spellings)
         moments["introduced"] = _origins(cells["introduced"], order if is_settled else None, zone)
     return moments, parsed["created"]
+
+
+def _where_unread(cells: Cells, moments: Moments, created: Moments) -> Cells:
+    """Unpack only the dates that a message or the search for footers may need, and leave the others empty."""
+    if cells.dtype.kind != "S":
+        return cells
+    rows = (cells != b"") & (np.isnat(moments) | np.isnat(created))
+    texts = np.full(len(cells), "", object)
+    texts[rows] = unpacked(cells[rows])
+    return texts
 
 
 def _unreadable_dates(field: str, cells: Cells, moments: Moments, place: Callable[[int], Cause]) -> Iterator[Cause]:
@@ -200,11 +214,12 @@ def _fix_absurd_dates(frame: pd.DataFrame, warnings: list[Cause]) -> None:
     """Take out the few dates in the future, or ten years before all others. One of them would bend the trend."""
     created = frame["created"].dropna()
     allowed = min(max(int(MOST_ABSURD * len(created)), 1), (len(created) - 1) // 3)
-    oldest = np.sort(np.partition(created.to_numpy(), allowed)[: allowed + 1])
+    seconds = created.to_numpy("datetime64[s]").view(np.int64)
+    oldest = np.sort(np.partition(seconds, allowed)[: allowed + 1]).view("datetime64[s]")
     first = oldest[np.flatnonzero(np.diff(oldest) > LONGEST_GAP).max(initial=-1) + 1]
     # Where many dates lie in the future, it is the source that is wrong, and its own alert says so.
-    last = pd.Timestamp.now() + SLACK
-    last = last if (created > last).sum() <= allowed else pd.Timestamp.max
+    last = np.datetime64(datetime.now(), "s") + SLACK
+    last = last if (created > last).sum() <= allowed else np.datetime64("9999", "s")
     for field in ("created", "updated", "resolved"):
         floor = first if field == "created" else first - LONGEST_GAP
         if (absurd := (frame[field] < floor) | (frame[field] > last)).any():

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from faultcast.core.errors import InputError
-from faultcast.inputs.tables.table import HALF_WIDTH, SAMPLE_ROWS
+from faultcast.inputs.tables.table import HALF_WIDTH, LONGEST_DATE, SAMPLE_ROWS, unpacked
 from faultcast.inputs.vocabulary import fold, words
 from faultcast.settings.source import DateOrder
 
@@ -37,8 +37,7 @@ ZONE_HOURS |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8,
 Moments = NDArray[np.datetime64]
 Integers = NDArray[np.int64]
 
-LONGEST, MID_MONTH = 48, 15
-MOST_SPELLINGS = 5000
+MID_MONTH, MOST_SPELLINGS = 15, 5000
 ORDERS: dict[DateOrder, tuple[str, str, str]] = {
     "dmy": ("day", "month", "year"),
     "mdy": ("month", "day", "year"),
@@ -199,15 +198,15 @@ class DateColumn:
             self._add(np.asarray(rows), codes, numbers_are_dates)
 
     def _add(self, rows: NDArray[np.intp], codes: NDArray[Any], numbers_are_dates: bool) -> None:
-        text = self.cells[rows[0]]
+        text = unpacked(self.cells[rows[:1]])[0]
         number = re.fullmatch(r"\s*([0-9]+)([.,][0-9]+)?\s*", text)
         if number and len(number[1]) in EPOCHS and numbers_are_dates:
             origin, step = EPOCHS[len(number[1])]
-            amounts = np.array([float(cell.replace(",", ".")) for cell in self.cells[rows]])
+            amounts = np.array([float(cell.replace(",", ".")) for cell in unpacked(self.cells[rows])])
             moments = np.datetime64(origin, "s") + np.round(amounts * step).astype(np.int64)
             self._numbers.append((rows, moments, step <= 1))
             self.has_clock |= step <= 1 or bool(number[2])
-        elif 0 < len(text) < LONGEST and (layout := find_layout(text) or self._month_layout(text)):
+        elif 0 < len(text) < LONGEST_DATE and (layout := find_layout(text) or self._month_layout(text)):
             digits = codes[rows]
             parts = {
                 name: (digits[:, start:end].astype(np.int64) - 48) @ 10 ** np.arange(end - start - 1, -1, -1)
@@ -250,7 +249,8 @@ def from_utc(moments: Moments, zone: str) -> Moments:
 
 
 def _code_points(cells: NDArray[Any]) -> NDArray[Any]:
-    width = 8 * math.ceil(min(max(map(len, cells), default=0), LONGEST) / 8) or 8
+    longest = np.char.str_len(cells).max(initial=0) if cells.dtype.kind == "S" else max(map(len, cells), default=0)
+    width = 8 * math.ceil(min(longest, LONGEST_DATE) / 8) or 8
     try:
         return cells.astype(f"S{width}").view(np.uint8).reshape(len(cells), width)
     except UnicodeEncodeError:
@@ -258,10 +258,10 @@ def _code_points(cells: NDArray[Any]) -> NDArray[Any]:
 
 
 def _shapes(codes: NDArray[Any]) -> NDArray[np.uint64]:
-    """Hash each row with its digits as zeros, eight bytes at a time."""
+    """Hash each row with its digits as nines, eight bytes at a time."""
     values = codes - 48  # What lies below "0" wraps round.
     shapes = np.zeros(len(codes), np.uint64)
-    for word in np.where(values > 9, values, 0).view(np.uint64).T:
+    for word in np.maximum(values, 9).view(np.uint64).T:
         shapes = (shapes ^ word) * np.uint64(0x9E3779B97F4A7C15)
         shapes ^= shapes >> np.uint64(32)
     return shapes
@@ -290,7 +290,7 @@ def decide_order(columns: Mapping[str, DateColumn]) -> DateOrder:
     if fitting and all((readings[order] == readings[fitting[0]])[telling].all() for order in fitting):
         return fitting[0]
 
-    texts = np.concatenate([column.cells[spelling.rows] for _, column, spelling in open_ended])
+    texts = np.concatenate([unpacked(column.cells[spelling.rows]) for _, column, spelling in open_ended])
     if fitting:
         example = texts[np.argmax((readings[fitting[0]] != readings[fitting[-1]]) & telling)]
         cause = f"'{example}' could be read as {' or '.join(fitting)}, and no other date settles it"

@@ -19,7 +19,7 @@ Cells = NDArray[Any]
 # Joins the values of a field that has several; no tracker lets it into a name.
 JOINT = "\x1f"
 NO_HEADER = "no header"
-TITLE_ROWS, SAMPLE_ROWS, MOST_FIELDS = 30, 200, 100
+TITLE_ROWS, SAMPLE_ROWS, MOST_FIELDS, LONGEST_DATE = 30, 200, 100, 48
 # Japanese and Chinese keyboards type digits and their punctuation at full width.
 HALF_WIDTH = str.maketrans("０１２３４５６７８９，．／：－＋", "0123456789,./:-+")
 FIGURE = re.compile(r"\s*[-+]?\.?\d[-+\d.,/:eET\s年月日년월일]*")
@@ -39,6 +39,8 @@ class Table:
     layout: str | None = None
     """The classic format that gave the columns their names, or NO_HEADER."""
     warnings: tuple[Cause, ...] = ()
+    load_packed: Callable[[Sequence[int], Sequence[int]], dict[int, Cells]] | None = None
+    """Like `load`, but it may give the second list's columns as bytes, which halves the time for a million dates."""
 
     def sample(self) -> list[Cells]:
         """Give the first cells of each column."""
@@ -58,6 +60,10 @@ class Table:
         if name and not found:
             raise InputError(f"there is no column '{name}' (source.columns.{key}). {suggest(name, self.header)}")
         return found
+
+
+def unpacked(cells: Cells) -> Cells:
+    return np.array([cell.decode(errors="ignore") for cell in cells], object) if cells.dtype.kind == "S" else cells
 
 
 def split_unit(name: str) -> tuple[str, str]:
