@@ -119,7 +119,11 @@ class Lexicon:
             return UNSTATED
         # In scripts without spaces, the last word names the kind: 产品需求 is a requirement.
         endings = () if word.isascii() else (part for part in parts(cell) if word.endswith(part))
-        return UNKNOWN if {word, self.word(_unscoped(cell)), *endings}.isdisjoint(vocabulary.NOT_DEFECT) else NOT_DEFECT
+        return (
+            UNKNOWN
+            if {word, word.removesuffix("s"), self.word(_unscoped(cell)), *endings}.isdisjoint(vocabulary.NOT_DEFECT)
+            else NOT_DEFECT
+        )
 
     def label(self, label: str) -> str:
         """Read a label's meaning. Most labels name a topic, and mean nothing to the count."""

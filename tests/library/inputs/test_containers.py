@@ -3,9 +3,9 @@ import io
 import json
 import zipfile
 
-import openpyxl
 import pytest
 from support.files import write
+from support.workbooks import workbook
 
 import faultcast
 from faultcast import InputError
@@ -57,17 +57,6 @@ def zipped(members, method=zipfile.ZIP_DEFLATED):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", method) as archive:
         for name, content in members.items():
             archive.writestr(name, as_bytes(content))
-    return buffer.getvalue()
-
-
-def workbook(sheets, hidden=()):
-    book = openpyxl.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        sheet.sheet_state = "hidden" if name in hidden else "visible"
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer := io.BytesIO())
     return buffer.getvalue()
 
 

@@ -3,9 +3,9 @@ import re
 import zipfile
 from datetime import date, datetime
 
-import openpyxl
 import pytest
 from support.files import outside, write
+from support.workbooks import workbook
 
 import faultcast
 from faultcast import InputError
@@ -77,14 +77,8 @@ def test_github_json_and_json_lines(tmp_path):
 
 
 def test_a_workbook_with_sfrat_sheets(tmp_path):
-    book = openpyxl.Workbook()
     sheets = {"times": [["FT", "FN", "IF"], [3, 1, 3], [8, 2, 5]], "counts": [["CFC", "T", "FC"], [4, 1, 4], [6, 2, 2]]}
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path := tmp_path / "book.xlsx")
+    path = write(tmp_path / "book.xlsx", workbook(sheets))
     assert faultcast.read(path, sheet="times").times.tolist() == [3, 8]
     assert faultcast.read(path, sheet="counts").counts.tolist() == [4, 2]
     with pytest.raises(InputError, match="sheet"):

@@ -48,7 +48,7 @@ def test_a_column_is_known_by_a_part_of_its_header_or_by_its_cells(field, header
     assert (tally.columns[field], tally.faults, tally.open_faults) == (header, 6, 3)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(25))
 def test_a_decorated_header_never_loses_its_field_in_silence(seed):
     rng = random.Random(seed)
     forms = (

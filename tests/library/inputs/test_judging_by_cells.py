@@ -3,10 +3,10 @@
 import json
 import random
 
-import openpyxl
 import pandas as pd
 import pytest
 from support.files import write
+from support.workbooks import workbook
 
 from faultcast import InputError, inspect
 
@@ -22,15 +22,8 @@ def log(header, cells, **others):
     return pd.DataFrame({"Created": DAYS, "Title": list("abcdef"), header: cells.split(",")} | others)
 
 
-def workbook(tmp_path, sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path := tmp_path / "book.xlsx")
-    return path
+def book(tmp_path, sheets):
+    return write(tmp_path / "book.xlsx", workbook(sheets))
 
 
 def warned(tally, name):
@@ -45,6 +38,7 @@ def warned(tally, name):
         "버그,개선,서버버그,기능개선,UI 버그,결함",
         "画面不具合,要望,バグ,追加要望,帳票バグ,不具合",
         "前端bug,产品需求,后端BUG,体验优化,功能缺陷,iOS端Bug",
+        "Bugs,Features,Bug Report,Change Requests,Defects,Bugs",
         "Ошибка,Задача,Баг,Улучшение,Дефект,Ошибка",
     ],
 )
@@ -77,6 +71,7 @@ def test_components_stay_components():
         ("Исправлено", "да,нет,да,да,нет,да"),
         ("是否已解决", "是,否,是,是,否,是"),
         ("조치 여부", "O,X,O,O,X,O"),
+        ("Status", "✔,✘,✔,✔,,✔"),
         ("対応", "○,×,○,○,△,○"),
         ("進捗", "改修済,調査中,対処済み,完,未対処,済"),
         ("備考欄", "済,,済,済,,済"),
@@ -123,6 +118,12 @@ def test_the_day_on_which_work_ended_is_not_the_day_of_the_report(header, has_op
         inspect(table)
 
 
+@pytest.mark.parametrize("header", ["Delivered on", "解决日", "处理时间", "Date terminée"])
+def test_a_word_for_done_in_its_header_marks_such_a_day(header):
+    with pytest.raises(InputError, match="no column is plainly the creation date"):
+        inspect(log("Owner", "a,b,c,a,b,c").rename(columns={"Created": header}))
+
+
 @pytest.mark.parametrize(
     ("name", "other"),
     [
@@ -139,35 +140,35 @@ def test_the_day_on_which_work_ended_is_not_the_day_of_the_report(header, has_op
     ],
 )
 def test_the_sheet_of_defects_is_read_and_any_other_with_records_is_named(tmp_path, name, other):
-    tally = inspect(workbook(tmp_path, {name: other, "Sheet2": DEFECTS}))
+    tally = inspect(book(tmp_path, {name: other, "Sheet2": DEFECTS}))
     assert (tally.faults, tally.open_faults) == (6, 4)
     assert warned(tally, "sheets-passed") == ([{"read": "Sheet2", "passed": name}] if name == "Tests" else [])
 
 
 def test_a_revision_history_never_stands_in_for_undated_defects(tmp_path):
     with pytest.raises(InputError, match="creation date"):
-        inspect(workbook(tmp_path, {"History": REVISIONS, "Defects": [row[:-1] for row in DEFECTS]}))
+        inspect(book(tmp_path, {"History": REVISIONS, "Defects": [row[:-1] for row in DEFECTS]}))
 
 
 def test_a_revision_history_never_stands_in_for_counts(tmp_path):
-    assert inspect(workbook(tmp_path, {"History": REVISIONS, "Data": [["Week", "Count"], [1, 9], [2, 4]]})).faults == 13
+    assert inspect(book(tmp_path, {"History": REVISIONS, "Data": [["Week", "Count"], [1, 9], [2, 4]]})).faults == 13
 
 
 def test_two_sheets_of_defects_are_refused(tmp_path):
     with pytest.raises(InputError, match="several sheets"):
-        inspect(workbook(tmp_path, {"Open bugs": DEFECTS, "Archive": [row[-2:] for row in DEFECTS]}))
+        inspect(book(tmp_path, {"Open bugs": DEFECTS, "Archive": [row[-2:] for row in DEFECTS]}))
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_sheet_with_a_column_for_each_defect(tmp_path, seed):
     rng = random.Random(seed)
     names = rng.choice(
-        [DEFECTS[0], ["番号", "件名", "重要度", "状態", "発見日"], ["No", "Text", "Priority", "State", "Date"]]
+        [DEFECTS[0], ["番号", "件名", "重要度", "状態", "発見日"], ["No", "Text", "How bad", "Stand", "Seen on"]]
     )
     rows = [[""] * (seed % 2) + list(row) for row in zip(names, *DEFECTS[1:], strict=True)]
     rows = [["Defect report"], []][: seed % 3] + rng.sample(rows, len(rows))
     text = "\n".join(rng.choice(",;\t").join(row) for row in rows).translate({ord(s): ",;\t"[seed % 3] for s in ",;\t"})
-    for path in (workbook(tmp_path, {"History": REVISIONS, "Log": rows}), write(tmp_path / "log.csv", text)):
+    for path in (book(tmp_path, {"History": REVISIONS, "Log": rows}), write(tmp_path / "log.csv", text)):
         tally = inspect(path)
         assert (tally.faults, tally.open_faults, str(tally.last)) == (6, 4, DAYS[-1])
 
@@ -199,10 +200,19 @@ def test_a_trello_board(tmp_path):
     assert (str(tally.first), str(tally.last)) == (DAYS[0], DAYS[4])
 
 
-@pytest.mark.parametrize("text", ["[6, 9, 4]", "[\n 1.5,\n 2\n]\n", "[[1, 6], [2, 9]]", json.dumps(DAYS)])
-def test_a_bare_json_list_has_no_header(tmp_path, text):
-    with pytest.raises(InputError, match="it has no header"):
-        inspect(write(tmp_path / "list.json", text))
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        *((text, "it has no header") for text in ("[6, 9, 4]", "[\n 1.5\n]\n", "[[1, 6], [2, 9]]", json.dumps(DAYS))),
+        ('{"unit": "hour", "data": [6, 9, 4]}', "it has no header"),
+        ("".join(f"B-{n},A fault,{day},Open\n" for n, day in enumerate(DAYS)), "it has no header"),
+        ('{"message": "Bad credentials", "status": "401"}', "server reported an error .'Bad credentials"),
+        ("version https://example.invalid/spec/v1\noid sha256:0a1b\nsize 9\n", "Git LFS pointer"),
+    ],
+)
+def test_a_refusal_names_the_true_cause(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        inspect(write(tmp_path / "export", text))
 
 
 @pytest.mark.parametrize("data", [[["time", "count"], [1, 6], [2, 9]], {"time": [1, 2], "count": [6, 9]}])

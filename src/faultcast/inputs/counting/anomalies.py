@@ -15,6 +15,8 @@ from faultcast.inputs.records.read import named
 LATELY, LEAST_FAULTS, LEAST_DAYS, FACTOR = timedelta(days=14), 15, 10, 4
 # An import may take some days, and may follow a few trial tickets. It is compared with the days after it.
 LEAST_IMPORTED, IMPORT_DAYS, MOST_BEFORE, DAYS_COMPARED = 20, 14, 0.1, 56
+# A test of a few days may well find most of its faults on the first.
+WEEK, MOST_IN_SHORT_TEST = timedelta(weeks=1), 100
 # Until then, too little has come since an import to give the pace.
 SETTLED = timedelta(weeks=26)
 # If this many are expected to be open, the chance that none is comes to under 2%.
@@ -27,7 +29,7 @@ def imported_rows(created: "pd.Series[pd.Timestamp]", end: datetime) -> Mask:
     """Mark the records of an import that the tracker begins with: first days far busier than any that follow."""
     seen = (created <= end).to_numpy()
     imported = np.zeros(len(seen), bool)
-    if seen.sum() < LEAST_IMPORTED:
+    if seen.sum() < LEAST_IMPORTED or (end - created.min() < WEEK and seen.sum() < MOST_IN_SHORT_TEST):
         return imported
     days = created.to_numpy("datetime64[s]")[seen].view(np.int64) // 86_400
     sizes = np.bincount(days := days - days.min())

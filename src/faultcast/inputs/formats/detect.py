@@ -89,6 +89,8 @@ def read_table(content: bytes, source: Source, warnings: list[Cause]) -> Table:
         return read_workbook(content, source.sheet, named)
     if content.startswith(b"%PDF"):
         raise InputError("this is a PDF. Give the export itself: CSV, JSON, XML or xlsx.")
+    if re.match(rb"version \S+\noid sha256:", content):
+        raise InputError("this is a Git LFS pointer. Fetch the file itself with `git lfs pull`.")
     if content.startswith(OTHER_ARCHIVES) or content[257:263] in (b"ustar\0", b"ustar "):
         raise InputError("this archive is neither a zip nor a gzip of one file. Unpack it, and give the export itself.")
     content = to_utf8(content, source.encoding, warnings).removesuffix(b"\x1a")

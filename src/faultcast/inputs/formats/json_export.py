@@ -33,16 +33,18 @@ ASIDES = re.compile(
 ISSUE_FIELDS = ("status", "type", "severity", "resolution", "labels")
 DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\w{1,4}[-/.]\d{4}|\d\d?/\w{1,4}/\d\d")
 NEXT_PAGE = re.compile(r"(?i)(@odata\.)?next_?(page|collection)?_?(link|url|token|cursor)?|has_?(more|next)")
+ERROR_KEYS = {"message", "error", "errorMessages", "error_description", "documentation_url", "status", "code"}
+SERVER_ERROR = "the server reported an error ({}) in place of the records. Fix that, and export again."
 SAMPLE = 20
 
 
 def read_json(text: str, extra: Sequence[str], warnings: list[Cause]) -> Table:
     values = list(_json_values(text))
+    _check_for_errors(values, warnings)
     if is_board(values[0]):
         return from_documents([card for board in values for card in cards_of(board)])
     if rows := _plain_rows(values if len(values) > 1 else values[0]):
         return from_rows(rows, extra)
-    _check_for_errors(values, warnings)
     pages = [value for value in values if page_list(value) is not None]
     root = values[0]
     if len(values) > 1 or isinstance(root, list):
@@ -67,8 +69,13 @@ def read_json(text: str, extra: Sequence[str], warnings: list[Cause]) -> Table:
 def _plain_rows(root: Any) -> list[list[str]]:
     """Give the rows of a document with no records in it: a list of values, a list of rows, or named columns."""
     if isinstance(root, dict):
-        is_columns = all(isinstance(column, list) and len(column) > 1 for column in root.values())
-        root = list(zip_longest(*([name, *column] for name, column in root.items()))) if is_columns else None
+        columns = {name: value for name, value in root.items() if isinstance(value, list) and len(value) > 1}
+        if len(columns) < len(root) and (
+            is_dated(root) or not all(isinstance(c[0], int | float) for c in columns.values())
+        ):
+            return []
+        # "data" and "values" are no header.
+        root = root[key] if (key := page_list(root)) else list(zip_longest(*([n, *c] for n, c in columns.items())))
     rows = [row if isinstance(row, list | tuple) else [row] for row in root] if isinstance(root, list) else []
     if any(isinstance(cell, dict | list) for row in rows for cell in row) or not any(rows):
         return []
@@ -76,7 +83,9 @@ def _plain_rows(root: Any) -> list[list[str]]:
 
 
 def _check_for_errors(values: list[Any], warnings: list[Cause]) -> None:
-    """Warn of or refuse a failure that GraphQL gives inside its answer, beside whatever it could still fetch."""
+    """Warn of or refuse a saved error. GraphQL gives one inside its answer, beside whatever it could still fetch."""
+    if isinstance(root := values[0], dict) and root and root.keys() <= ERROR_KEYS:
+        raise InputError(SERVER_ERROR.format(repr(as_text(next(iter(root.values())))[:200])))
     answers = values[0] if len(values) == 1 and isinstance(values[0], list) else values
     for answer in answers:
         errors = member(answer, "errors")
@@ -85,9 +94,7 @@ def _check_for_errors(values: list[Any], warnings: list[Cause]) -> None:
         if is_answer and (message := member(errors[0], "message")) and not is_dated(errors[0]):
             said = repr(as_text(message)[:200])
             if len(answers) == 1 and not answer.get("data"):
-                raise InputError(
-                    f"the server reported an error ({said}) in place of the records. Fix that, and export again."
-                )
+                raise InputError(SERVER_ERROR.format(said))
             warnings.append(because("server-error", message=said))
             return
 

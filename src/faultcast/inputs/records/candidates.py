@@ -83,6 +83,13 @@ class Candidate:
         """Tell whether the column answers yes or no to a header such as "Fixed?"."""
         return bool(meaning_of_yes(self.name)) and self.share(lambda cell: answer(cell) is not None) > 0.5
 
+    @property
+    def names_another_day(self) -> bool:
+        """Tell whether the header is that of a plan, an edit or an ending, and so not of the day of the report."""
+        return any(part in fold(self.name) for part in OTHER_DATES) or any(
+            map(meaning_of_yes, parts(self.name) - {"open"})
+        )
+
     @cached_property
     def statuses(self) -> list[str]:
         return [WORDS.status(word) for word in as_statuses(self.name, self.sample)]
@@ -163,11 +170,10 @@ def _read(field: str, cell: str) -> str:
 
 
 def as_statuses(header: str, cells: Cells) -> Cells:
-    """Turn yes and no under a header such as "Fixed?" into statuses. Any other cell stays as it is."""
-    if not (yes := meaning_of_yes(header)):
-        return cells
-    meant = {True: yes, False: CLOSED if yes == OPEN else OPEN, None: None}
-    answers = {cell: answer(cell) for cell in set(cells)}
-    if True in answers.values():  # Beside a yes, a cross is a no. Alone it may be a tick.
+    """Turn ticks and crosses into statuses, and under a header such as "Fixed?" yes and no too."""
+    yes = meaning_of_yes(header)
+    answers = {cell: said for cell in set(cells) if (yes or not fold(cell)) and (said := answer(cell)) is not None}
+    if yes and True in answers.values():  # Beside a yes, an x is a no. Alone it may be a tick.
         answers |= dict.fromkeys("xXｘＸ", False)
-    return np.array([meant[answers[cell]] or cell for cell in cells], object)
+    meant = {True: yes or CLOSED, False: CLOSED if yes == OPEN else OPEN}
+    return np.array([meant[answers[cell]] if cell in answers else cell for cell in cells], object) if answers else cells

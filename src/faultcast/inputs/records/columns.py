@@ -24,14 +24,13 @@ from faultcast.inputs.tables.column_names import (
     COLUMNS,
     FIELD_NAMES,
     FINDERS,
-    OTHER_DATES,
     SEVERAL_VALUES,
     TABLE,
     Dialect,
     find,
 )
 from faultcast.inputs.tables.dates import holds_dates
-from faultcast.inputs.tables.table import JOINT, SAMPLE_ROWS, Cells, Table
+from faultcast.inputs.tables.table import DAY, JOINT, SAMPLE_ROWS, Cells, Table
 from faultcast.inputs.vocabulary import fold, words
 from faultcast.settings.source import Source
 
@@ -254,12 +253,14 @@ def _only_date_column(choice: _Choice) -> int:
     versions = {column for name in ("versions", "fix_versions") for column in choice.places.get(name, ())}
     used = {column for group in choice.places.values() for column in group}
     dated = [column for column, cells in loaded.items() if column not in versions and holds_dates(cells)]
-    free = [c for c in dated if c not in used and not any(part in fold(table.header[c]) for part in OTHER_DATES)]
+    free = [c for c in dated if c not in used and not choice.columns[c].names_another_day]
+    if any(DAY.search(table.header[column]) for column in dated):
+        raise InputError("it has no header. Add a first row that names the columns, such as ID, Created and Status.")
     if status:
         # A date that only finished records have may be the day on which they were finished.
         free = [c for c in free if choice.columns[c].sample[~status.says(FIXED, CLOSED)].any()]
-    if dialect is TABLE and len(free) == 1 and not re.search(r"\d[-/.]\w+[-/.]\d", name := table.header[free[0]]):
-        choice.warnings.append(because("created-taken", column=name))
+    if dialect is TABLE and len(free) == 1:
+        choice.warnings.append(because("created-taken", column=table.header[free[0]]))
         return free[0]
     listed = ", ".join(f"'{table.header[column]}'" for column in dated)[:400]
     offer = f"These columns hold dates: {listed}. {NAME_CREATED}"

@@ -56,10 +56,8 @@ def read_records(table: Table, source: Source, warnings: list[Cause], dialect: D
     columns = find_columns(table, dialect, source, warnings)
     cells = load_cells(table, columns, with_titles=source.titles)
     moments, created = _dates(table, columns, cells, source)
-    as_loaded, cells = (
-        cells,
-        cells | {name: _where_unread(cells[name], moments[name], moments["created"]) for name in moments},
-    )
+    as_loaded = list(cells.values())
+    cells |= {name: _where_unread(cells[name], found, moments["created"]) for name, found in moments.items()}
     is_record = _record_rows(table, columns, cells, moments["created"], warnings)
     size = int(is_record.sum())
     if not size:
@@ -81,7 +79,7 @@ def read_records(table: Table, source: Source, warnings: list[Cause], dialect: D
     frame["repeated"] = "id" in cells and _repeated(frame)
     if frame["repeated"].any():
         # A tracker never reuses an id, so its hundreds of other columns need not be loaded.
-        compared = table.load(range(len(table.header))).values() if dialect is TABLE else as_loaded.values()
+        compared = table.load(range(len(table.header))).values() if dialect is TABLE else as_loaded
         if unlike := _unlike_copies(frame, (column[kept] for column in compared)):
             listed = first_few((table.first_row + np.flatnonzero(is_record)[unlike]).tolist())
             warnings.append(because("unlike-copies", row=table.row_word, listed=listed))
@@ -154,7 +152,7 @@ def _origins(cells: Cells, order: DateOrder | None, zone: str) -> Moments:
         moments = column.moments(order or decide_order({"": column}), zone)
     except InputError:
         return np.full(len(cells), NEVER)
-    return np.where(moments > EARLIEST_ORIGIN, moments, NEVER)
+    return np.where((moments > EARLIEST_ORIGIN) & (moments < np.datetime64("now") + SLACK), moments, NEVER)
 
 
 def _record_rows(

@@ -22,6 +22,7 @@ NO_HEADER = "no header"
 TITLE_ROWS, SAMPLE_ROWS, MOST_FIELDS, LONGEST_DATE = 30, 200, 100, 48
 # Japanese and Chinese keyboards type digits and their punctuation at full width.
 HALF_WIDTH = str.maketrans("０１２３４５６７８９，．／：－＋", "0123456789,./:-+")
+DAY = re.compile(r"\d[-/.년年] ?\w{1,9} ?[-/.월月] ?\d|\w,? (19|20)\d\d\b")
 FIGURE = re.compile(r"\s*[-+]?\.?\d[-+\d.,/:eET\s年月日년월일]*")
 
 
@@ -116,15 +117,20 @@ def fields_named(names: Iterable[str]) -> set[str]:
 
 
 def is_sideways(rows: Sequence[Sequence[str]]) -> bool:
-    """Tell whether the fields' names run down a column, so that each further column is a record."""
+    """Tell whether the fields' names run down a column, or the dates along a row, so that each column is a record."""
     if len(rows) > MOST_FIELDS:
         return False
-    filled = [[cell for cell in row if cell.strip()] for row in rows]
+    filled = [[cell for cell in row if cell.strip()][:SAMPLE_ROWS] for row in rows]
     widest = max(map(len, filled))
     # A block of titles, such as "Version, 1.0", is narrower than the table.
-    names = [cells[0] for cells in filled if len(cells) > max(widest / 2, 2)]
-    across = max(len(fields_named(cells[:SAMPLE_ROWS])) for cells in filled[:TITLE_ROWS])
-    return len(set(names)) == len(names) and len(fields_named(names)) > max(across, 2)
+    body = [cells for cells in filled if len(cells) > max(widest / 2, 2)]
+    names, across = [cells[0] for cells in body], max(len(fields_named(cells)) for cells in filled[:TITLE_ROWS])
+    if len(set(names)) < len(names) or len(names) < 3:
+        return False
+    dated = [cells for cells in body if all(map(DAY.search, cells[1:])) and not DAY.search(cells[0])]
+    # With figures alone below the dates, each column is a period.
+    worded = [cells for cells in body if not any(FIGURE.fullmatch(cell) or DAY.search(cell) for cell in cells)]
+    return len(fields_named(names)) > max(across, 2) or bool(worded and across < 3 and 0 < len(dated) < widest - 2)
 
 
 def from_rows(rows: Sequence[Sequence[str]], extra: Sequence[str]) -> Table:
