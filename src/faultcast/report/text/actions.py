@@ -79,6 +79,8 @@ def what_to_do(result: Result) -> list[str]:
     actions = [*(action for alert in firing for action in _to_meet(alert, result)), *_to_accept(result)]
     if result.escape_basis and result.escape_basis.wants_effort:
         actions.insert(0, _("Supply the test hours, which tell a weak test from clean code."))
+    if result.estimate and result.estimate.code and result.estimate.code.stale_weeks:
+        actions.insert(0, _("Update the clone: it lacks the latest fixes."))
     if result.ship and not actions and any(limit.met is False for limit in result.ship.limits):
         actions.append(_("Plan for a limit that will probably be broken on {day}.", day=day(result.ship.day)))
     return list(dict.fromkeys(actions))[:MOST_ACTIONS]
@@ -106,5 +108,7 @@ def _to_meet(alert: Alert, result: Result) -> Iterator[str]:
         # Only in one frozen program does each fault that is found leave one fewer in the figure.
         if result.estimate.development in (None, "frozen"):
             yield _("Hold the release, and keep testing.")
+        elif result.estimate.code and result.estimate.development != "release":
+            yield _("Merge less new code: time lowers the faults that remain, and more testing barely does.")
         else:
             yield _("Decide whether to accept the faults that remain: more testing will not lower their estimate.")

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from faultcast.analysis.result import Result
 from faultcast.core.text.formatting import number, unit_of
-from faultcast.core.text.i18n import _, term
-from faultcast.forecast.estimate import LatentInputs, MedianCurve
+from faultcast.core.text.i18n import _, prose, term
+from faultcast.forecast.estimate import CodeInputs, LatentInputs, MedianCurve
 from faultcast.report.text.blocks import TextTable
 from faultcast.report.text.fit_text import equations
 
@@ -25,8 +25,10 @@ def calculation(result: Result) -> TextTable | None:
         ]
         note = ""
     elif estimate.latent:
-        steps = list(_in_code(estimate.latent))
-        note = _("The reported median adds Poisson scatter, and is rounded. The 90% range is about R × exp(±1.645 σ).")
+        steps = list(_of_changes(estimate.code) if estimate.code else _in_code(estimate.latent))
+        steps += _with_curve(estimate.latent)
+        note = _("The reported median allows for Poisson scatter too, and is rounded.")
+        note = note if estimate.code else prose(note, _("The 90% range is about R × exp(±1.645 σ)."))
     elif estimate.curve:
         steps = list(_of_series(estimate.curve, result))
         note = _(
@@ -75,7 +77,26 @@ def _in_code(given: LatentInputs) -> Iterator[Step]:
     if given.new_weeks is not None:
         older = "" if given.previous_age is None else f" − W(a = {number(given.previous_age, DIGITS)})"
         yield _("The part that is new in this release line"), f"P × (W{older})", given.pace * given.new_weeks
+
+
+def _of_changes(code: CodeInputs) -> Iterator[Step]:
+    yield _("Faults found for each unit of change, in past quarters"), "r", code.rate
+    yield _("Each week's change, times the share of its faults to be found in three years"), "E", code.hidden
+    yield _("Weeks for which this product's faults lie hidden"), "W", code.hiding_weeks
+    yield _("The same by the curve of finding"), "C", code.curve_weeks
+    level = f"L = {number(code.factor, DIGITS)} × (W / C)^{number(code.power, DIGITS)}"
+    yield _("Correction for this product"), level, code.level
+    yield _("Residual faults, before rounding"), "R = r × E × L", code.rate * code.hidden * code.level
+    yield _("The part of E that is new code"), "N", code.hidden_new
+    yield _("Residual faults in new code"), "r × N × L", code.rate * code.hidden_new * code.level
+
+
+def _with_curve(given: LatentInputs) -> Iterator[Step]:
     if given.curve_median is not None:
         yield _("Median by the growth curve"), "G", given.curve_median
         both = f"{number(given.weight, DIGITS)} × R + {number(1 - given.weight, DIGITS)} × G"
-        yield _("Both together"), both, given.weight * total + (1 - given.weight) * given.curve_median
+        yield (
+            _("Both together"),
+            both,
+            given.weight * given.pace * given.weeks + (1 - given.weight) * given.curve_median,
+        )

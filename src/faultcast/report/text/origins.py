@@ -1,8 +1,9 @@
 """What a repository says of when and where faults came in."""
 
 from faultcast.analysis.result import Result
-from faultcast.core.text.formatting import number, percent, with_noun
+from faultcast.core.text.formatting import counted, number, percent, with_noun
 from faultcast.core.text.i18n import _, prose
+from faultcast.inputs.repository.facts import Folder
 from faultcast.report.text.blocks import TextTable
 
 LONGEST_NAME = 60
@@ -27,14 +28,20 @@ def origins_sentence(result: Result) -> str:
 
 
 def folder_table(result: Result) -> TextTable | None:
-    if not (result.repository and result.repository.folders):
-        return None
+    folders = result.repository.folders if result.repository else ()
     rows = [
-        (_shortened(each.name), number(each.faults), percent(each.share_of_faults), percent(each.share_of_code))
-        for each in result.repository.folders
+        (_shortened(each.name), _reason(each), percent(each.share_of_residual), percent(each.share_of_code))
+        for each in folders
+        if each.share_of_residual is not None
     ]
-    note = _("These folders had the most faults for their size, among the dated faults of the last three years.")
-    return TextTable((_("Folder"), _("Faults"), _("Share of faults"), _("Share of code")), rows, note)
+    header = _("Folder"), _("Why"), _("Share of unfound faults"), _("Share of code")
+    return TextTable(header, rows, words=2) if rows else None
+
+
+def _reason(folder: Folder) -> str:
+    if folder.reason == "fixes":
+        return counted("{n} recent fix", "{n} recent fixes", folder.faults)
+    return counted("{n} line written lately", "{n} lines written lately", folder.lines_changed)
 
 
 def _shortened(name: str) -> str:

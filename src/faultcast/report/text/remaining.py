@@ -1,19 +1,21 @@
 """The faults that remain: in the new code, in all of it, and why that moved."""
 
+import re
 from collections.abc import Iterator
 
 from faultcast.analysis.result import Result
-from faultcast.core.text.formatting import coming, counted, number, percent, span, when
+from faultcast.core.text.formatting import coming, counted, day, number, percent, span, when
 from faultcast.core.text.i18n import _, prose, term
 from faultcast.forecast.estimate import Estimate
 from faultcast.report.text import terms
-from faultcast.report.text.blocks import Answer, about, faults
+from faultcast.report.text.blocks import Answer, about, faults, shortened
 from faultcast.report.text.changes import why_moved
-from faultcast.report.text.wording import bounds_on, figure_of, is_supported, takes_new_code
+from faultcast.report.text.wording import bounds_on, figure_of, is_limited, is_supported, takes_new_code, times_usual
 from faultcast.settings.metric_catalogue import CATALOGUE
 
 WHOLE, NEW = "residual-faults", "new-residual-faults"
 LENDERS_SHOWN = 6
+ISO_DAY = re.compile(r"\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])")
 
 
 def leading_figures(result: Result) -> tuple[str, ...]:
@@ -33,17 +35,30 @@ def remaining(result: Result) -> Answer:
             detail = prose(detail, _("Taken at face value, the 90% range is {span}.", span=ends))
         return Answer(question, headline, detail, "unsure", key="remaining")
     headline, detail = about(residual, bounds_on(result, WHOLE)), ""
-    if estimate.in_code and result.residual_new.median is not None:
+    if estimate.in_code and result.residual_new.median is not None and result.residual_new != residual:
         headline = _("{about} in new code", about=about(result.residual_new, bounds_on(result, NEW)))
-        detail = _("In all the code: {faults}.", faults=figure_of(result, WHOLE))
+        detail = prose(
+            *_of_new_code(result, estimate), _("In all the code: {faults}.", faults=figure_of(result, WHOLE))
+        )
     elif estimate.development == "releases" and not estimate.in_code:
         question = _("How many faults remain in today's releases?")
     return Answer(question, headline, prose(detail, why_moved(result), *_grounds(result, estimate)), key="remaining")
 
 
+def _of_new_code(result: Result, estimate: Estimate) -> Iterator[str]:
+    yield "" if is_limited(result, f"{NEW}:times-usual") else times_usual(estimate.new_times_usual)
+    if (code := estimate.code) is None:
+        yield _("New means since the release line before.")
+        return
+    since = day(code.since) if ISO_DAY.fullmatch(code.since) else shortened(code.since)
+    yield _("New means since {since}.", since=since)
+    if not code.is_scored:
+        yield _("So short a stretch has not been scored.")
+
+
 def _grounds(result: Result, estimate: Estimate) -> Iterator[str]:
     if estimate.in_code:
-        yield _("The figure follows the tickets, not the code.")
+        yield "" if estimate.code else _("These estimates follow the tickets, not the code.")
         return
     assert result.data is not None
     yield counted("That is beyond the {n} found so far.", "That is beyond the {n} found so far.", result.data.faults)
