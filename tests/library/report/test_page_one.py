@@ -71,7 +71,7 @@ def test_page_one_has_under_200_words_outside_its_tables_and_no_estimate_twice(n
 
 def test_the_parts_come_in_the_order_of_a_leads_questions():
     assert [part.key for part in page_one(result_of("release"))] == ["limits", "today", "releases", "remaining"]
-    assert re.search(r"in new code\nIn all the code: ", lines("release"))
+    assert re.search(r"in new code\n.*Unfound in all the code: ", lines("release"))
 
 
 def test_testing_is_advised_only_where_it_lowers_the_figure():

@@ -110,6 +110,11 @@ def percent(share: float | None) -> str:
     return _("under 1%") if share < 0.01 else _("over 99%") if share > 0.99 else f"{share:.0%}"
 
 
+def exact_percent(share: float | None) -> str:
+    """Write a counted share, which unlike a chance can be none or all."""
+    return f"{share:.0%}" if share in (0, 1) else percent(share)
+
+
 def p_value(value: float | None) -> str:
     return NOTHING if value is None else _local("< 0.001" if value < 0.001 else f"{value:.3f}")
 

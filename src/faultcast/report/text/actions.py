@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from faultcast.analysis.limits.rules import Alert
 from faultcast.analysis.result import Result
-from faultcast.analysis.work_list import WorkList
-from faultcast.core.text.formatting import counted, day
-from faultcast.core.text.i18n import _, marked, prose
+from faultcast.analysis.work_list import WorkKind, WorkList
+from faultcast.core.text.formatting import counted, day, whole
+from faultcast.core.text.i18n import _, marked, prose, series
 from faultcast.report.text import shipping
 from faultcast.report.text.blocks import Answer, TextTable, shortened
 from faultcast.report.text.changes import since_last_run
@@ -24,30 +24,38 @@ KINDS = {
 
 
 def today(result: Result) -> Answer | None:
-    said = list(filter(None, (*what_to_do(result), *_work_in_brief(result), since_last_run(result))))
+    said = list(filter(None, (_new_severe(result), *what_to_do(result), _still_open(result))))
+    said = said or list(filter(None, [since_last_run(result)]))
     table = work_table(result.work) if result.work else None
     if not (said or table):
         return None
     return Answer(_("What needs someone today?"), "".join(said[:1]), prose(*said[1:]), table=table, key="today")
 
 
-def _work_in_brief(result: Result) -> Iterator[str]:
-    if (work := result.work) is None:
-        return
-    totals = {group.kind: group.total for group in work.groups}
-    if new := totals.get("new severe"):
-        yield counted(
-            "{n} severe fault is new since {day}.", "{n} severe faults are new since {day}.", new, day=day(work.since)
-        )
-    if (severe := result.segments.severe) and severe.open is not None and not is_limited(result, "open-faults:severe"):
-        if severe.open:
-            yield counted("{n} severe fault is open.", "{n} severe faults are open.", severe.open)
-        elif not result.is_doubtful:
-            yield _("No fault marked as severe is open.")
-    if reopened := totals.get("reopened"):
-        yield counted("{n} open fault was reopened.", "{n} open faults were reopened.", reopened)
-    if regressions := totals.get("regression"):
-        yield counted("{n} regression is open.", "{n} regressions are open.", regressions)
+def _total(result: Result, kind: WorkKind) -> int:
+    return sum(group.total for group in result.work.groups if group.kind == kind) if result.work else 0
+
+
+def _new_severe(result: Result) -> str:
+    if not (result.work and (new := _total(result, "new severe"))):
+        return ""
+    since = day(result.work.since)
+    return counted("{n} new severe fault since {day}.", "{n} new severe faults since {day}.", new, day=since)
+
+
+def _still_open(result: Result) -> str:
+    severe = (
+        None if is_limited(result, "open-faults:severe") or not result.segments.severe else result.segments.severe.open
+    )
+    reopened, regressions = _total(result, "reopened"), _total(result, "regression")
+    counts = [
+        _("{count} severe", count=whole(severe)) if severe else "",
+        _("{count} reopened", count=whole(reopened)) if reopened else "",
+        counted("{n} regression", "{n} regressions", regressions) if regressions else "",
+    ]
+    if any(counts):
+        return _("Still open: {listed}.", listed=series(filter(None, counts)))
+    return _("No open fault is marked as severe.") if severe == 0 and not result.is_doubtful else ""
 
 
 def work_table(work: WorkList) -> TextTable | None:
@@ -77,8 +85,8 @@ def what_to_do(result: Result) -> list[str]:
         return list(_to_accept(result))
     firing = sorted((alert for alert in result.alerts if alert.state == "firing"), key=lambda alert: alert.is_predicted)
     actions = [*(action for alert in firing for action in _to_meet(alert, result)), *_to_accept(result)]
-    if result.escape_basis and result.escape_basis.wants_effort:
-        actions.insert(0, _("Supply the test hours, which tell a weak test from clean code."))
+    if (basis := result.escape_basis) and basis.wants_effort and basis.doubt:
+        actions.insert(0, _("Supply the test hours."))
     if result.estimate and result.estimate.code and result.estimate.code.stale_weeks:
         actions.insert(0, _("Update the clone: it lacks the latest fixes."))
     if result.ship and not actions and any(limit.met is False for limit in result.ship.limits):
@@ -109,6 +117,6 @@ def _to_meet(alert: Alert, result: Result) -> Iterator[str]:
         if result.estimate.development in (None, "frozen"):
             yield _("Hold the release, and keep testing.")
         elif result.estimate.code and result.estimate.development != "release":
-            yield _("Merge less new code: time lowers the faults that remain, and more testing barely does.")
+            yield _("Merge less new code: testing barely lowers what remains.")
         else:
-            yield _("Decide whether to accept the faults that remain: more testing will not lower their estimate.")
+            yield _("Decide whether to accept what remains: testing will not lower the estimate.")

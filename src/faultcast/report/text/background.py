@@ -28,7 +28,7 @@ def background(result: Result) -> Iterator[Fact]:
     """Give one line each for what the evaluation report tabulates."""
     estimate = result.estimate
     lines = {
-        _("Forecast"): prose(to_expect(result), _last_horizon(result), track_record(result)),
+        _("Forecast"): _forecast(result),
         _("Trend"): trend_sentence(result),
         _("Best fit"): fit_text.best_fit(result),
         _("Latent densities"): _latent_densities(result),
@@ -37,6 +37,14 @@ def background(result: Result) -> Iterator[Fact]:
         _("Repository"): origins.repository_sentence(result),
     }
     return (Fact(label, text) for label, text in lines.items() if text)
+
+
+def _forecast(result: Result) -> str:
+    """Give the forecast of tickets and its record, unless the release's own test gave page one a better forecast."""
+    basis = result.escape_basis
+    if basis and basis.basis == "test" and result.product.filter.versions:
+        return ""
+    return prose(to_expect(result), _last_horizon(result), track_record(result))
 
 
 def _last_horizon(result: Result) -> str:

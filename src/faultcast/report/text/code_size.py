@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from faultcast.core.text.formatting import number, percent
+from faultcast.core.text.formatting import exact_percent, number
 from faultcast.core.text.i18n import _, prose
 from faultcast.inputs.code_size.lines import LineCount
 from faultcast.report.text.blocks import TextTable, shortened
@@ -54,10 +54,6 @@ def _language_table(lines: LineCount) -> TextTable:
         rows.append((_("Other languages"), sum(each.files for each in rest), sum(each.lines for each in rest)))
     return TextTable(
         (_("Programming language"), _("Files"), _("Lines of code"), _("Share of lines")),
-        [(name, number(files), number(count), _share(count, lines.total)) for name, files, count in rows],
+        [(name, number(files), number(count), exact_percent(count / lines.total)) for name, files, count in rows],
         summary(lines),
     )
-
-
-def _share(count: int, total: int) -> str:
-    return "100%" if count == total else percent(count / total)

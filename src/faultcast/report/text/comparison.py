@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator
 
 from faultcast.analysis.comparison import Comparison, LineFigures
 from faultcast.analysis.result import Result
-from faultcast.core.text.formatting import NOTHING, day, number, percent, with_noun
+from faultcast.core.text.formatting import NOTHING, counted, day, exact_percent, number, with_noun
 from faultcast.core.text.i18n import _, marked, prose
-from faultcast.report.text.blocks import Answer, TextTable, cell, tabulated
-from faultcast.report.text.wording import figure_of, is_limited, times_usual
+from faultcast.report.text.blocks import Answer, TextTable, cell, faults, tabulated
+from faultcast.report.text.wording import bounds_on, is_limited, times_usual
 
 ESCAPES, LINES_SHOWN = "escaped-faults", 5
 GIVEN_BY = {
-    "day": marked("A ticket counts for the newest release on its day."),
-    "commit": marked("A ticket counts for the release that first shipped its fault, where that is known."),
+    "day": marked("Tickets go to their day's newest release."),
+    "commit": marked("Dated faults go to the release that first shipped them."),
 }
 
 
@@ -36,17 +36,21 @@ def forecasts_escapes(result: Result) -> bool:
 
 
 def _outlook(result: Result, comparison: Comparison) -> Iterator[str]:
-    basis = result.escape_basis
+    basis, is_out = result.escape_basis, comparison.releases[-1].weeks is not None
     if basis and basis.warning:
         yield basis.warning.fact
-    yield _standing(comparison)
+        yield _("The test hours would tell.") if basis.wants_effort and not basis.doubt else ""
+    elif is_out or not forecasts_escapes(result):
+        yield _standing(comparison)
     if basis and forecasts_escapes(result):
-        said = {"faults": figure_of(result, ESCAPES), "length": with_noun(basis.weeks, "week")}
+        said = {"faults": faults(result.escapes, bounds_on(result, ESCAPES)), "length": with_noun(basis.weeks, "week")}
         if basis.doubt:
-            yield _("Taken at face value, users will report {faults} in its first {length}.", **said)
+            yield _("Escapes in {length}, at face value: {faults}.", **said)
         else:
-            yield _("Expect users to report {faults} in its first {length}.", **said)
+            yield _("Escapes expected in {length}: {faults}.", **said)
         yield "" if is_limited(result, f"{ESCAPES}:times-usual") else times_usual(basis.times_usual)
+        if weeks := round(basis.test_weeks_left):
+            yield counted("It assumes {n} more week of testing.", "It assumes {n} more weeks of testing.", weeks)
 
 
 def _standing(comparison: Comparison) -> str:
@@ -58,10 +62,10 @@ def _standing(comparison: Comparison) -> str:
     if not earlier:
         return _("No earlier release can be compared at its age.")
     if this.escaped > max(earlier):
-        return _("It has more escapes than any release below had at its age.")
+        return _("It has the most escapes for its age.")
     if this.escaped < min(earlier):
-        return _("It has fewer escapes than any release below had at its age.")
-    return _("Its escapes are within the range of the releases below.")
+        return _("It has the fewest escapes for its age.")
+    return _("Its escapes are within the earlier range.")
 
 
 def _table(result: Result, comparison: Comparison) -> TextTable:
@@ -82,21 +86,22 @@ def _table(result: Result, comparison: Comparison) -> TextTable:
             _("due {day}", day=day(line.released)) if line.released and line.weeks is None else day(line.released)
         ),
         _("Found before"): lambda line: number(line.found_before),
-        _("Escapes"): lambda line: after_release(line, line.escaped),
+        _("Escapes in {length}", length=with_noun(comparison.weeks, "week")): lambda line: after_release(
+            line, line.escaped
+        ),
         _("Severe"): lambda line: number(None if line.weeks is None else line.escaped_severe),
-        _("Caught before"): lambda line: percent(line.removed_share),
+        _("Caught before"): lambda line: exact_percent(line.removed_share),
         _("Regressions"): lambda line: number(line.regressions),
         _("Median days to fix"): lambda line: number(line.median_days_to_fix, 2),
-        _("Test effort"): lambda line: number(line.test_effort),
+        _("Test effort"): lambda line: number(line.test_effort, 2),
         _("Lines changed"): lambda line: number(line.lines_changed),
         _("Unfound in new code"): unfound,
     }
-    age = with_noun(comparison.weeks, "week")
     note = prose(
-        _("Escapes are faults that users reported in the first {age}.", age=age)
+        _("Escapes are faults that users reported.")
         if comparison.says_who
-        else _("Escapes are faults reported in the first {age}.", age=age),
+        else _("Escapes are faults reported after release."),
+        _("More users report more."),
         _(GIVEN_BY[comparison.given_by]) if comparison.given_by in GIVEN_BY else "",
-        _("More users bring more reports."),
     )
     return tabulated(columns, comparison.releases[-LINES_SHOWN:][::-1], note)

@@ -68,8 +68,17 @@ def _of_alert(alert: Alert, result: Result) -> LimitRow:
     name = terms.title(alert.title) + ("" if alert.limit is None else f" ≤ {wording.limit_of(alert)}")
     figure = NOTHING if alert.limit is None or alert.state == "undetermined" else _figure(alert.figure_key, result)
     remark = wording.alert_remark(alert, result.clock, with_remedy=False)
+    if remark in _told_below(result):
+        remark = _("See below for why.")
     tone: Tone = "unsure" if alert.is_close else wording.TONES[alert.state]
     return tone, (_("close") if alert.is_close else _(STATES[alert.state]), name, figure, remark)
+
+
+def _told_below(result: Result) -> Iterator[str]:
+    if result.estimate and not wording.is_supported(result):
+        yield result.estimate.why(with_remedy=False)
+    if result.comparison and result.escape_basis and result.escape_basis.warning:
+        yield result.escape_basis.warning.fact
 
 
 def _of_rating(rating: Rating, result: Result) -> LimitRow:

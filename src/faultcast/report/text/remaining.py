@@ -38,9 +38,11 @@ def remaining(result: Result) -> Answer:
     if estimate.in_code and result.residual_new.median is not None and result.residual_new != residual:
         headline = _("{about} in new code", about=about(result.residual_new, bounds_on(result, NEW)))
         detail = prose(
-            *_of_new_code(result, estimate), _("In all the code: {faults}.", faults=figure_of(result, WHOLE))
+            *_of_new_code(result, estimate), _("Unfound in all the code: {faults}.", faults=figure_of(result, WHOLE))
         )
-    elif estimate.development == "releases" and not estimate.in_code:
+    elif estimate.in_code:
+        detail = _("These are not yet found.")
+    elif estimate.development == "releases":
         question = _("How many faults remain in today's releases?")
     return Answer(question, headline, prose(detail, why_moved(result), *_grounds(result, estimate)), key="remaining")
 
@@ -48,17 +50,17 @@ def remaining(result: Result) -> Answer:
 def _of_new_code(result: Result, estimate: Estimate) -> Iterator[str]:
     yield "" if is_limited(result, f"{NEW}:times-usual") else times_usual(estimate.new_times_usual)
     if (code := estimate.code) is None:
-        yield _("New means since the release line before.")
+        yield _("New code came after the line before.")
         return
     since = day(code.since) if ISO_DAY.fullmatch(code.since) else shortened(code.since)
-    yield _("New means since {since}.", since=since)
+    yield _("New code came after {since}.", since=since)
     if not code.is_scored:
-        yield _("So short a stretch has not been scored.")
+        yield _("So short a stretch was never scored.")
 
 
 def _grounds(result: Result, estimate: Estimate) -> Iterator[str]:
     if estimate.in_code:
-        yield "" if estimate.code else _("These estimates follow the tickets, not the code.")
+        yield "" if estimate.code else _("The estimate follows tickets, not code.")
         return
     assert result.data is not None
     yield counted("That is beyond the {n} found so far.", "That is beyond the {n} found so far.", result.data.faults)

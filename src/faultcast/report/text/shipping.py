@@ -5,7 +5,17 @@ from collections.abc import Callable
 from faultcast.analysis.limits.rules import CLOSE
 from faultcast.analysis.limits.ship_date import LimitThen, Pace, ShipDay
 from faultcast.analysis.result import Result
-from faultcast.core.text.formatting import NOTHING, coming, day, duration, number, percent, rough, with_noun
+from faultcast.core.text.formatting import (
+    NOTHING,
+    coming,
+    day,
+    duration,
+    number,
+    percent,
+    rough,
+    two_figures,
+    with_noun,
+)
 from faultcast.core.text.i18n import _, marked, prose
 from faultcast.forecast.projection.planned_testing import Step
 from faultcast.report.text import terms
@@ -33,12 +43,16 @@ def more_testing(result: Result) -> Answer | None:
         return None
     columns: dict[str, Callable[[Step], str]] = {
         _("More testing"): lambda step: with_noun(step.wait, more.unit or "time unit"),
-        _("Test effort"): lambda step: with_noun(step.effort, more.effort_unit or "hour") if step.effort else NOTHING,
+        _("Test effort"): lambda step: (
+            with_noun(two_figures(step.effort), more.effort_unit or "hour") if step.effort else NOTHING
+        ),
         _("Faults found (90% range)"): lambda step: cell(step.found),
         _("Escapes then") if more.metric == "escaped-faults" else _("Faults left"): lambda step: cell(step.left),
         _("Chance of meeting the limit"): lambda step: percent(step.chance_met),
     }
-    return Answer(_("What would more testing bring?"), "", "", table=tabulated(columns, more.steps), key="testing")
+    is_sound = not result.escape_basis.doubt if result.escape_basis else is_supported(result)
+    table = tabulated(columns, more.steps, "" if is_sound else _("These figures rest on assumptions."))
+    return Answer(_("What would more testing bring?"), "", "", table=table, key="testing")
 
 
 def paces(ship: ShipDay) -> list[str]:

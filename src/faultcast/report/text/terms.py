@@ -12,7 +12,7 @@ WORDS = (
     *(marked("pass"), marked("fail"), marked("inconclusive"), marked("unacceptable")),
     *(marked("growth"), marked("decay")),
     *(marked("Rising rate of faults"), marked("Data source"), marked("Record count"), marked("Report")),
-    *(marked("time unit"), marked("test hour"), marked("test"), marked("a forecast")),
+    *(marked("time unit"), marked("test hour"), marked("test"), marked("a forecast"), marked("times the usual")),
     *(marked("failure data"), marked("failure times"), marked("counts per period"), marked("table")),
     *(marked("row"), marked("record"), marked("period"), marked("the top level")),
     *(marked("type"), marked("status"), marked("resolution"), marked("reason"), marked("status category")),
@@ -50,7 +50,7 @@ def unit(english: str) -> str:
         return _("in {duration}", duration=with_noun(int(english.split()[1]), "day"))
     if english.startswith("per "):
         return _("per {unit}", unit=term(english.removeprefix("per ")))
-    return english and units(english.removesuffix("s"))
+    return units(english.removesuffix("s")) if english.endswith("s") else term(english)
 
 
 def quantity(name: str) -> str:

@@ -175,7 +175,8 @@ def bounds_on(result: Result, figure: str) -> list[float | None]:
 def is_limited(result: Result, figure: str) -> bool:
     """Tell whether page one's table of limits gives a figure, so that no other part needs to."""
     rules = () if result.run.kind == "evaluation" else result.alerts
-    return any(alert.figure_key == figure and alert.state != "undetermined" for alert in rules)
+    rated = [rating.metric for rating in result.assessment.ratings if result.verdict]
+    return figure in (*rated, *(alert.figure_key for alert in rules if alert.state != "undetermined"))
 
 
 def times_usual(multiple: float | None) -> str:
@@ -204,6 +205,8 @@ def alert_sentence(alert: Alert, clock: Clock, *, with_remedy: bool = True) -> s
 
 def alert_remark(alert: Alert, clock: Clock, *, with_remedy: bool) -> str:
     """Say why an alert is in its state, and what is to be expected of it."""
+    if alert.state == "undetermined":
+        return alert.why(with_remedy=with_remedy)
     parts = [] if alert.chance is None else [_("The chance of exceeding it is {chance}.", chance=percent(alert.chance))]
     if alert.chance is None or alert.cause == HELD_BY_HYSTERESIS:
         parts.append(alert.why(with_remedy=with_remedy))
