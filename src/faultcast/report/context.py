@@ -36,7 +36,7 @@ from faultcast.report.text.page_one import page_one
 from faultcast.report.typesetting import families
 from faultcast.settings.metric_catalogue import DENSITIES
 
-CROWDED = 4
+FREE_LINES, BLOCK_LINES, TABLE_LINES = 35, 7, 10
 WARNINGS_SHOWN = {"nightly": 5, "evaluation": 8}
 FILTERS: dict[str, Callable[..., object]] = {
     **{name: getattr(formatting, name) for name in ("number", "rough", "percent", "p_value", "day")},
@@ -112,11 +112,22 @@ def _leading_charts(result: Result) -> tuple[str, ...]:
     return ("plan", "escapes", "fan") if wording.has_growth_curve(result) else ("escapes", "glide", "fan")
 
 
-def _second_charts(result: Result) -> tuple[str, ...]:
-    """List page two's charts likewise. It has room for one, unless many warnings and changes fill it."""
-    if len(result.warning_causes) + len(result.changes or ()) > CROWDED:
-        return ()
-    return ("glide", "history") if result.ship else ("history", "glide")
+def _room(result: Result) -> list[str]:
+    """Choose the tables and the chart that fit on the nightly report's second page, by their heights in lines."""
+    if result.run.kind == "evaluation":
+        return ["where", "releases", "glide"]
+    taken = 2 * min(len(result.warning_causes), WARNINGS_SHOWN["nightly"]) + len(result.changes or ())
+    blocks = (
+        result.earlier_runs,
+        result.ship or result.test_plan,
+        result.more_testing,
+        wording.has_growth_curve(result),
+    )
+    left = FREE_LINES - taken - BLOCK_LINES * sum(map(bool, blocks))
+    chart = "history" if result.earlier_runs and not result.ship else "glide"
+    where = result.segments.components or result.repository
+    wanted = {"where": where, "releases": result.releases, chart: True}
+    return [name for name, is_there in wanted.items() if is_there][: max(left // TABLE_LINES, 0)]
 
 
 def _models(result: Result) -> list[ModelRow]:
@@ -132,6 +143,7 @@ NAMES: dict[str, Callable[[Result], object]] = {
     "result": lambda result: result,
     "parts": page_one,
     "background": background.background,
+    "room": _room,
     "ahead": shipping.ahead,
     "more_testing": shipping.more_testing,
     "track_record": background.track_record,
@@ -197,7 +209,6 @@ def context_of(result: Result, branding: Branding) -> Mapping[str, Any]:
         "fonts": families(),
         "charts": charts,
         "lead_chart": Lazy(lambda: next((name for name in _leading_charts(result) if name in charts), None)),
-        "second_chart": Lazy(lambda: next((name for name in _second_charts(result) if name in charts), None)),
         "sections": Lazy(audit.sections),
         "metric_tables": Lazy(metrics),
         "has_unconfirmed": Lazy(lambda: any(not row.confirmed for rows in metrics().values() for row in rows)),

@@ -40,10 +40,10 @@ def test_every_message_is_translated_with_its_placeholders(code):
 
 def test_the_check_of_a_catalogue_can_fail():
     spoilt = catalogues.read(catalogues.LOCALE / "ko.po")
-    spoilt.delete("Is the limit met?")
+    spoilt.delete("Identification")
     spoilt["Contents"].string = ""
     spoilt["No fault was counted."].flags.add("fuzzy")
-    spoilt["Open now: {count}."].string = "{total}"
+    spoilt["Verdict: {verdict}"].string = "{total}"
     spoilt["Issued %(day)s"].string = "%(date)s"
     spoilt["90%% range"].string = "90% 범위"
     spoilt.add("Never said", "x")

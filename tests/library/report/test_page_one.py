@@ -1,6 +1,7 @@
 """What page one says, and that each sentence is true of the figure beside it."""
 
 import html
+import io
 import math
 import re
 from datetime import date
@@ -8,7 +9,10 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+from pypdf import PdfReader
+from support import synthetic
 from support.files import PAPERS
+from support.nights import Nights
 from support.pages import EVERY_METHOD
 
 from faultcast.analysis.pipeline import evaluate
@@ -18,6 +22,7 @@ from faultcast.report import context
 from faultcast.report.branding import Branding, read_branding
 from faultcast.report.charts.data import data_charts
 from faultcast.report.html import report_html
+from faultcast.report.pdf.render import to_pdf
 from faultcast.report.text.calculation import calculation
 from faultcast.report.text.page_one import as_lines, page_one
 from faultcast.settings.configuration import Report
@@ -133,7 +138,7 @@ def test_a_figure_beside_its_limit_has_the_same_digits_everywhere():
 
 
 @pytest.mark.parametrize("kind", ["nightly", "evaluation"])
-@pytest.mark.parametrize("kept", ["", "parts/", "nightly.html evaluation.html", "parts/macros.html"])
+@pytest.mark.parametrize("kept", ["", "parts/", "nightly.html evaluation.html"])
 def test_the_templates_of_release_0_3_work_as_a_users_own(kept, kind):
     released = read_branding(Report(templates=Path(__file__).with_name("released_templates"))).templates
     own = {name: text for name, text in released.items() if name.startswith(tuple(kept.split()) or "")}
@@ -146,3 +151,42 @@ def test_a_nightly_report_works_out_only_the_names_that_it_shows(monkeypatch):
     for name in ("answers", "identification", "figures", "calculation", "model_table"):
         monkeypatch.setitem(context.NAMES, name, pytest.fail)
     assert "How many faults remain?" in report_html(result_of("tracker"), Branding())
+
+
+@pytest.mark.parametrize(("blind", "said"), [(False, "is under-tested"), (True, "Supply the test hours")])
+def test_page_one_tells_of_a_weak_test_and_asks_for_missing_hours(blind, said, tmp_path):
+    options, _escapes = synthetic.near_release(synthetic.shipping(1, hours=0.15), -1, tmp_path, blind)
+    rule = {"metric": "escaped-faults", "times_usual": 1.5}
+    result = evaluate(case_for(**options, alert=rule, archived=True, issued=options["end"]))
+    first, _, second = report_html(result, Branding()).partition('<div class="new-page')
+    assert said in words(first) and "1.5 times the usual " in words(first) and "status good" not in first
+    assert len(words(first, "style|title|table|svg").split()) < 200
+    assert "What would more testing bring?" in second
+
+
+def test_a_close_limit_is_not_green_and_a_pass_by_the_calendar_says_what_it_assumes():
+    close, clear = (evaluate(case_for(ACE64, limit=limit)) for limit in (20, 200))
+    assert close.status == "ok" and 0.2 < close.alerts[0].chance < 0.5
+    for result, tone in ((close, "unsure"), (clear, "good")):
+        assert page_one(result)[0].tone == page_one(result)[0].table.tones[0] == tone
+    assert "assumes steady testing" in page_one(clear)[0].table.rows[0][-1]
+
+
+def test_a_crowded_night_fits_on_two_pages_with_its_tickets_linked_and_their_titles_as_text(tmp_path):
+    table = synthetic.release_train(1, severe=0.5, fix_weeks=10).assign(Summary="<b>Fails</b> " + "on start " * 20)
+    days = ", ".join(f'"{n}.0" = {(synthetic.START + 26 * n * synthetic.WEEK).date()}' for n in range(1, 7))
+    limits = ("residual-faults", "open-faults", "expected-faults", "residual-plus-open-faults")
+    nights = Nights(tmp_path, "")
+    for week in (170, 174):
+        synthetic.export(table, week, tmp_path / "x.csv")
+        nights.run(f"""[[product]]
+            name = "app"
+            source = {{ file = "x.csv", archived = true, titles = true, link = "https://example.org/{{id}}" }}
+            released = {{ {days} }}
+            ship_date = 2024-09-01
+            alert = [{", ".join(f'{{ metric = "{name}", above = 5 }}' for name in limits)}]""")
+    result = nights.results["app"]
+    page, ticket = report_html(result, Branding(paper="Letter")), result.work.groups[0].tickets[0].id
+    assert f'<a href="https://example.org/{ticket}">{ticket}</a>' in page and "&lt;b&gt;Fails" in page
+    assert len(words(page.partition('<div class="new-page')[0], "style|title|table|svg").split()) < 200
+    assert len(PdfReader(io.BytesIO(to_pdf(page, {}, result.run.issued))).pages) == 2

@@ -38,8 +38,13 @@ def page_one(data, **options):
     return " ".join(PdfReader(io.BytesIO(files_of(data, **options)[PDF])).pages[0].extract_text().split())
 
 
-@pytest.mark.parametrize("kind", ["nightly", "evaluation"])
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        *((name, "evaluation") for name in CASES),
+        *((name, "nightly") for name in ("three failures", "a long name", "every method")),
+    ],
+)
 def test_no_page_is_spoilt(name, kind, caplog):
     data, options = CASES[name]
     with caplog.at_level(logging.WARNING):

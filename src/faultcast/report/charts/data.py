@@ -130,7 +130,7 @@ def escapes_chart(result: Result) -> Chart | None:
         for is_this in [each.line == result.comparison.line]
     ]
     weeks = max(len(each.by_week) for each in lines)
-    return plot(_("Escapes, by weeks since release"), marks, number_axis(0, weeks, min(weeks, 13)), height=115)
+    return plot(_("Escapes, by weeks since release"), marks, number_axis(0, weeks, min(weeks, 13)), height=100)
 
 
 def _lanes(result: Result, timeline: Timeline) -> Chart | None:

@@ -15,6 +15,8 @@ from faultcast.report.text.wording import is_limited
 from faultcast.settings.metric_catalogue import ALERTABLE
 
 MOST_ACTIONS, TICKETS_SHOWN = 2, 6
+ROWS = 11
+"""The rows that the limits and the tickets share on page one."""
 KINDS = {
     "new severe": marked("new and severe"),
     "oldest severe": marked("severe, still open"),
@@ -26,7 +28,8 @@ KINDS = {
 def today(result: Result) -> Answer | None:
     said = list(filter(None, (_new_severe(result), *what_to_do(result), _still_open(result))))
     said = said or list(filter(None, [since_last_run(result)]))
-    table = work_table(result.work) if result.work else None
+    room = min(max(ROWS - len(result.alerts), len(KINDS)), TICKETS_SHOWN)
+    table = work_table(result.work, room) if result.work else None
     if not (said or table):
         return None
     return Answer(_("What needs someone today?"), "".join(said[:1]), prose(*said[1:]), table=table, key="today")
@@ -58,12 +61,12 @@ def _still_open(result: Result) -> str:
     return _("No open fault is marked as severe.") if severe == 0 and not result.is_doubtful else ""
 
 
-def work_table(work: WorkList) -> TextTable | None:
+def work_table(work: WorkList, room: int) -> TextTable | None:
     """List the first tickets of each kind, and as many more of each in turn as there is room for."""
     by_turn = sorted(
         (turn, place, ticket) for place, group in enumerate(work.groups) for turn, ticket in enumerate(group.tickets)
     )
-    chosen = sorted((place, turn, ticket) for turn, place, ticket in by_turn[:TICKETS_SHOWN])
+    chosen = sorted((place, turn, ticket) for turn, place, ticket in by_turn[:room])
     rows = [
         (
             ticket.id or _("(no id)"),

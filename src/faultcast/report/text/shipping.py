@@ -56,7 +56,10 @@ def more_testing(result: Result) -> Answer | None:
 
 
 def paces(ship: ShipDay) -> list[str]:
-    return [pace_sentence(pace) for pace in ship.paces if pace.needed or not pace.severe]
+    """Give the paces of closing that the limits ask for or, with no limits, those that leave none open."""
+    limited = {":severe" in limit.key for limit in ship.limits if limit.key.startswith("open-faults")}
+    wanted = (pace for pace in ship.paces if pace.severe in limited or not ship.limits)
+    return [pace_sentence(pace) for pace in wanted if pace.needed or not pace.severe]
 
 
 def backlog_sentence(result: Result) -> str:
