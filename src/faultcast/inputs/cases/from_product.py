@@ -11,6 +11,7 @@ import pandas as pd
 
 from faultcast.core.errors import InputError
 from faultcast.core.failure_data import unit_ratio
+from faultcast.core.size_limits import SPAN_YEARS
 from faultcast.core.text.causes import because
 from faultcast.core.user_files import user_cache
 from faultcast.core.version_names import line_of, releases_among
@@ -117,6 +118,7 @@ def _history(pulled: Pulled, seen: Observation, product: Product, effort: Effort
     branched = first_days(facts.branched if facts else {}, product.branched)
     is_timed = product.horizon and seen.faults.clock.origin
     weeks = (product.horizon or 0) * unit_ratio(unit, "week", "The horizon") if is_timed else HORIZON_WEEKS
+    weeks = min(weeks, 52 * SPAN_YEARS)
 
     def releases() -> Releases:
         return Releases(ledger, released, branched, effort, end.date(), weeks, seen.tally.by_milestone)
