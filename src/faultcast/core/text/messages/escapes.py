@@ -13,6 +13,6 @@ MESSAGES = {
         "The release's day is not known.",
         "Give the days in released (--released), or a repository that has the tags.",
     ),
-    "no-usual": "Too few earlier releases are known to say what is usual.",
+    "no-usual": "The earlier releases are too few, or had too few faults, to say what is usual.",
     "escapes-need-method": ("This forecast method does not forecast escapes.", "Remove forecast_method."),
 }
