@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 from filelock import FileLock
-from support.processes import copy_home, prefect_server
+from support.processes import copy_home, forking_faultcast, prefect_server
 from support.quick import IS_QUICK, slow
 from support.receivers import mail_server, web_server
 
@@ -50,6 +50,13 @@ def prefect_api(tmp_path_factory, migrated):
             if not migrated.exists():
                 copy_home(home, migrated)
         yield api
+
+
+@pytest.fixture(scope="session")
+def command(prefect_api):
+    """Runs the command as a process of its own, on the shared server."""
+    with forking_faultcast(PREFECT_API_URL=prefect_api) as run:
+        yield run
 
 
 @pytest.fixture

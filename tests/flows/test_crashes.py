@@ -9,7 +9,7 @@ import sys
 from contextlib import closing
 
 from support.files import ROOT, counts_csv, product, write
-from support.processes import FAULTCAST, faultcast, running
+from support.processes import FAULTCAST, running
 
 from faultcast.evidence.bundle import MANIFEST, digest
 
@@ -41,7 +41,7 @@ def recorded(output):
 
 
 def test_sigkill_at_seeded_points_loses_nothing(tmp_path, prefect_api, web):
-    command, environment = [sys.executable, "-P", ROOT / "tests/support/crashing.py"], {"PREFECT_API_URL": prefect_api}
+    command, environment = [sys.executable, ROOT / "tests/support/crashing.py"], {"PREFECT_API_URL": prefect_api}
     with running(
         command, env=os.environ | environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as runner:
@@ -70,7 +70,7 @@ def test_sigkill_at_seeded_points_loses_nothing(tmp_path, prefect_api, web):
     assert len(web.titles()) <= 1 + KILLS + 2
 
 
-def test_a_failing_disk_write(tmp_path, prefect_api, web):
+def test_a_failing_disk_write(tmp_path, prefect_api, command, web):
     config = write(tmp_path / "a.toml", f'notify.urls = "{web.hook}"\n' + product("app", "synthetic-jira.csv", limit=3))
 
     def small_disk():
@@ -82,7 +82,7 @@ def test_a_failing_disk_write(tmp_path, prefect_api, web):
     )
     assert (done.returncode, b"free space" in done.stderr, b"Traceback" in done.stderr) == (1, True, False)
     assert assert_whole(tmp_path / "reports") == 0
-    assert faultcast("run", "--config", config, PREFECT_API_URL=prefect_api).returncode == 0
+    assert command("run", "--config", config).returncode == 0
     failed, reported = web.titles()
     assert failed == "[faultcast] ALERT: app: no report" and reported.startswith(
         "[faultcast] ALERT: app: residual faults"

@@ -12,7 +12,7 @@ from pathlib import Path
 import httpx
 import pytest
 from support.files import ROOT, need, write
-from support.processes import answers, faultcast, running, wait_for
+from support.processes import answers, running, wait_for
 from support.receivers import free_port
 
 from faultcast import inspect
@@ -41,12 +41,17 @@ def redmine(tmp_path_factory):
         key = {"X-Redmine-API-Key": (tmp_path / "key").read_text()}
         with httpx.Client(base_url=f"http://127.0.0.1:{port}", headers=key, trust_env=False, timeout=60) as client:
             client.post("/projects.json", json={"project": {"name": "App", "identifier": "app"}}).raise_for_status()
-            for _ in range(ISSUES):
-                issue = {"project_id": "app", "tracker_id": BUG, "subject": "Synthetic"}
-                client.post("/issues.json", json={"issue": issue}).raise_for_status()
+            issue = {"project_id": "app", "tracker_id": BUG, "subject": "Synthetic"}
+            client.post("/issues.json", json={"issue": issue}).raise_for_status()
             with closing(sqlite3.connect(database)) as connection, connection:
+                # The others are copies, since Redmine takes a tenth of a second for each.
+                names = ", ".join(
+                    name for _, name, *_ in connection.execute("PRAGMA table_info(issues)") if name != "id"
+                )
+                for _ in range(ISSUES - 1):
+                    connection.execute(f"INSERT INTO issues ({names}) SELECT {names} FROM issues WHERE id = 1")
                 moment = "datetime('now', (id * id / 60 - 190) || ' days')"
-                connection.execute(f"UPDATE issues SET created_on = {moment}, updated_on = {moment}")
+                connection.execute(f"UPDATE issues SET root_id = id, created_on = {moment}, updated_on = {moment}")
             yield client
 
 
@@ -98,13 +103,13 @@ def test_its_address_is_enough_and_a_reopened_issue_is_open(redmine, monkeypatch
     assert inspect(f"{redmine.base_url}/projects/app/issues", tracker="redmine").open_faults == ISSUES
 
 
-def test_pages_an_edit_a_deletion_and_a_wrong_key(redmine, prefect_api, tmp_path):
+def test_pages_an_edit_a_deletion_and_a_wrong_key(redmine, command, tmp_path):
     key = redmine.headers["X-Redmine-API-Key"]
 
     def run(token=key, full_pull_days=7):
         source = f'tracker = "redmine", url = "{redmine.base_url}", project = "app", token = "${{KEY}}"'
         config = write(tmp_path / "a.toml", f'[[product]]\nname = "app"\nsource = {{ {source}, {full_pull_days = } }}')
-        done = faultcast("run", "--config", config, KEY=token, PREFECT_API_URL=prefect_api)
+        done = command("run", "--config", config, KEY=token)
         data = json.loads(max(tmp_path.glob("reports/app/*/result.json")).read_text())["data"]
         return done, (done.returncode, data["records"], data["faults"])
 

@@ -20,10 +20,10 @@ STAGES = {"pull", "count", "product", "trend", "fit", "forecast", "metrics", "ch
 
 
 @pytest.fixture
-def run(tmp_path, prefect_api):
+def run(tmp_path, command):
     def ran(config, *arguments, **environment):
         write(tmp_path / "faultcast.toml", config)
-        return faultcast("run", *arguments, cwd=tmp_path, PREFECT_API_URL=prefect_api, **environment)
+        return command("run", *arguments, cwd=tmp_path, **environment)
 
     return ran
 
@@ -55,8 +55,8 @@ def test_the_demo_on_the_embedded_server(tmp_path, own_home):
     assert recorded(own_home, "ACE64") == STAGES - {"pull"}
 
 
-def test_the_five_papers_with_one_command(tmp_path, prefect_api):
-    assert faultcast("demo", "--papers", "--out", tmp_path, PREFECT_API_URL=prefect_api).returncode == 0
+def test_the_five_papers_with_one_command(tmp_path, command):
+    assert command("demo", "--papers", "--out", tmp_path).returncode == 0
     methods = {name[:2].strip(): result["methods"] for name, result in results(tmp_path).items()}
     figures = (
         methods["1b"]["borrow"]["total"],

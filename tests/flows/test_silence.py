@@ -69,7 +69,7 @@ def test_a_killed_worker_costs_no_product(start, tmp_path, web):
     assert web.titles() == []
 
 
-def test_prefects_troubles_are_told_and_so_is_their_end(tmp_path, prefect_api, web):
+def test_prefects_troubles_are_told_and_so_is_their_end(tmp_path, command, web):
     notify = f'notify = {{ urls = "{web.hook}", heartbeat_url = "${{BEAT}}" }}\n'
     config = write(tmp_path / "a.toml", notify + product("app"))
     damaged = write(tmp_path / "home/prefect.db", "damaged" * 1000).parent
@@ -79,16 +79,16 @@ def test_prefects_troubles_are_told_and_so_is_their_end(tmp_path, prefect_api, w
         troubles = {
             "No Prefect server answers": {"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"},
             "Check PREFECT_API_KEY": {"PREFECT_API_URL": f"{guarded.url}/api", "PREFECT_API_KEY": "hunter2"},
-            "Set PREFECT_HOME to a new": {"PREFECT_HOME": str(damaged)},
+            "Set PREFECT_HOME to a new": {"PREFECT_HOME": str(damaged), "PREFECT_API_URL": ""},
         }
         for said, environment in troubles.items():
             for stamp in tmp_path.glob("reports/.breakdown*"):
                 stamp.unlink()
-            done = faultcast("run", "--config", config, BEAT=f"{web.url}/key", **environment)
+            done = command("run", "--config", config, BEAT=f"{web.url}/key", **environment)
             beat, alert = web.accepted[-2:]
             assert (done.returncode, beat.path, alert.body["title"]) == (1, "/key/fail", BROKE)
             assert said in done.stderr and said in alert.body["message"] and "hunter2" not in done.stderr
-    assert faultcast("run", "--config", config, BEAT=f"{web.url}/key", PREFECT_API_URL=prefect_api).returncode == 0
+    assert command("run", "--config", config, BEAT=f"{web.url}/key").returncode == 0
     fixed, beat = web.accepted[6:]
     assert (fixed.body["title"], beat.path) == ("[faultcast] RECOVERED: runs work again", "/key")
 

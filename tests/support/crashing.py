@@ -9,17 +9,13 @@ import os
 import signal
 import sys
 import threading
-from importlib import import_module
 
-from apprise import Apprise
+from forking import load_libraries
 
 from faultcast.core.size_limits import COLLECT_AFTER
-from faultcast.evidence.stored_case import versions
 from faultcast.flows.portfolio import report_portfolio
-from faultcast.report.pdf.render import weasyprint
 
 WATCHED = (
-    "/portfolio/atomic_writes.py",
     "/history/database.py",
     "/notify/outbox.py",
     "/portfolio/run_folders.py",
@@ -45,14 +41,8 @@ def run(config, fatal_line):
 
 
 if __name__ == "__main__":
-    # What each child would otherwise load for itself.
-    weasyprint()
-    versions()
-    Apprise.instantiate("json://127.0.0.1")
-    for module in ("fastapi.encoders", "prefect.flow_engine", "prefect.task_engine"):
-        import_module(module)
     gc.set_threshold(*COLLECT_AFTER)
-    gc.freeze()  # Else each child would copy every page that the collector touches.
+    load_libraries()
     for request in sys.stdin:
         config, line = request.rsplit(maxsplit=1)
         if not (child := os.fork()):

@@ -1,6 +1,8 @@
 """The command and its servers as real processes."""
 
+import json
 import os
+import select
 import shutil
 import sqlite3
 import subprocess
@@ -8,6 +10,7 @@ import sys
 import time
 from contextlib import closing, contextmanager
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 import httpx
 
@@ -61,6 +64,29 @@ def running(command, **options):
             process.wait(60)
         except subprocess.TimeoutExpired:
             process.kill()
+
+
+@contextmanager
+def forking_faultcast(**fixed):
+    """Like `faultcast`, with the libraries loaded once. It cannot show what a run's own imports or locale do."""
+
+    def run(*arguments, cwd=".", **environment):
+        with NamedTemporaryFile("r") as out, NamedTemporaryFile("r") as errors:
+            request = {
+                "arguments": arguments,
+                "cwd": cwd,
+                "environment": environment,
+                "output": [out.name, errors.name],
+            }
+            print(json.dumps(request, default=str), file=parent.stdin, flush=True)
+            assert select.select([parent.stdout], [], [], 600)[0], "the command did not end"
+            done = subprocess.CompletedProcess(arguments, int(parent.stdout.readline()), out.read(), errors.read())
+        assert "Traceback" not in done.stderr + done.stdout, done.stderr
+        return done
+
+    command, pipes = [sys.executable, "-P", Path(__file__).with_name("forking.py")], subprocess.PIPE
+    with running(command, env=os.environ | fixed, stdin=pipes, stdout=pipes, text=True) as parent:
+        yield run
 
 
 @contextmanager
