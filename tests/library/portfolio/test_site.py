@@ -94,6 +94,17 @@ def test_a_split_product_counts_once_by_quarter_and_its_name_is_no_formula(site)
     assert len(rows) == 4 and "2024-Q2, in part app 3" in page and "Regressions" not in page
 
 
+def test_a_users_templates_keep_the_names_of_release_0_3(site):
+    row = "{{ p.product }} {{ p.status }} {{ p.faults }} {{ p.page }} {{ p.earlier }} {{ p.chart and 1 }}"
+    index = "{{ troubled }}{% for g in groups if g.name %}{% for p in g.shown[:1] %} ROW{% endfor %}{% endfor %}"
+    product = "{{ product.status }} {{ reported.answers[0].tone }} {{ runs[0].faults }} {{ chart }} {{ older }}"
+    rewrite_site(site, templates={"index.html": index.replace("ROW", row), "product.html": product})
+    pages = [(site.output / name).read_text() for name in ("index.html", "products/app 1.0.html")]
+    rewrite_site(site)
+    assert re.fullmatch(r"4 app ([\d.]+) firing \d products/app%20\1.html \[\] 1", pages[0])
+    assert pages[1] == "firing bad 3 None []"
+
+
 def test_a_resting_version_stands_apart_and_is_neither_green_nor_recovered(tmp_path):
     nights = Nights(tmp_path, "")
     nights.export(records("1.0", 40, 25), records("2.0", 40, 2), records("3.0", 40, 2, date(2024, 6, 1)))

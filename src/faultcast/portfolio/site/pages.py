@@ -122,7 +122,7 @@ def _family(name: str, rows: list[Row]) -> dict[str, Any]:
         row | {kind: [said for said in row[kind] if said not in shared[kind]] for kind in shared}
         for row in versions or rows
     ]
-    resting = sorted((row for row in rows if row["dormant"]), key=lambda row: in_version_order(row["product"]))
+    resting = [row for row in rows if row["dormant"]]
     cards = [_card(line, own) for line, own in _grouped((row for row in rows if not row["dormant"]), _line).items()]
     return shared | {
         "name": name if versions else None,
@@ -131,7 +131,8 @@ def _family(name: str, rows: list[Row]) -> dict[str, Any]:
         "folded": [row for row in rows if _is_folded(row)],
         "cards": [card for card in cards if not card["quiet"]],
         "quiet": [card for card in cards if card["quiet"]],
-        "resting": resting[::-1],
+        "resting": {state: _in_order(own) for state, own in _grouped(resting, lambda row: row["headline"]).items()},
+        "resting_size": len(resting),
         "resting_unmet": sum(row["status"] not in CALM for row in resting),
     }
 
@@ -150,7 +151,8 @@ def _card(line: str, rows: Sequence[Row]) -> dict[str, Any]:
 
     def once(said: Callable[[Row], Iterable[str]]) -> list[tuple[str, str]]:
         pairs = _grouped((row | {"text": text} for row in rows for text in said(row) if text), lambda row: row["text"])
-        return [(text, _named(own) if len(own) < len(rows) else "") for text, own in pairs.items()]
+        names = {text: ", ".join(row["version"] for row in _in_order(own)) for text, own in pairs.items()}
+        return [(text, names[text] if len(own) < len(rows) else "") for text, own in pairs.items()]
 
     def part(key: str, among: Sequence[Row]) -> dict[str, Any]:
         answers = [row["parts"][key] for row in among if key in row["parts"]]
@@ -161,7 +163,7 @@ def _card(line: str, rows: Sequence[Row]) -> dict[str, Any]:
     return {
         "title": line if len(rows) > 1 else worst["product"],
         "worst": worst,
-        "versions": sorted(rows, key=lambda row: in_version_order(row["version"])) if len(rows) > 1 else [],
+        "versions": _in_order(rows) if len(rows) > 1 else [],
         "quiet": all(map(_is_folded, rows)),
         "notes": once(lambda row: [*row["notes"], row["snooze"]]),
         "today": part("today", [row for row in rows if "today" in row["parts"]][:1]),
@@ -194,8 +196,8 @@ def _escapes(releases: Answer | None) -> list[tuple[str, str]]:
     return [(row[0], row[releases.table.header.index(_("Escapes"))]) for row in releases.table.rows]
 
 
-def _named(rows: Iterable[Row]) -> str:
-    return ", ".join(sorted((row["version"] for row in rows), key=in_version_order))
+def _in_order(rows: Iterable[Row]) -> list[Row]:
+    return sorted(rows, key=lambda row: in_version_order(row["version"]))
 
 
 def _product(summary: Summary, row: Row, stored: Sequence[str], runs: Runs, history: History) -> dict[str, Any]:

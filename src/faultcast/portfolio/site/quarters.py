@@ -19,7 +19,7 @@ COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "removed_share": (marked("Caught before release"), percent),
     "median_days_to_fix": (marked("Median days to fix"), number),
     "regressions": (marked("Regressions"), number),
-    "open_severe": (marked("Severe faults open at the end"), number),
+    "open_severe": (marked("Open severe"), number),
 }
 
 
@@ -52,7 +52,9 @@ def table(rows: Sequence[ProductQuarter]) -> TextTable:
         ]
         for product, _reported, quarter in rows
     ]
-    return TextTable([_("Quarter"), _("Product"), *(_(title) for title, _write in shown.values())], cells, words=2)
+    header = [_("Quarter"), _("Product"), *(_(title) for title, _write in shown.values())]
+    note = _("A fault counts in the quarter of its report, a fix in that of the fix, and an open fault at the end.")
+    return TextTable(header, cells, note, words=2)
 
 
 def to_csv(rows: Iterable[ProductQuarter]) -> bytes:
