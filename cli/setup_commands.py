@@ -45,7 +45,7 @@ def schema(arguments: Namespace) -> int:
 def check(arguments: Namespace) -> int:
     status, portfolio = DONE, load(arguments.config)
     if "cron" in portfolio.schedule.model_fields_set:
-        from faultcast.flows.ticks import next_tick
+        from faultcast.flows.schedule import next_tick
 
         tick = next_tick(portfolio, portfolio.now())
         say(text("ok     ", "good"), f"schedule: The next run is at {tick:%Y-%m-%d %H:%M}.")

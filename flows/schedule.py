@@ -8,19 +8,21 @@ import signal
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from prefect.client.orchestration import get_client
 from prefect.runner import Runner
 from prefect.schedules import Cron
+from prefect.server.schemas.schedules import CronSchedule
 from prefect.types.entrypoint import EntrypointType
 
-from faultcast.core.errors import FaultcastError, describe
+from faultcast.core.errors import FaultcastError, InputError, describe
 from faultcast.flows.portfolio import CATCH_UP, report_portfolio
 from faultcast.flows.server import Server, check_answers, prefect_server
-from faultcast.flows.ticks import next_tick
 from faultcast.portfolio.history.database import open_history
 from faultcast.portfolio.notify.receivers import all_targets
 from faultcast.portfolio.notify.watchdog import REPEAT_AFTER_HOURS, Watchdog
@@ -31,6 +33,21 @@ POLL_SECONDS, WATCH_SECONDS = 5, 15
 # One missed answer may be a restart.
 MISSED_ANSWERS = 3
 LATE_AFTER = timedelta(minutes=15)
+
+
+def next_tick(portfolio: Portfolio, after: datetime) -> datetime:
+    """Find when the next run is due, by the parser that Prefect itself runs the schedule with."""
+    try:
+        schedule = CronSchedule(cron=portfolio.schedule.cron, timezone=portfolio.timezone)
+        with ThreadPoolExecutor(1) as apart:  # The caller's thread may have a running loop.
+            dates = schedule.get_dates(1, after.astimezone(UTC) + timedelta(seconds=1))
+            (tick,) = apart.submit(asyncio.run, dates).result()
+    except ValueError:
+        raise InputError(
+            f"{portfolio.path}: schedule.cron: Prefect cannot run '{portfolio.schedule.cron}'. "
+            'Write five cron fields that name a real time, such as "0 2 * * *".'
+        ) from None
+    return datetime.fromtimestamp(tick.timestamp(), ZoneInfo(portfolio.timezone))
 
 
 def last_full_run(portfolio: Portfolio) -> datetime | None:

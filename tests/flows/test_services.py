@@ -10,8 +10,8 @@ from support.files import product, write
 
 from faultcast.cli import main
 from faultcast.flows.once import delete_old_runs
+from faultcast.flows.schedule import next_tick
 from faultcast.flows.server import _wait_until_healthy
-from faultcast.flows.ticks import next_tick
 from faultcast.portfolio.notify.watchdog import Watchdog
 from faultcast.settings.configuration import Notify, load
 

@@ -31,20 +31,6 @@ def write_file(path: Path, content: bytes, *, synced: bool = True) -> None:
         draft.unlink(missing_ok=True)
 
 
-def write_folder(folder: Path, files: Mapping[str, bytes], staging: Path) -> None:
-    """Write `folder` so that it appears whole or not at all. `staging` is a free name on the same disk."""
-    try:
-        for name, content in files.items():
-            _write(staging / name, content)
-        for made in {(staging / name).parent for name in files}:
-            _sync(made)
-        folder.parent.mkdir(exist_ok=True)
-        staging.rename(folder)
-        _sync(folder.parent)
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
-
-
 def write_report(folder: Path, files: Mapping[str, bytes]) -> None:
     """Put one report in a folder of the user's choice. It replaces an earlier report, and nothing else."""
     if (folder / MANIFEST).exists() and (folder.resolve().parent.parent / HISTORY).exists():
@@ -136,11 +122,19 @@ class Runs:
         return sorted(folder.name for folder in folders if TRACKED_RUN.fullmatch(folder.name))
 
     def publish(self, product: str, files: Mapping[str, bytes], started: datetime, as_of: date | None) -> str:
-        """Store a run, and return its id."""
+        """Store a run, whose folder appears whole or not at all, and return its id."""
         moment = started.astimezone(UTC)
         while self.folder(product, run := f"{moment:{STAMP}}" + (f"-as-of-{as_of}" if as_of else "")).exists():
             moment += timedelta(seconds=1)
-        write_folder(self.folder(product, run), files, self._staging)
+        try:
+            for name, content in files.items():
+                _write(self._staging / name, content)
+            for made in {(self._staging / name).parent for name in files}:
+                _sync(made)
+            self.folder(product, "").mkdir(exist_ok=True)
+            _sync(self._staging.rename(self.folder(product, run)).parent)
+        finally:
+            shutil.rmtree(self._staging, ignore_errors=True)
         return run
 
     def rename(self, old: str, new: str) -> None:

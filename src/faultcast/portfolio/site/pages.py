@@ -1,6 +1,7 @@
 """The site: an index of all products, and a page for each. Both follow the order of a report's first page."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
@@ -12,7 +13,7 @@ from faultcast.analysis.result import Result
 from faultcast.core.text.formatting import NOTHING
 from faultcast.core.text.i18n import _, current, prose, term
 from faultcast.core.user_files import folder_name, on_disk
-from faultcast.core.version_names import line_of, releases_among
+from faultcast.core.version_names import line_of
 from faultcast.evidence.bundle import RESULT
 from faultcast.portfolio.history.database import History
 from faultcast.portfolio.history.past_runs import PastRun
@@ -142,7 +143,7 @@ def _is_folded(row: Row) -> bool:
 
 
 def _line(row: Row) -> str:
-    is_release = releases_among([row["version"]]) and "." in row["version"]
+    is_release = re.search(r"\d\.\d", row["version"])
     return f"{row['family']} {'.'.join(map(str, line_of(row['version'])))}" if is_release else str(row["product"])
 
 
