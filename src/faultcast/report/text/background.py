@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from faultcast.analysis.result import Result
 from faultcast.core.text.causes import because
 from faultcast.core.text.formatting import counted, duration, number, percent, when
-from faultcast.core.text.i18n import _, marked, prose
-from faultcast.report.text import code_size, fit_text, origins, wording
+from faultcast.core.text.i18n import _, marked, prose, series
+from faultcast.report.text import code_size, fit_text, origins, terms, wording
 from faultcast.report.text.blocks import Fact
 from faultcast.report.text.remaining import to_expect
 from faultcast.settings.metric_catalogue import DENSITIES
@@ -31,7 +31,7 @@ def background(result: Result) -> Iterator[Fact]:
         _("Forecast"): _forecast(result),
         _("Trend"): trend_sentence(result),
         _("Best fit"): fit_text.best_fit(result),
-        _("Latent densities"): _latent_densities(result),
+        _("Per KLOC, at {size} KLOC", size=number(result.product.size_kloc, 6)): _densities(result),
         _("Faults that remain"): estimate.why(with_remedy=False) if estimate and estimate.in_code else "",
         _("Size"): code_size.summary(result.product.lines) if result.product.lines else "",
         _("Repository"): origins.repository_sentence(result),
@@ -90,13 +90,11 @@ def trend_sentence(result: Result) -> str:
     return prose(_(OVERALL[trend.verdict]), "" if recent.failures and recent.verdict == trend.verdict else lately)
 
 
-def _latent_densities(result: Result) -> str:
-    if not (result.product.size_kloc and wording.is_supported(result)):
+def _densities(result: Result) -> str:
+    if not result.product.size_kloc:
         return ""
-    faults, failures = (wording.figure_of(result, name) for name in DENSITIES[:2])
-    return _(
-        "Per KLOC, at {size} KLOC: {faults} faults and {failures} failures.",
-        size=number(result.product.size_kloc, 6),
-        faults=faults,
-        failures=failures,
+    shown = [name for name in DENSITIES if wording.is_supported(result) or not name.startswith("latent")]
+    return series(
+        _("{title}: {text}", title=terms.title(result.metrics[name].title), text=wording.figure_of(result, name))
+        for name in shown
     )

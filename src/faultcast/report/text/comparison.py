@@ -45,9 +45,9 @@ def _outlook(result: Result, comparison: Comparison) -> Iterator[str]:
     if basis and forecasts_escapes(result):
         said = {"faults": faults(result.escapes, bounds_on(result, ESCAPES)), "length": with_noun(basis.weeks, "week")}
         if basis.doubt:
-            yield _("Escapes in {length}, at face value: {faults}.", **said)
+            yield _("Escapes in its first {length}, at face value: {faults}.", **said)
         else:
-            yield _("Escapes expected in {length}: {faults}.", **said)
+            yield _("Escapes expected in its first {length}: {faults}.", **said)
         yield "" if is_limited(result, f"{ESCAPES}:times-usual") else times_usual(basis.times_usual)
         if weeks := round(basis.test_weeks_left):
             yield counted("It assumes {n} more week of testing.", "It assumes {n} more weeks of testing.", weeks)
@@ -80,12 +80,13 @@ def _table(result: Result, comparison: Comparison) -> TextTable:
         is_headline = line.line == comparison.line and line.residual_new == result.residual_new
         return _("see below") if is_headline else cell(line.residual_new)
 
+    has_tests = any(line.found_before for line in comparison.releases)
     columns: dict[str, Callable[[LineFigures], str]] = {
         _("Release"): lambda line: line.line,
         _("Released"): lambda line: (
             _("due {day}", day=day(line.released)) if line.released and line.weeks is None else day(line.released)
         ),
-        _("Found before"): lambda line: number(line.found_before),
+        _("Found before"): lambda line: number(line.found_before if has_tests else None),
         _("Escapes in {length}", length=with_noun(comparison.weeks, "week")): lambda line: after_release(
             line, line.escaped
         ),

@@ -37,7 +37,8 @@ def as_lines(answer: Answer) -> list[str]:
     lines, table = [f"{answer.question} {answer.headline}".strip(), answer.detail], answer.table
     for place, row in enumerate(table.rows if table else ()):
         assert table is not None
-        figures = (f"{title} {cell}" for title, cell in list(zip(table.header, row, strict=True))[table.words :])
+        numbers = list(zip(table.header, row, strict=True))[table.words :]
+        figures = (f"{title}: {cell}" for title, cell in numbers if cell != NOTHING)
         lines.append("  " + " · ".join(filter(None, (*row[: table.words], *figures, *table.links[place : place + 1]))))
     return list(filter(None, lines))
 

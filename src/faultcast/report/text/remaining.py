@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from faultcast.analysis.result import Result
+from faultcast.core.text.causes import because
 from faultcast.core.text.formatting import coming, counted, day, number, percent, span, when
 from faultcast.core.text.i18n import _, prose, term
 from faultcast.forecast.estimate import Estimate
@@ -20,7 +21,7 @@ ISO_DAY = re.compile(r"\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])")
 
 def leading_figures(result: Result) -> tuple[str, ...]:
     """Name the metrics that page one gives outside its table of limits."""
-    return (WHOLE, NEW) if is_supported(result) else ()
+    return (*((WHOLE, NEW) if is_supported(result) else ()), *_of_methods(result))
 
 
 def remaining(result: Result) -> Answer:
@@ -99,17 +100,28 @@ def by_methods(result: Result) -> Answer | None:
     return Answer(_("What does the chosen method give?"), first, prose(*rest), key="methods") if first else None
 
 
+def _of_methods(result: Result) -> list[str]:
+    names = [name for name, definition in CATALOGUE.items() if definition.method not in (None, "phases")]
+    names += ["latent-fault-density"] if result.estimate and result.estimate.model else []
+    return [name for name in names if name in result.metrics and result.metrics[name].value is not None]
+
+
 def method_findings(result: Result) -> Iterator[str]:
     """Give the main figure of each of the papers' methods, and of a named model."""
     if borrowed := result.methods.borrow:
         yield _("With the borrowed rate: {total} faults in all.", total=number(borrowed.total, 4))
+        yield from [because("rate-contradicted").fact] if borrowed.contradicted else []
     if result.estimate and result.estimate.model and (fit := result.fits[result.estimate.model]).total:
         yield _("By {model}: {total} faults in all.", model=term(fit.title), total=number(fit.total, 4))
-    for name, metric in result.metrics.items():
-        is_named = name == "latent-fault-density" and result.estimate and result.estimate.model
-        if metric.value is not None and (is_named or (name in CATALOGUE and CATALOGUE[name].method)):
-            figure = figure_of(result, name, terms.unit(metric.unit))
-            yield _("{title}: {figure}.", title=terms.title(metric.title), figure=figure)
+    if phases := result.methods.phases:
+        yield _("By the phase-based model: {total} faults in all.", total=number(phases.total, 4))
+    for name in _of_methods(result):
+        metric = result.metrics[name]
+        yield _(
+            "{title}: {figure}.",
+            title=terms.title(metric.title),
+            figure=figure_of(result, name, terms.unit(metric.unit)),
+        )
     for option in (result.methods.cost or ())[:1]:
         decision = _("Release now.") if option.decision == "release now" else _("No optimum.")
         if option.decision == "keep testing" and option.release_time is not None:

@@ -180,7 +180,10 @@ def is_limited(result: Result, figure: str) -> bool:
 
 
 def times_usual(multiple: float | None) -> str:
-    return "" if multiple is None else _("That is {multiple} times the usual.", multiple=number(multiple, 2))
+    if multiple is None:
+        return ""
+    shown = number(multiple, 2)
+    return _("That is the usual.") if shown == "1" else _("That is {multiple} times the usual.", multiple=shown)
 
 
 def alert_figure(alert: Alert) -> str:
