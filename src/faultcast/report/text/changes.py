@@ -67,6 +67,8 @@ def why_moved(result: Result) -> str:
     """Say why the residual is not what it was on the last run."""
     if (changed := method_change(result)) or result.is_doubtful or (cause := result.moves.get(TOLD[0])) is None:
         return changed
+    if any(alert.cause and alert.cause.name == "past-restated" for alert in result.alerts):
+        return _("The past has changed since the last run, so a fall is not good news.")
     before, after, why = (cause.figures.get(name) for name in ("before", "after", "why"))
     if not (isinstance(before, int | float) and isinstance(after, int | float) and isinstance(why, tuple)):
         return cause.fact
