@@ -12,7 +12,7 @@ WORDS = (
     *(marked("pass"), marked("fail"), marked("inconclusive"), marked("unacceptable")),
     *(marked("growth"), marked("decay")),
     *(marked("Rising rate of faults"), marked("Data source"), marked("Record count"), marked("Report")),
-    *(marked("time unit"), marked("test hour"), marked("test"), marked("a forecast"), marked("times the usual")),
+    *(marked("time unit"), marked("test hour"), marked("test"), marked("a forecast")),
     *(marked("failure data"), marked("failure times"), marked("counts per period"), marked("table")),
     *(marked("row"), marked("record"), marked("period"), marked("the top level")),
     *(marked("type"), marked("status"), marked("resolution"), marked("reason"), marked("status category")),
