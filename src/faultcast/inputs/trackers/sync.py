@@ -16,6 +16,7 @@ from tempfile import TemporaryDirectory
 from faultcast.core.errors import FaultcastError, InputError
 from faultcast.core.sqlite import database
 from faultcast.core.text.causes import because
+from faultcast.inputs.lexicon import LONGEST_FINDER
 from faultcast.inputs.records.read import read_records
 from faultcast.inputs.tables.column_names import COLUMNS, DIALECTS, TITLES, Dialect
 from faultcast.inputs.tables.documents import Document, as_text, flatten, from_documents
@@ -172,7 +173,12 @@ def _collect(pages: Pages, needed: frozenset[str], label: str) -> dict[str, Docu
     for page in pages:
         size = len(issues)
         for issue in page:
-            issues[str(issue["id"])] = {key: as_text(value) for key, value in flatten(issue).items() if is_needed(key)}
+            fields = {key: as_text(value) for key, value in flatten(issue).items() if is_needed(key)}
+            # A field such as Environment may be a choice from a list, or free text.
+            prose = [
+                key for key, text in fields.items() if len(text) > LONGEST_FINDER and fold(key) in COLUMNS["found_by"]
+            ]
+            issues[str(issue["id"])] = fields | dict.fromkeys(prose, "(text)")
         if (idle := 0 if len(issues) > size else idle + 1) > IDLE_PAGES:
             raise InputError(
                 "the tracker gives the same page again and again. Check for a proxy that drops parameters."
