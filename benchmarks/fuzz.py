@@ -74,8 +74,11 @@ def seeds() -> dict[str, list[bytes]]:
     named = ("".join(f'<field name="{k}"><value>{v}</value></field>' for k, v in i.items()) for i in issues)
     header = "".join(f'<th data-id="{name.replace(" ", "").lower()}">{name}</th>' for name in HEADER)
     body = "".join("<tr>" + "".join(f'<td colspan="1" rowspan="1">{c}</td>' for c in row) + "</tr>" for row in ROWS)
+    sideways = "".join(",".join(column) + "\n" for column in zip(HEADER, *ROWS, strict=True))
+    card = {"id": "65facfc0" + "0" * 16, "idShort": 1, "idList": "a", "idLabels": ["b"], "closed": True}
+    move = {"type": "updateCard", "date": "2024-03-25", "data": {"card": card, "listAfter": {"id": "a"}}}
     texts = {
-        "records": [records, records.replace(",", ";").replace("2024-01-", "2024/Jan/")],
+        "records": [records, records.replace(",", ";").replace("2024-01-", "2024/Jan/"), sideways],
         "counts": [
             "time,count\n1,9\n2,6\n3,4\n4,1\n",
             "interval\n3\n0\n12\n-4\n",
@@ -88,6 +91,8 @@ def seeds() -> dict[str, list[bytes]]:
         ],
         "json": [
             json.dumps(issues),
+            json.dumps({"cards": [card], "lists": [{"id": "a", "name": "Done"}], "actions": [move]}),
+            json.dumps({"time": [1, 2, 3], "count": [9, 6, 4]}),
             "\n".join(map(json.dumps, issues)),
             json.dumps({"data": {"issues": {"totalCount": 6, "edges": [{"node": issue} for issue in issues]}}}),
             json.dumps({"data": {"items": [{"content": youtrack}], "isLast": False}, "errors": [{"message": "a"}]}),
