@@ -49,7 +49,7 @@ with tempfile.TemporaryDirectory() as scratch:
     clone, export = map(Path, sys.argv[1:3]) if sys.argv[1:] else synthetic_history(Path(scratch))
     faultcast.analyze(export)
     start = time.perf_counter()
-    result = faultcast.analyze(export, repository=clone, size_kloc=1)
+    result = faultcast.analyze(export, repository=clone, size_kloc=1, forecast_method=3)  # It reads no changes.
     ours = time.perf_counter() - start
 
     table = pd.read_csv(export, usecols=[0, *pd.read_csv(export, nrows=0).columns.get_indexer(["Created"])], dtype=str)

@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -53,13 +53,13 @@ def _blamed(clone: Clone, todo: dict[str, tuple[Fix, int]]) -> Iterator[tuple[st
             git.index_history(clone.folder, clone.main.commit, objects)
         blamer, pool = Blamer(clone, objects), ThreadPoolExecutor((os.cpu_count() or 1) + 1)
         try:
-            jobs = {key: pool.submit(blamer.origin, *question) for key, question in todo.items()}
-            for done, (key, job) in enumerate(jobs.items()):
+            jobs = {pool.submit(blamer.origin, *question): key for key, question in todo.items()}
+            for done, job in enumerate(as_completed(jobs)):
                 stop_if_abandoned()
                 if done % max(len(todo) // 20, 1) == 0:
                     progress.info("Dating faults: %d of %d fixes", done + 1, len(todo))
                 if not isinstance(job.exception(), InputError):
-                    yield key, job.result()
+                    yield jobs[job], job.result()
         finally:
             pool.shutdown(cancel_futures=True)
 

@@ -75,18 +75,16 @@ def version_refs(refs: Refs, versions: Iterable[str], prefix: str) -> tuple[dict
         if "" in named or len({tag.commit for tag, _ in named.values()}) == 1
     }
     matched = {name: only[key][0] for name in versions if (key := spelling(name)) in only}
-    finals = {
-        key: parsed
-        for key, (_, parsed) in only.items()
-        if not key[1] and not (parsed.product and not parsed.numbers[1:])
-    }
-    products = Counter(parsed.product for parsed in finals.values())
-    own = "" if "" in products else max(products, key=products.__getitem__, default="")
-    named = set(map(spelling, matched))
+    finals = {key: parsed for key, (_, parsed) in only.items() if not key[1]}
+    # Beside v2.1, a lone number is a build's or a date.
+    finals = {key: parsed for key, parsed in finals.items() if parsed.numbers[1:]} or finals
+    named, products = set(map(spelling, matched)), Counter(parsed.product for parsed in finals.values())
+    usual = "" if "" in products else max(products, key=products.__getitem__, default="")
+    own = {parsed.product for key, parsed in finals.items() if key in named} or {usual}
     others = {
         ".".join(map(str, parsed.numbers)): only[key][0]
         for key, parsed in finals.items()
-        if parsed.product == own and key not in named
+        if parsed.product in own and key not in named
     }
     untagged = [name for name in versions if name not in matched]
     return matched | others, _branches(refs, untagged, prefix, [key[0] for key in tags if not key[1]])

@@ -97,7 +97,7 @@ def test_another_project_that_was_merged_in_is_not_the_main_line(product):
 
 
 def test_releases_that_no_ticket_names_are_known_up_to_the_end(product):
-    for tag in ("v0.9", "v0.10.0rc1", "plugin-3.0", "report-2019"):
+    for tag in ("v0.9", "v0.10.0rc1", "plugin-3.0", "report-2019", "v202001011200"):
         git(product.code, "tag", tag, product.first)
     git(product.code, "tag", "--annotate", "--message=Preview", "v0.11-rc1", day=FAULTY)
     git(product.code, "tag", "--annotate", "--message=Promoted", "v0.11", "v0.11-rc1", day="2020-03-09")

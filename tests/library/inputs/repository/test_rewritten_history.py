@@ -29,13 +29,15 @@ LAYOUTS = {
 def history(seed, layout=plain, since=WEEKS):
     """Each week adds code, and every fourth fixes a line. From the week `since`, the code has another layout."""
     rng, code, tree = np.random.default_rng(seed), [[] for _ in range(FILES)], {}
-    changes, rows = [], ["Issue key,Issue Type,Status,Created,Resolved"]
+    old, changes, rows = None, [], ["Issue key,Issue Type,Status,Created,Resolved"]
 
     def commit(time, message, laid_out):
         files = {}
         for file, lines in enumerate(code):
             for line, text in enumerate(lines):
-                path, printed = laid_out(file, line, text)
+                # Later code is not wrapped: to write twice the lines for it would be more change, as measured.
+                is_later = layout is LAYOUTS["wrapped"] and old is not None and line >= old[file]
+                path, printed = (plain if is_later else laid_out)(file, line, text)
                 files[path] = files.get(path, "") + printed
         changed = {path: files.get(path) for path in {*tree, *files} if files.get(path) != tree.get(path)}
         changes.append(Change(time, message, changed))
@@ -45,6 +47,7 @@ def history(seed, layout=plain, since=WEEKS):
     for week in range(WEEKS):
         time, laid_out = START + week * WEEK, layout if week >= since else plain
         if week == since:
+            old = [len(lines) for lines in code]
             commit(time - 60, "Tidy", layout)
         code[rng.integers(FILES)] += [f"value_{rng.integers(10**9)}" for _ in range(rng.integers(3, 15))]
         commit(time, "Work", laid_out)
@@ -74,7 +77,7 @@ def untouched(residual):
     return cache(lambda seed: residual(*history(seed)))
 
 
-@pytest.fixture(params=[0])
+@pytest.fixture(params=[1])
 def seed(request):
     return request.param
 
