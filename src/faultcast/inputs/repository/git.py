@@ -143,7 +143,7 @@ def not_checked_out(folder: Path) -> set[str]:
 def text_of(folder: Path, commit: str, path: str) -> str:
     """Read a file of a commit, or give an empty text if it has none."""
     answer = _git(folder, "cat-file", "--batch=", given=[f"{commit}:{path}"])
-    return answer.partition(b"\n")[2].decode(errors="replace")
+    return answer.partition(b"\n")[2].decode("utf-8-sig", errors="replace")
 
 
 def contents(folder: Path, entries: Sequence[Entry]) -> Iterator[bytes]:

@@ -46,7 +46,7 @@ class ProductCode:
         named = (file for file in files if f"/{file.path}".endswith("/.gitattributes"))
         attributes, marked = sorted(named, key=lambda file: file.path.count("/")), []
         for file, content in zip(attributes, git.contents(folder, attributes), strict=True):
-            for pattern, unset, false in LINGUIST_MARK.findall(content.decode(errors="replace")):
+            for pattern, unset, false in LINGUIST_MARK.findall(content.decode("utf-8-sig", errors="replace")):
                 below = (pattern.lstrip("/") if "/" in pattern else f"**/{pattern}").rstrip("\\")
                 marked.append(("!/" if unset or false else "/") + file.path.removesuffix(".gitattributes") + below)
         return cls(folders, tuple(marked))

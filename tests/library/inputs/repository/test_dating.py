@@ -106,8 +106,8 @@ def test_the_closing_commit_of_the_tracker_links_a_squash_merge(product):
     case = product.case("7")
     hashes = f"{'a' * 40};{git(product.code, 'rev-parse', 'HEAD')}"
     repository, end = Repository.of(case.product, product.folder), case.observation.tally.observed_until
-    ledger, facts, _ = with_origins(case.observation.ledger.assign(fixed_by=hashes), repository, end, "UTC", "GitHub")
-    assert (case.observation.repository.linked, facts.linked, str(ledger["introduced"].iloc[0].date())) == (
+    ledger, read, _ = with_origins(case.observation.ledger.assign(fixed_by=hashes), repository, end, "UTC", "GitHub")
+    assert (case.observation.repository.linked, read.facts.linked, str(ledger["introduced"].iloc[0].date())) == (
         0,
         1,
         FAULTY,
