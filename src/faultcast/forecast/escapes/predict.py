@@ -17,12 +17,14 @@ from faultcast.forecast.tracker.state import TrackerState
 from faultcast.inputs.counting.observation import Observation
 from faultcast.inputs.counting.release_history import LineHistory, ReleaseHistory
 
+Basis = Literal["counted", "test", "tickets", "usual"]
+
 
 class EscapeBasis(Value):
     line: str
     weeks: float
     """The horizon."""
-    basis: Literal["counted", "test", "tickets", "usual"]
+    basis: Basis
     """The horizon is over, or else the figure follows from the test, from the release's tickets, or from neither."""
     so_far: int
     usual: float | None
@@ -132,7 +134,7 @@ class Escapes:
         return Link(tests, *self._totals(self._tested), self.has_hours, self.constants)
 
     @cached_property
-    def basis(self) -> Literal["counted", "test", "tickets", "usual"] | None:
+    def basis(self) -> Basis | None:
         if self._age(self.line) >= self.history.horizon:
             return "counted"
         if self.link:
@@ -180,47 +182,44 @@ class Escapes:
     def facts(self) -> EscapeBasis | None:
         if self.basis is None:
             return None
-        line, usual, median = self.line, self.usual(), self.range().median or 0
-        facts = EscapeBasis(
+        line, usual, effort, usual_effort = self.line, self.usual(), None, None
+        if self.has_hours:
+            effort, usual_effort = sum(line.test_effort), self._usual_by_now(lambda each: each.test_effort)
+        usual_found = self._usual_by_now(lambda each: each.test_finds) if self._tested else None
+        own, expected = (effort, usual_effort) if self.has_hours else (line.found_before, usual_found)
+        warning = None
+        if own is not None and expected and own < self.constants.weak * expected:
+            name = "few-hours" if self.has_hours else "few-finds"
+            warning = because(name, line=line.line, own=round(own), usual=round(expected))
+        return EscapeBasis(
             line=line.line,
             weeks=self.history.horizon,
             basis=self.basis,
             so_far=line.so_far,
             usual=usual,
-            times_usual=usual and median / usual,
+            times_usual=usual and (self.range().median or 0) / usual,
             learnt_from=tuple(each.line for each in (self._tested if self.link else self._earlier)),
             found=line.found_before,
+            usual_found=usual_found,
+            effort=effort,
+            usual_effort=usual_effort,
+            is_weak=warning is not None,
+            wants_effort=warning is not None and not self.has_hours,
             test_weeks_left=self.test_weeks_left,
-            doubt=None,
+            warning=warning,
+            doubt=self._doubt(warning),
         )
-        facts = facts.model_copy(update=self._strength()) if self._tested else facts
-        return facts.model_copy(update={"doubt": self._doubt(facts)})
 
-    def _strength(self) -> dict[str, object]:
-        line, usual_found = self.line, self._usual_by_now(lambda each: each.test_finds)
-        own, usual, known = float(line.found_before), usual_found, {}
-        if self.has_hours:
-            own, usual = sum(line.test_effort), self._usual_by_now(lambda each: each.test_effort)
-            known = {"effort": own, "usual_effort": usual}
-        if own >= self.constants.weak * usual:
-            return {**known, "usual_found": usual_found}
-        warning = because(
-            "few-hours" if self.has_hours else "few-finds", line=line.line, own=round(own), usual=round(usual)
-        )
-        return {
-            **known,
-            "usual_found": usual_found,
-            "is_weak": True,
-            "wants_effort": not self.has_hours,
-            "warning": warning,
-        }
+    @property
+    def assumes_steady_testing(self) -> bool:
+        return self.basis == "test" and not self.is_out and (not self.has_hours or self.test_weeks_left > 0)
 
     @property
     def weakness(self) -> Cause | None:
         """Tell of a weak test, until the release's users have shown how it did."""
         return self.facts.warning if self.facts and self._seen(self.line) < self.constants.least_seen else None
 
-    def _doubt(self, facts: EscapeBasis) -> Cause | None:
+    def _doubt(self, weakness: Cause | None) -> Cause | None:
         line = self.line
         if not (line.found_before or line.so_far):
             return because("no-tickets-yet", line=line.line)
@@ -230,7 +229,7 @@ class Escapes:
             return because("only-the-usual", line=line.line)
         if self._tested and line.found_before < self.constants.least_finds:
             return because("test-just-begun", line=line.line)
-        return facts.warning if facts.wants_effort and not (self.link and self.link.ran_as_usual) else None
+        return None if self.has_hours or (self.link and self.link.ran_as_usual) else weakness
 
 
 def escapes_of(

@@ -20,6 +20,7 @@ from faultcast.forecast.projection.planned_testing import (
     rest_of_plan,
 )
 from faultcast.forecast.projection.segments import Groups, Segments, oldest_open
+from faultcast.forecast.series.effort import is_on_effort_axis
 from faultcast.forecast.tracker.state import TrackerState
 from faultcast.inputs.cases.case import Case
 from faultcast.inputs.counting import rules
@@ -69,9 +70,7 @@ class Projection:
         """Tell whether a metric's forecast assumes steady testing, so that a lull looks like the end of the faults."""
         if metric != "escaped-faults":
             return self.is_curve_on_calendar and ALERTABLE[metric].predicted is not None
-        escapes = self.escapes
-        is_in_test = isinstance(escapes, Escapes) and escapes.basis == "test" and not escapes.is_out
-        return isinstance(escapes, Escapes) and is_in_test and (not escapes.has_hours or escapes.test_weeks_left > 0)
+        return isinstance(self.escapes, Escapes) and self.escapes.assumes_steady_testing
 
     def _escaped(self, wanted: Scoped, wait: float | None) -> Figure | Cause:
         if isinstance(escapes := self.escapes, Cause):
@@ -118,13 +117,14 @@ def project(
     )
     plan = rest_of_plan(faults, seen.faults.end, source.planned_effort) if source.planned_effort else None
     is_curve = faults.estimate.development in (None, "frozen")
+    by_effort = is_on_effort_axis(seen) or (seen.testing and case.method >= 4 and not faults.named)
     made = Projection(
         faults,
         whole,
         ship_wait := _ship_wait(case),
         test_plan=plan,
         escapes=escapes_of(seen, escapes, state, None if isinstance(ship_wait, Cause) else ship_wait),
-        is_curve_on_calendar=is_curve and not seen.testing,
+        is_curve_on_calendar=is_curve and not by_effort,
     )
     if state and state.tickets.fault.any():
         made = _with_records(made, case, state)
