@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any, Literal, Self, get_args
 
-from faultcast.analysis.comparison import Quarter
+from faultcast.analysis.comparison import Comparison, Quarter
 from faultcast.analysis.limits.requirements import Verdict
 from faultcast.analysis.limits.rules import Alert, Status, with_verdict
 from faultcast.analysis.result import Result
@@ -17,6 +17,7 @@ from faultcast.core.values import Range, Series, Value
 from faultcast.report.text import terms, wording
 from faultcast.report.text.blocks import Answer, Tone
 from faultcast.report.text.changes import ChangeLine, change_lines, since_last_run, why_moved
+from faultcast.report.text.comparison import LINES_SHOWN
 from faultcast.report.text.page_one import as_lines, page_one
 
 CheckOutcome = Literal["pass", "fail", "undetermined"]
@@ -100,6 +101,8 @@ class Summary(ProductOrigin):
     answers: tuple[Answer, ...] = ()
     """The parts of page one, in order."""
     work: WorkList | None = None
+    escapes: tuple[tuple[str, int], ...] = ()
+    """The latest release lines, newest first, each with its escapes at the same age."""
     moved: str = ""
     """Why the residual is not what it was."""
     change: str = ""
@@ -140,6 +143,7 @@ class Summary(ProductOrigin):
             warnings=tuple(cause.worded for cause in result.warning_causes) or result.warnings,
             answers=page_one(result),
             work=result.work,
+            escapes=_escapes(result.comparison) if result.comparison else (),
             moved=why_moved(result),
             change=since_last_run(result),
             changes=change_lines(result),
@@ -220,6 +224,11 @@ def _figures(result: Result, checks: Iterable[Check]) -> dict[str, Range]:
     return figures | {
         re.split(">|:requirement", check.key)[0]: check.figure for check in checks if check.figure.median is not None
     }
+
+
+def _escapes(comparison: Comparison) -> tuple[tuple[str, int], ...]:
+    lines = reversed(comparison.releases[-LINES_SHOWN:])
+    return tuple((line.line, line.escaped) for line in lines if line.weeks == comparison.weeks)
 
 
 def _pressure(alert: Alert) -> float:

@@ -75,6 +75,8 @@ def test_a_lines_versions_share_a_card_that_says_each_thing_once(site):
     assert set(cards(site)) == {"=whole", "app 1.0", "app 2.0"}
     card = cards(site)["app 2.0"]
     assert re.findall(r">(A-\d)</a>", card) == ["A-7", "A-4"]
+    # In its first 20 days 2.0 drew, and 1.0 drew A-2.
+    assert "Release 2.0 1.0 Escapes 2 1" in words(card)
     assert card.count("How many faults remain?") == 1
     assert all(f"products/app%20{version}.html" in card for version in ("2.0.0", "2.0.1"))
 

@@ -155,10 +155,10 @@ def _card(line: str, rows: Sequence[Row]) -> dict[str, Any]:
         names = {text: ", ".join(row["version"] for row in _in_order(own)) for text, own in pairs.items()}
         return [(text, names[text] if len(own) < len(rows) else "") for text, own in pairs.items()]
 
-    def part(key: str, among: Sequence[Row]) -> dict[str, Any]:
-        answers = [row["parts"][key] for row in among if key in row["parts"]]
-        said = once(lambda row: [row["parts"][key].headline] if row in among and key in row["parts"] else [])
-        return {"question": answers[0].question, "said": said} if answers else {}
+    def part(key: str, most: int | None = None) -> dict[str, Any]:
+        answers = [row["parts"][key] for row in rows if key in row["parts"]]
+        said = once(lambda row: [row["parts"][key].headline] if key in row["parts"] else [])
+        return {"question": answers[0].question, "said": said[:most]} if answers else {}
 
     worst = rows[0]
     return {
@@ -167,14 +167,13 @@ def _card(line: str, rows: Sequence[Row]) -> dict[str, Any]:
         "versions": _in_order(rows) if len(rows) > 1 else [],
         "quiet": all(map(_is_folded, rows)),
         "notes": once(lambda row: [*row["notes"], row["snooze"]]),
-        "today": part("today", [row for row in rows if "today" in row["parts"]][:1]),
+        "today": part("today", most=1),
         "tickets": _tickets(rows),
         "changes": once(lambda row: [row["change"]] if row["has_changes"] else []),
-        "releases": part("releases", rows),
-        "escapes": _escapes(worst["parts"].get("releases")),
-        "methods": part("methods", rows),
-        "remaining": part("remaining", rows),
-        "moved": once(lambda row: [row["in_all"], row["moved"]]),
+        "releases": part("releases"),
+        "methods": part("methods"),
+        "remaining": part("remaining"),
+        "moved": once(lambda row: [row["in_all"], worst["moved"]]),  # The residual is the line's, so one cause will do.
         "warnings": once(lambda row: row["warnings"][:WARNINGS_SHOWN]),
     }
 
@@ -188,13 +187,6 @@ def _tickets(rows: Sequence[Row]) -> dict[str, list[Row]]:
             tickets.setdefault(ticket["id"], ticket | {"why": _(title)})
     named = _grouped((ticket for ticket in tickets.values() if ticket["id"]), lambda ticket: ticket["why"])
     return {why: listed[:TICKETS_SHOWN] for why, listed in named.items()}
-
-
-def _escapes(releases: Answer | None) -> list[tuple[str, str]]:
-    """Take each release's escapes from the table that compares them."""
-    if not (releases and releases.table and _("Escapes") in releases.table.header):
-        return []
-    return [(row[0], row[releases.table.header.index(_("Escapes"))]) for row in releases.table.rows]
 
 
 def _in_order(rows: Iterable[Row]) -> list[Row]:
