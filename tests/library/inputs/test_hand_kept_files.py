@@ -86,6 +86,7 @@ def test_an_ignored_column_that_looks_like_a_field_is_named():
 def test_pull_requests_are_known_by_their_addresses():
     addresses = [f"https://example.invalid/a/b/{kind}/{n}" for n, kind in enumerate(["issues", "pull"] * 3)]
     assert inspect(log().assign(where=addresses)).faults == 3
+    assert inspect(log().assign(where=addresses).reindex(range(12))).faults == 3
     assert inspect(log().assign(where=[address.replace("issues", "pull") for address in addresses])).faults == 6
 
 

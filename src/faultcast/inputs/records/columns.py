@@ -69,7 +69,10 @@ class _Choice:
         self.named = source.columns.model_dump(exclude_none=True)
         # YouTrack's "$type" is no type of issue.
         self.header = ["" if name.startswith("$") else name for name in table.header]
-        self.columns = [Candidate(place, self.header[place], cells) for place, cells in enumerate(table.sample())]
+        sample = table.sample()
+        # A blank row, a heading or a footer says nothing of a column.
+        rows = np.sum([cells != "" for cells in sample], axis=0) >= min(len(sample), 2)
+        self.columns = [Candidate(place, self.header[place], cells[rows]) for place, cells in enumerate(sample)]
         self.places: ColumnPlaces = {}
         self.doubts: list[tuple[str, Candidate]] = []
 
@@ -140,7 +143,7 @@ class _Choice:
         for column in spare if self.lacks("url") else ():
             kinds = {found[1] for cell in column.cells if (found := TICKET_ADDRESS.fullmatch(cell))}
             # A column of pull requests alone holds the fixes, and not the records' own addresses.
-            if "issues" in kinds and len(kinds) > 1 and column.sample.all():
+            if "issues" in kinds and len(kinds) > 1 and column.cells.total() >= PLAINLY * len(column.sample):
                 self.places.setdefault("url", [column.place])
 
     def _closing_dates(self, spare: list[Candidate]) -> None:

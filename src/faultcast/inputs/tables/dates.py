@@ -106,7 +106,7 @@ def find_layout(text: str) -> Layout | None:
 
     numbers = [match.span() for match in re.finditer(r"[0-9]+", text)]
     month, month_start = None, 0
-    for word in re.finditer(r"[^\W\d_]+", text):
+    for word in re.finditer(r"(?:[^\W\d_]|[\u0300-\u036f])+", text):
         name = fold(word[0])
         if name in HALVES:
             half = HALVES[name]
