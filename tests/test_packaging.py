@@ -48,7 +48,7 @@ def test_the_wheel_holds_every_file_and_runs_beside_a_users_own_flows(tmp_path, 
     script = "import sys, faultcast.cli as cli; assert '/site/' in cli.__file__; sys.exit(cli.main())"
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "PREFECT_API_URL": prefect_api}
     subprocess.run([sys.executable, "-c", script, "demo"], cwd=tmp_path / "work", env=environment, check=True)
-    assert len(list(tmp_path.glob("work/faultcast-demo/*/*/report.pdf"))) == 5
+    assert len(list(tmp_path.glob("work/faultcast-demo/*/*/report.pdf"))) == 6
 
 
 @pytest.mark.parametrize(
