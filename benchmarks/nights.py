@@ -12,6 +12,7 @@ import tempfile
 from collections import Counter
 from datetime import date
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 from timing import show
@@ -51,7 +52,7 @@ def rewind_export(table: pd.DataFrame, path: Path, now: pd.Timestamp) -> None:
 def main(folder: Path, export: str, clone: str, first: str, length: str, settings: str) -> None:
     table, held, restating = pd.read_csv(export, dtype=str, keep_default_na=False), [], 0
     source = 'source = { file = "jira.csv", complete = true, link = "https://tracker.example.org/{id}" }'
-    with web_server() as web:
+    with web_server() as web, patch("faultcast.portfolio.recorder.write_site"):
         nights = Nights(folder, f'notify = {{ urls = "{web.hook}", attach_pdf = false }}', STAGES)
         for now in pd.date_range(f"{first} 02:00", periods=int(length), tz="UTC"):
             rewind_clone(Path(clone), folder / "code", now)

@@ -14,6 +14,7 @@ from faultcast.analysis.limits.source_health import RECORD_COUNT, counted_as
 from faultcast.analysis.metrics import Metric
 from faultcast.core.text.causes import Cause, because
 from faultcast.core.values import TAILS
+from faultcast.forecast.estimate import Estimate
 from faultcast.inputs.cases.case import Case
 from faultcast.inputs.cases.earlier_runs import Excuse, Restatement, Snapshot, Standing
 from faultcast.models.trend import Trend
@@ -69,7 +70,7 @@ def doubt_about(
 
 
 def standings(
-    case: Case, trend: Trend, metrics: Mapping[str, Metric], alerts: Sequence[Alert]
+    case: Case, trend: Trend, metrics: Mapping[str, Metric], alerts: Sequence[Alert], estimate: Estimate
 ) -> Iterator[tuple[str, Standing]]:
     """Note how each limit stands, for later nights to compare with."""
     states, settings = {alert.key: alert.state for alert in alerts}, case.context.settings
@@ -78,6 +79,8 @@ def standings(
         if isinstance(wanted, Rule) and key not in states:  # Its release has left use.
             continue
         level, is_sound = _level(wanted, trend, metrics), is_whole and not _gap(case, wanted)
+        # What stands in for a stale clone's changes is no fact, so fetching it changes no past.
+        is_assumed = bool(estimate.code and estimate.code.stale_weeks) and not is_counted(wanted)
         is_held = bool(_held(case, key, wanted, trend, metrics))
         deciding = sorted(item for item in settings.items() if not is_counted(wanted) or item[0].startswith(OF_COUNTS))
         again = (each.again for each in case.context.restated if each.key == key and case.context.is_upgrade)
@@ -87,7 +90,7 @@ def standings(
                 level=level,
                 is_met=states[key] == "ok" if key in states else _is_within(wanted, level) and is_sound and not is_held,
                 is_held=is_held,
-                is_sound=is_sound,
+                is_sound=is_sound and not is_assumed,
                 judged_by=hashlib.sha256(ascii((case.context.release, deciding)).encode()).hexdigest()[:8],
                 was_broken=any(old is not None and not _is_within(wanted, old) for old in again),
             ),

@@ -54,7 +54,7 @@ def moves(case: Case, now: Snapshot, metrics: Mapping[str, Metric]) -> dict[str,
             continue
         if (
             key == "residual-faults"
-            and not changed_settings(case)
+            and not (changed_settings(case) or case.context.is_upgrade)
             and (told := account(case, now, key, metrics[key].title))
         ):
             found[key] = told
@@ -121,7 +121,7 @@ def snapshot_of(
         figures=figures_of(case, forecast, metrics),
         states={alert.key: alert.state for alert in alerts},
         release=case.context.release,
-        limits=dict(standings(case, trend, metrics, alerts)),
+        limits=dict(standings(case, trend, metrics, alerts, forecast.estimate)),
         excuses={
             each.key: why for each in alerts if (why := excuse(case, each, is_unused=forecast.estimate.is_unused))
         },

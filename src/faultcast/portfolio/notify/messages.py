@@ -13,6 +13,7 @@ from faultcast.portfolio.notify.message import Message, MessageType
 from faultcast.portfolio.notify.news import ACCEPT, News
 from faultcast.portfolio.notify.transitions import Change
 from faultcast.portfolio.summary import CALM, Summary, in_version_order, worst_first
+from faultcast.report.text.page_one import as_lines
 
 WORDS: dict[Change, tuple[str, MessageType]] = {
     "firing": (marked("ALERT"), "failure"),
@@ -55,11 +56,20 @@ def _alert_message(news: Sequence[News], base_url: str | None) -> Message:
     groups, several = _grouped(news), len({item.product for item in news}) > 1
     paragraphs = [_paragraph(items, named=several) for items in groups]
     changes = {item.product: item.changes for item in news if item.changes and not (several and item.alike)}
+    # The order is page one's: the limits, what needs someone today, the earlier releases, the faults that remain.
+    page = (
+        {}
+        if several or all(item.about_source for item in news)
+        else {each.key: each for item in news for each in item.answers}
+    )
+    if not several:
+        paragraphs += [item.standing for item in news if item.standing][-1:]
+    if today := page.get("today"):
+        paragraphs.append("\n".join(as_lines(today)))
     for product, lines in changes.items():
         heading = _("What changed in {product}:", product=product)
         paragraphs.append("\n".join([heading, *(text for line in lines for text in line.lines)]))
-    if not several:
-        paragraphs += filter(None, [news[-1].standing])
+    paragraphs.append("\n".join(as_lines(page[key])[0] for key in ("releases", "remaining") if key in page))
     # Where only the source has news, the reports all say the same.
     reports = {name: path for item in news if not (several and item.alike) for name, path in item.reports.items()}
     paragraphs.append("\n".join(_links(reports.values(), base_url, with_index=several or not reports)))
@@ -80,7 +90,8 @@ def _alert_message(news: Sequence[News], base_url: str | None) -> Message:
         for item in items
     ]
     tickets = (record.link for lines in changes.values() for line in lines for record in line.records if record.link)
-    links = *tickets, *_addresses(base_url, reports.values())
+    listed = filter(None, today.table.links if today and today.table else ())
+    links = *tickets, *listed, *_addresses(base_url, reports.values())
     body = "\n\n".join(filter(None, paragraphs))
     return Message(title=title, body=body, tone=tone, reports=reports, alerts=tuple(alerts), links=links)
 

@@ -13,6 +13,7 @@ from faultcast.inputs.cases.earlier_runs import Excuse
 from faultcast.portfolio.notify.transitions import Change, RuleState, StoredAlert, Transition
 from faultcast.portfolio.summary import Summary
 from faultcast.report.text import terms
+from faultcast.report.text.blocks import Answer
 from faultcast.report.text.changes import ChangeLine
 from faultcast.report.text.wording import alert_figure, alert_sentence, method_change
 from faultcast.settings.product import LATEST_METHOD
@@ -42,6 +43,7 @@ class News(Value):
     """The sentence for a shared paragraph, where it is not the heaviest item's own."""
     weight: float = 0
     standing: str = ""
+    answers: tuple[Answer, ...] = ()
     reports: dict[str, str] = {}
     changes: tuple[ChangeLine, ...] = ()
     fields: dict[str, str | float | None] = {}
@@ -82,7 +84,8 @@ def changed(summary: Summary, tonight: StoredAlert, before: RuleState, step: Tra
         change=change,
         subject=_("no report") if summary.status == "failed" else _subject(alert),
         sentence=sentence,
-        before=prose(*(cause.fact for cause in tonight.moved), _before(then)),
+        before=prose(*(cause.fact for cause in tonight.moved), _before(then) if change != "worse" else ""),
+        answers=summary.answers,
         changes=summary.changes,
         fields=_fields(alert),
         about_source=alert.about_source,
