@@ -23,6 +23,7 @@ HARMLESS = {
         "evaluation",
     ),
     *("user", "token", "token_block", "ca_file", "proxy", "timeout_seconds", "full_pull_days", "link"),
+    *("titles", "title", "fix_links"),
 }
 OF_COUNTS = ("source", "counting.", "filter.", "record_drop")
 """The settings that move a count too, and not only a forecast."""

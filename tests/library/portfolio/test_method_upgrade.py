@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 from support.synthetic import export, release_train
 
 TRAIN = release_train(0)
@@ -17,6 +20,25 @@ def test_a_new_method_is_told_once_with_both_figures(nights, told):
     assert title == "CHANGED: app: the forecast method" and "forecast_method = 2" in body
     assert f"was {old:.2g}"[:5] in body and summary.moved.startswith("The forecast method changed")
     nights.run(product(9999))
+    assert told() == []
+
+
+def test_an_upgrade_sends_no_false_alert_or_recovery_and_hides_no_true_alert(nights, told):
+    """Release 0.3 made this history. It took "Close" for open, and its residual did not follow the code."""
+    shutil.unpack_archive(Path(__file__).parents[2] / "stored/before-upgrade.zip", nights.folder)
+    with (nights.folder / "synthetic.csv").open("a") as table:
+        table.writelines(f"Bug,Open,,Major,2023-09-25 09:00:00,,5.0,api,NEW-{number}\n" for number in range(3))
+    products = (nights.folder / "products.toml").read_text()
+    statuses = {name: summary.status for name, summary in nights.run(products).items()}
+    assert statuses == {"rises": "firing", "falls": "ok", "worsens": "firing"}
+    messages = {title.split(": ")[1]: (title.split(":")[0], body) for title, body in told()}
+    assert {name: word for name, (word, _) in messages.items()} == {
+        "rises": "CHANGED",
+        "falls": "ENDED",
+        "worsens": "ALERT",
+    }
+    assert "already broken" in messages["rises"][1] and "RECOVERED" not in messages["falls"][1]
+    nights.run(products)
     assert told() == []
 
 

@@ -72,6 +72,7 @@ def _reasons(case: Case, wanted: Scoped, last: Snapshot, now: Snapshot, *, fell:
         yield because("moved-by-settings", listed=", ".join(changed))
         return
     if case.context.is_upgrade:
+        yield from (because("were-new", count=group.count) for group in (case.changes.groups if case.changes else ()))
         yield because("moved-by-upgrade")
         return
     metric = ALERTABLE[wanted.metric]

@@ -32,7 +32,8 @@ def origin_of(product: Product) -> str:
 
 
 def _digest(product: Product, keys: dict[str, Any]) -> str:
-    return hashlib.sha256(product.model_dump_json(include=keys).encode()).hexdigest()[:12]
+    settings = product.model_dump_json(include=keys, exclude={"source": {"columns": {"title"}}})
+    return hashlib.sha256(settings.encode()).hexdigest()[:12]
 
 
 def check_record_count(case: Case, seen: Observation) -> Alert:

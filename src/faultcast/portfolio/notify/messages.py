@@ -62,10 +62,11 @@ def _alert_message(news: Sequence[News], base_url: str | None) -> Message:
         if several or all(item.about_source for item in news)
         else {each.key: each for item in news for each in item.answers}
     )
-    if not several:
+    if not several and WORDS[groups[0][0].change][1] != "failure":
         paragraphs += [item.standing for item in news if item.standing][-1:]
     if today := page.get("today"):
-        paragraphs.append("\n".join(as_lines(today)))
+        # Where the changes name tonight's tickets, the standing ones can wait for the report.
+        paragraphs.append(as_lines(today)[0] if changes else "\n".join(as_lines(today)))
     for product, lines in changes.items():
         heading = _("What changed in {product}:", product=product)
         paragraphs.append("\n".join([heading, *(text for line in lines for text in line.lines)]))
@@ -165,6 +166,6 @@ def nightly_message(summaries: Sequence[Summary], issued: date, base_url: str | 
         title=f"[faultcast] {subject}",
         body="\n\n".join([*paragraphs, *_links((), base_url, with_index=True)]),
         tone="info",
-        reports={name: path for summary in awake for name, path in summary.pdf.items()},
-        links=_addresses(base_url, (path for summary in awake for path in summary.pdf.values())),
+        reports=(reports := {name: path for summary in awake for name, path in summary.pdf.items()}),
+        links=(*(link for summary in awake for link in summary.links), *_addresses(base_url, reports.values())),
     )

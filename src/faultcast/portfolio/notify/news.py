@@ -73,6 +73,8 @@ def changed(summary: Summary, tonight: StoredAlert, before: RuleState, step: Tra
     sentence = sentence.replace("`faultcast accept-drop`", f"`{ACCEPT}`")
     if alert.key == RECORD_COUNT and alert.state == "firing":
         sentence = prose(sentence, _("If the drop is right, run: {command}", command=ACCEPT))
+    moved = () if step.excuse in ("method", "upgrade") else tonight.moved
+    is_repeated = change == "worse" or (bool(moved) and alert.figure.lower is not None and change != "ended")
     cause, brief = alert.cause or because("none"), ""
     if change == "ok" and then and then.alert.cause == because("untrusted"):
         rule = terms.title(alert.title)
@@ -84,7 +86,7 @@ def changed(summary: Summary, tonight: StoredAlert, before: RuleState, step: Tra
         change=change,
         subject=_("no report") if summary.status == "failed" else _subject(alert),
         sentence=sentence,
-        before=prose(*(cause.fact for cause in tonight.moved), _before(then) if change != "worse" else ""),
+        before=prose(*(cause.fact for cause in moved), "" if is_repeated else _before(then)),
         answers=summary.answers,
         changes=summary.changes,
         fields=_fields(alert),
