@@ -17,6 +17,7 @@ from unittest.mock import patch
 import pandas as pd
 from timing import show
 
+from faultcast.inputs.pull import pull
 from faultcast.portfolio.history.restate import STAGES
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
@@ -37,7 +38,7 @@ def rewind_clone(clone: Path, past: Path, now: pd.Timestamp) -> None:
     )
     (past / "packed-refs").write_text("".join(f"{ref}\n" for made, ref in tags if made and int(made) < now.timestamp()))
     # Of the latest commits, some lie on side branches. The main line's has the longest history.
-    latest = git(clone, "rev-list", "-5", f"--before={now} +0000", "HEAD").split()
+    latest = git(clone, "rev-list", "-3", f"--before={now} +0000", "HEAD").split()
     (past / "refs/heads/main").write_text(max(latest, key=lambda tip: int(git(clone, "rev-list", "--count", tip))))
 
 
@@ -52,8 +53,10 @@ def rewind_export(table: pd.DataFrame, path: Path, now: pd.Timestamp) -> None:
 def main(folder: Path, export: str, clone: str, first: str, length: str, settings: str) -> None:
     table, held, restating = pd.read_csv(export, dtype=str, keep_default_na=False), [], 0
     source = 'source = { file = "jira.csv", complete = true, link = "https://tracker.example.org/{id}" }'
-    with web_server() as web, patch("faultcast.portfolio.recorder.write_site"):
+    # No message rests on the site or the backtest.
+    with web_server() as web, patch("faultcast.portfolio.recorder.write_site"), patch("faultcast.forecast.method.CUTS", 0):
         nights = Nights(folder, f'notify = {{ urls = "{web.hook}", attach_pdf = false }}', STAGES)
+        nights._pull = pull  # When the export was saved matters here, so no reading is shared.
         for now in pd.date_range(f"{first} 02:00", periods=int(length), tz="UTC"):
             rewind_clone(Path(clone), folder / "code", now)
             rewind_export(table, folder / "jira.csv", now)

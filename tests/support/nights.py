@@ -77,7 +77,7 @@ class Nights:
 
     def _pull(self, source):
         try:
-            if source.effort or source.complete or not source.file.exists():
+            if source.effort or not source.file.exists():
                 return pull(source)
             return _once((source, source.file.read_bytes()), lambda: pull(source))
         except FaultcastError as error:
