@@ -54,7 +54,11 @@ def main(folder: Path, export: str, clone: str, first: str, length: str, setting
     table, held, restating = pd.read_csv(export, dtype=str, keep_default_na=False), [], 0
     source = 'source = { file = "jira.csv", complete = true, link = "https://tracker.example.org/{id}" }'
     # No message rests on the site or the backtest.
-    with web_server() as web, patch("faultcast.portfolio.recorder.write_site"), patch("faultcast.forecast.method.CUTS", 0):
+    with (
+        web_server() as web,
+        patch("faultcast.portfolio.recorder.write_site"),
+        patch("faultcast.forecast.method.CUTS", 0),
+    ):
         nights = Nights(folder, f'notify = {{ urls = "{web.hook}", attach_pdf = false }}', STAGES)
         nights._pull = pull  # When the export was saved matters here, so no reading is shared.
         for now in pd.date_range(f"{first} 02:00", periods=int(length), tz="UTC"):

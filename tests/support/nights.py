@@ -6,8 +6,9 @@ from functools import partial
 
 from faultcast.analysis.pipeline import BRIEF, evaluate
 from faultcast.core.errors import FaultcastError
-from faultcast.evidence.bundle import RECORDS
+from faultcast.evidence.bundle import INPUTS, RECORDS
 from faultcast.evidence.records_csv import to_csv
+from faultcast.evidence.stored_case import StoredCase
 from faultcast.inputs.cases import from_product
 from faultcast.inputs.cases.from_portfolio import chosen_products
 from faultcast.inputs.pull import pull
@@ -70,6 +71,8 @@ class Nights:
                     files = {"result.json": result.model_dump_json().encode(), "report.pdf": b"%PDF"}
                     if case.observation and case.observation.ledger is not None:
                         files[RECORDS] = _once((to_csv, case.observation), partial(to_csv, case.observation.ledger))
+                    if case.observation and case.observation.also_open:
+                        files[INPUTS] = StoredCase.of(case, Branding()).model_dump_json().encode()
                     queue.finish(case.product.name, (result, files))
             self.problems = recorder.close([choice.product for choice in choices if not choice.only], Branding())
         self.day += 1

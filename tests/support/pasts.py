@@ -69,9 +69,13 @@ class World:
 
     def figures(self, folder, tables):
         """Each night's figure for each rule, or NaN where it cannot be judged."""
-        nights, alert = self.start(folder), rules([1e6] * len(SCOPES + RELATIVE))
-        judged = (self.night(nights, table, alert) for table in tables)
-        return np.array([[a.figure.median if a.state == "ok" else np.nan for a in alerts] for alerts in judged], float)
+        # A limit on escapes would take the hours off the axis of time.
+        asked = np.array([not (self.source and "escaped" in scope) for scope in SCOPES + RELATIVE])
+        nights, alert, figures = self.start(folder), rules(np.where(asked, 1e6, 0)), []
+        for table in tables:
+            figures.append(row := np.full(len(asked), np.nan))
+            row[asked] = [a.figure.median if a.state == "ok" else np.nan for a in self.night(nights, table, alert)]
+        return np.array(figures)
 
 
 def days_of(name, numbers, later=0):

@@ -37,6 +37,8 @@ def digests(product: Product, folder: Path) -> dict[str, str]:
         given |= {f"{key}.{name}": value for name, value in _given(getattr(product, key), folder).items()}
     if product.version and given.get("filter.versions") == [product.version]:
         del given["filter.versions"]  # A version that is renamed is the same version.
+    if product.compares_releases and product.source and product.source.effort:
+        given["use of the effort"] = True  # A limit on escapes takes the hours off the axis of time.
     given |= {
         f"hysteresis of {rule.figure}": value
         for rule in product.alert

@@ -26,7 +26,7 @@ def firing(tmp_path_factory):
     @cache
     def made(kind):
         world = pasts.world(kind)
-        lowest = world.figures(tmp_path_factory.mktemp("true"), map(world.seen, DAYS)).min(axis=0)
+        lowest = world.figures(tmp_path_factory.mktemp("true"), map(world.seen, DAYS[::3])).min(axis=0)
         alert = pasts.rules(np.nan_to_num(0.9 * lowest).round(4))
         nights = world.start(tmp_path_factory.mktemp("first"))
         alerts = world.night(nights, world.seen(0), alert)
@@ -165,6 +165,13 @@ def test_deleting_the_tickets_that_leave_a_limit_in_doubt_does_not_meet_it(night
         nights.export(rows, [f"B-{number},{kind},Open,,2024-06-01,,1.0\n" for number in range(3) if kind])
         statuses.append(nights.run(limited())["app"].status)
     assert statuses == ["undetermined", "undetermined", "ok"]
+
+
+def test_closing_another_version_of_the_line_with_no_date_is_an_event(nights):
+    for still_open in (12, 2):
+        nights.export(records("1.0.0", 40), records("1.0.1", 40, still_open))
+        status = nights.run(limited(extra='filter.versions = "1.0.0"'))["app"].status
+        assert status == ("firing" if still_open > 10 else "ok")
 
 
 def test_a_quiet_night_restates_nothing(nights):

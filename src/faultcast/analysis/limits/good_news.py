@@ -53,6 +53,7 @@ def doubt_about(
     trend: Trend | None,
     metrics: Mapping[str, Metric],
     health: Sequence[Alert],
+    dilution: float,
     *,
     is_turned: bool,
 ) -> Cause | None:
@@ -61,6 +62,9 @@ def doubt_about(
         return because("untrusted")
     if doubt := _gap(case, wanted) or (because("unknown-words") if is_turned else _new_settings(case, wanted)):
         return doubt
+    is_diluted = isinstance(wanted, Requirement) and dilution > 1 and "size_kloc" in _inputs(wanted)
+    if is_diluted and (metrics[wanted.figure].upper or 0) * dilution > _bound(wanted):
+        return because("met-by-growth")
     limits = limits_of(case.product)
     # With no requirement stated, the alert limits stand in for them, and are held with them.
     alike = (key for key, own in limits.items() if (own.figure, _bound(own)) == (wanted.figure, _bound(wanted)))

@@ -35,7 +35,8 @@ def judge(case: Case, trend: Trend | None, forecasts: Forecasts | None, metrics:
     turned_today, turned_then = _turned_by_unknown_words(case)
 
     def doubt(turned: Sequence[Scoped]) -> Doubt:
-        return lambda wanted: doubt_about(case, wanted, trend, metrics, health, is_turned=wanted in turned)
+        dilution = forecasts.faults.dilution if forecasts else 1
+        return lambda wanted: doubt_about(case, wanted, trend, metrics, health, dilution, is_turned=wanted in turned)
 
     judged = _judged(case, trend, forecasts, metrics, doubt(turned_today), doubt(turned_then))
     left_use = _left_use(case, forecasts) if all(alert.state == "ok" for alert in health) else None

@@ -1,6 +1,6 @@
 """What happened to each fault between the last run's records and tonight's."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Literal, get_args
@@ -11,7 +11,7 @@ from faultcast.core.failure_data import Counts
 from faultcast.core.values import Value
 from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.fields import first_that_holds
-from faultcast.inputs.counting.observation import Observation, count_ledger, from_ledger
+from faultcast.inputs.counting.observation import AlsoOpen, Observation, count_ledger, from_ledger
 from faultcast.inputs.counting.tickets import Tickets, TrackerTotals
 from faultcast.inputs.lexicon import MILD
 
@@ -94,19 +94,38 @@ def last_created(before: pd.DataFrame, now: pd.DataFrame) -> datetime | None:
     return created.max().to_pydatetime() if len(created) else None
 
 
-def without_triage(cut: Observation, before: pd.DataFrame, now: pd.DataFrame, since: datetime) -> Observation:
+def without_triage(
+    cut: Observation, before: pd.DataFrame, also_open: Sequence[AlsoOpen], now: pd.DataFrame, since: datetime
+) -> Observation:
     """Take out of tonight's records, `cut` at `since`, the events that carry no date of their own.
 
-    Closing, rating, retyping or reassigning a ticket that was then open is triage, and so is reopening one. Emptying
-    a cell is not, and nor is any other edit of a ticket that was closed.
+    `before` is the ledger of that night, and `also_open` has the open faults of other versions that counted with it.
     """
-    ledger = cut.ledger
-    assert ledger is not None and isinstance(cut.faults, Counts)
-    keys = _keys(ledger)
-    old, new = (
-        table.set_index(_keys(table)).reindex(keys).set_axis(ledger.index)
-        for table in (before, now.assign(blank=_is_blank(now)))
-    )
+    assert cut.ledger is not None and isinstance(cut.faults, Counts)
+    ledger = _undone(cut.ledger, before, now, since)
+    # A date with no time does not show which of a day's tickets came after the run.
+    later = ~_keys(ledger).isin(_keys(before)) & (ledger["created"] >= pd.Timestamp(since.date()))
+    ledger["class"] = ledger["class"].mask(later, rules.TOO_LATE)
+    tally = cut.tally.model_copy(update=count_ledger(ledger, cut.tally.open_faults is not None, cut.other_versions))
+    again = from_ledger(tally, ledger, cut.calendar, cut.faults.ends, cut.faults.clock)
+    cut = replace(cut, tally=tally, faults=again.faults, failures=again.failures, ledger=ledger, testing=again.testing)
+    if cut.other_versions is None or cut.all_versions is None:
+        return replace(cut, all_versions=ledger)
+    rest = cut.all_versions.drop(ledger.index)
+    if rows := [dict(each) | {"class": rules.FAULT, "state": rules.OPEN} for each in also_open if not each.is_doubtful]:
+        rest = _undone(rest, pd.DataFrame(rows).assign(resolved=pd.NaT), rest, since)
+    whole = pd.concat([rest, ledger]).sort_index()
+    totals = TrackerTotals.of(Tickets.of(whole, cut.calendar[-1]))
+    return replace(cut, all_versions=whole, other_versions=cut.other_versions.model_copy(update={"totals": totals}))
+
+
+def _undone(ledger: pd.DataFrame, before: pd.DataFrame, now: pd.DataFrame, since: datetime) -> pd.DataFrame:
+    """Undo triage: the closing, rating, retyping or reassigning of a ticket that was open, and any reopening.
+
+    Emptying a cell is not triage, and nor is any other edit of a ticket that was closed.
+    """
+    keys, tables = _keys(ledger), (before, now.assign(blank=_is_blank(now)))
+    old, new = (table.set_index(_keys(table)).reindex(keys).set_axis(ledger.index) for table in tables)
     was_open = (old["state"] == rules.OPEN) & (old["class"] == rules.FAULT)
     closed = was_open & new["state"].isin((rules.FIXED, rules.NOT_FIXED)) & ~(new["resolved"] < since - LATE_ENTRY)
     reopened = old["state"].isin((rules.FIXED, rules.NOT_FIXED)) & (ledger["state"] == rules.OPEN)
@@ -119,22 +138,8 @@ def without_triage(cut: Observation, before: pd.DataFrame, now: pd.DataFrame, si
         "class": (closed & dismissed) | (reopened & (ledger["class"] == rules.FAULT)) | reassigned,
         "severity": closed | (was_open & new["severity"].isin((rules.SEVERE, MILD))),
     }
-    columns = {
-        name: ledger[name].astype(old[name].dtype).mask(rows, old[name])
-        for name, rows in undone.items()
-        if name in ledger and name in old
-    }
-    # A date with no time does not show which of a day's tickets came after the run.
-    later = old["class"].isna() & (ledger["created"] >= pd.Timestamp(since.date()))
-    ledger = ledger.assign(**columns | {"class": columns["class"].mask(later, rules.TOO_LATE)})
-    tally = cut.tally.model_copy(update=count_ledger(ledger, cut.tally.open_faults is not None, cut.other_versions))
-    again = from_ledger(tally, ledger, cut.calendar, cut.faults.ends, cut.faults.clock)
-    cut = replace(cut, tally=tally, faults=again.faults, failures=again.failures, ledger=ledger, testing=again.testing)
-    if cut.other_versions is None or cut.all_versions is None:
-        return replace(cut, all_versions=ledger)
-    whole = pd.concat([cut.all_versions.drop(ledger.index), ledger]).sort_index()
-    totals = TrackerTotals.of(Tickets.of(whole, cut.calendar[-1]))
-    return replace(cut, all_versions=whole, other_versions=cut.other_versions.model_copy(update={"totals": totals}))
+    names = [name for name in undone if name in ledger and name in old]
+    return ledger.assign(**{name: ledger[name].astype(old[name].dtype).mask(undone[name], old[name]) for name in names})
 
 
 def shared_records(first: pd.DataFrame, ids: Collection[str]) -> float:

@@ -14,9 +14,11 @@ from faultcast.analysis.result import Result
 from faultcast.core.failure_data import Clock
 from faultcast.core.sqlite import database
 from faultcast.core.text.i18n import _
-from faultcast.evidence.bundle import RECORDS, RESULT
+from faultcast.evidence.bundle import INPUTS, RECORDS, RESULT
 from faultcast.evidence.records_csv import from_csv
+from faultcast.evidence.stored_case import StoredCase
 from faultcast.inputs.cases.earlier_runs import Acceptance, Snapshot
+from faultcast.inputs.counting.observation import AlsoOpen
 from faultcast.portfolio.history.owners import Owners
 from faultcast.portfolio.history.past_runs import PastRun
 from faultcast.portfolio.history.snoozes import Snoozes
@@ -236,6 +238,13 @@ class History:
             folder = self._runs.folder(product, run or next(self.runs_back(product))[0])
             return from_csv((folder / RECORDS).read_bytes())
         return None
+
+    def also_open(self, product: str, run: str) -> tuple[AlsoOpen, ...]:
+        """Read the open faults of other versions that counted for a release on one run."""
+        with suppress(OSError, ValueError):
+            seen = StoredCase.model_validate_json((self._runs.folder(product, run) / INPUTS).read_bytes()).observation
+            return seen.also_open if seen else ()
+        return ()
 
     def summary(self, product: str) -> Summary | None:
         row = self._connection.execute("SELECT summary FROM latest WHERE product = ?", (product,)).fetchone()

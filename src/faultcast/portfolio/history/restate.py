@@ -56,7 +56,7 @@ class Past:
         product, is_upgrade = self.case.product, self.case.context.is_upgrade
         then = next(snapshot for name, snapshot in self.history.runs_back(product.name) if name == run)
         try:
-            again = self._again(then, None if is_upgrade else self.history.records(product.name, run))
+            again = self._again(run, then)
         except InputError:  # Nothing is left of that night.
             again = None
         now = again.snapshot if again else None
@@ -76,9 +76,11 @@ class Past:
             cause = _cause(then, again, limits_of(product)[key].figure, is_lost=level is None)
             yield Restatement(key=key, stored=stored, again=level, cause=cause)
 
-    def _again(self, then: Snapshot, records: pd.DataFrame | None) -> Result:
+    def _again(self, run: str, then: Snapshot) -> Result:
         case, export, seen = self.case, self.pulled.export, self.case.observation
         assert seen is not None
+        # After an upgrade, a word that is read otherwise would pass for triage.
+        records = None if case.context.is_upgrade else self.history.records(case.product.name, run)
         since, data, undo = then.observed_until, export.content, None
         # What was known then belongs to that night, even if its dates now say later.
         if isinstance(data, Counts | Times):
@@ -87,7 +89,8 @@ class Past:
             export = replace(export, content=data.until(reached))
         elif since and seen.ledger is not None and seen.tally.observed_until:
             if records is not None:
-                undo = partial(without_triage, before=records, now=seen.ledger, since=since)
+                also_open = self.history.also_open(case.product.name, run)
+                undo = partial(without_triage, before=records, also_open=also_open, now=seen.ledger, since=since)
             known = None if records is None else last_created(records, seen.ledger)
             export = replace(export, end=min(max(since, known or since), seen.tally.observed_until))
         past = {"issued": then.issued, "tracked": False, "earlier_runs": (then,), "dormant_after_weeks": None}

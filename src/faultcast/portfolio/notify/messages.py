@@ -62,11 +62,14 @@ def _alert_message(news: Sequence[News], base_url: str | None) -> Message:
         if several or all(item.about_source for item in news)
         else {each.key: each for item in news for each in item.answers}
     )
-    if not several and WORDS[groups[0][0].change][1] != "failure":
+    is_bad = WORDS[groups[0][0].change][1] == "failure"
+    if not (several or is_bad):
         paragraphs += [item.standing for item in news if item.standing][-1:]
     if today := page.get("today"):
-        # Where the changes name tonight's tickets, the standing ones can wait for the report.
-        paragraphs.append(as_lines(today)[0] if changes else "\n".join(as_lines(today)))
+        named = {record.id for lines in changes.values() for line in lines for record in line.records}
+        headline, *rest = as_lines(today)
+        rows = [line for line in rest if line.startswith(" ") and line.split()[0] not in named]
+        paragraphs.append("\n".join([headline, *(rows if is_bad else ())]))
     for product, lines in changes.items():
         heading = _("What changed in {product}:", product=product)
         paragraphs.append("\n".join([heading, *(text for line in lines for text in line.lines)]))

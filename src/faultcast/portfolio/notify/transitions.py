@@ -123,7 +123,7 @@ def _is_worse(alert: Alert, told: LastNotice | None) -> bool:
     rise, is_exact = figure - told.figure, alert.figure.lower is None
     if is_exact and ":severe" in alert.figure_key:
         return rise > 0
-    return rise > 0 and rise >= max(WORSE_SHARE * told.figure, 0 if alert.unit else WORSE_COUNT)
+    return rise > 0 and rise >= max(WORSE_SHARE * told.figure, WORSE_COUNT if is_exact or not alert.unit else 0)
 
 
 def _is_due(told: LastNotice | None, now: datetime, after_days: float | None) -> bool:
