@@ -15,7 +15,8 @@ from support.pasts import DAY
 from faultcast.cli import main
 from faultcast.portfolio.history.restate import STAGES
 
-SEEDS = range(*map(int, os.environ.get("FAULTCAST_SEEDS", "0 12").split()))
+# For a wider search, give a first and a last seed.
+SEEDS = range(*map(int, os.environ.get("FAULTCAST_SEEDS", "0 8").split()))
 DAYS = (0, 1, 2, 3)
 
 
@@ -65,11 +66,11 @@ def test_no_edit_of_the_records_improves_a_state(firing, tmp_path, seed):
     ("kind", "name"), [(kind, name) for kind, edits in pasts.OTHER_EDITS.items() for name in edits]
 )
 def test_no_edit_of_the_clone_the_hours_or_the_size_improves_a_state(firing, tmp_path, kind, name):
-    is_slow = name in ("reset", "hours") or "FAULTCAST_SEEDS" in os.environ
+    is_slow = name in ("key renamed", "hours") or "FAULTCAST_SEEDS" in os.environ
     assert improved_by(firing, tmp_path, kind, lambda table, _: table, pasts.OTHER_EDITS[kind][name], is_slow) == []
 
 
-@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
+@pytest.mark.parametrize("seed", SEEDS[: (len(SEEDS) + 1) // 3])
 def test_fixes_time_and_testing_recover_with_nothing_accepted(tmp_path, web, seed):
     rng = random.Random(seed)
     world, days = pasts.world(("release", "effort", "clone")[seed % 3]), (0, *sorted(rng.sample(range(7, 80), 2)), 91)

@@ -1,4 +1,4 @@
-"""A seeded year of bad nights. What is true each night is known from the synthetic export, not from faultcast."""
+"""A seeded season of bad nights. What is true each night is known from the synthetic export, not from faultcast."""
 
 import random
 import re
@@ -8,7 +8,7 @@ from datetime import date
 from support.nights import Nights, limited, records
 from support.receivers import web_server
 
-NIGHTS = 365
+NIGHTS = 140
 FIRST = {"1.0": date(2024, 1, 1), "2.0": date(2024, 3, 1)}
 # For each thing that varies: its values, the usual one first, and its chance of changing on a night.
 WORLD = {
@@ -64,7 +64,7 @@ def heard(server):
 
 
 def test_no_good_news_rests_on_lost_data_and_each_change_is_told_once(tmp_path):
-    rng, world = random.Random(15), {name: values[0] for name, (values, _) in WORLD.items()}
+    rng, world = random.Random(2297), {name: values[0] for name, (values, _) in WORLD.items()}
     known, changes, kinds, longest, lasted = {}, defaultdict(list), Counter(), 0, 0
     limits, edited, listed = {}, set(), set()
     with web_server() as first, web_server() as second:

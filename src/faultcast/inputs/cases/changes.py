@@ -111,9 +111,9 @@ def without_triage(
     cut = replace(cut, tally=tally, faults=again.faults, failures=again.failures, ledger=ledger, testing=again.testing)
     if cut.other_versions is None or cut.all_versions is None:
         return replace(cut, all_versions=ledger)
-    rest = cut.all_versions.drop(ledger.index)
-    if rows := [dict(each) | {"class": rules.FAULT, "state": rules.OPEN} for each in also_open if not each.is_doubtful]:
-        rest = _undone(rest, pd.DataFrame(rows).assign(resolved=pd.NaT), rest, since)
+    rest, as_open = cut.all_versions.drop(ledger.index), {"class": rules.FAULT, "state": rules.OPEN, "resolved": pd.NaT}
+    if rows := [dict(each) | as_open for each in also_open if not each.is_doubtful]:
+        rest = _undone(rest, pd.DataFrame(rows), rest, since)
     whole = pd.concat([rest, ledger]).sort_index()
     totals = TrackerTotals.of(Tickets.of(whole, cut.calendar[-1]))
     return replace(cut, all_versions=whole, other_versions=cut.other_versions.model_copy(update={"totals": totals}))
