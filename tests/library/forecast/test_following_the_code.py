@@ -90,20 +90,20 @@ def test_an_even_history_gives_the_figure_that_the_docs_derive(usual):
     def found(start, end):
         return quad(lambda age: np.exp(-age / 300) / (age + 8), start, end)[0]
 
-    day = 2 * (41**0.4 - 1)
-    exposure, ages = day * (1 + day) ** -0.2, np.arange(WEEKS) + 0.85
+    day = 2 * (41**0.35 - 1)
+    exposure, ages = day * (1 + day) ** -0.1, np.arange(WEEKS) + 0.85
     code = usual.estimate.code
     assert code.hidden == approx(sum(exposure * found(age, age + 156) for age in ages), rel=0.01)
     assert code.hidden_new == approx(sum(exposure * found(age, age + 156) for age in ages[:26]), rel=0.02)
     weeks = np.arange(WEEKS)
     weights, due = (
-        0.5 ** (weeks / 65) * np.minimum((weeks + 0.5) / 8, 1),
+        0.5 ** (weeks / 52) * np.minimum((weeks + 0.5) / 18, 1),
         [exposure * found(0, WEEKS - w) for w in weeks],
     )
     weight = np.bincount(weeks // 13, weights)
     rates = 5 * weight / np.bincount(weeks // 13, weights * due)
     # The rates rise with age, and the fifth quarter holds the middle of the weight.
-    assert code.rate == approx(np.average(np.minimum(rates, 1.3 * rates[4]), weights=weight), rel=0.03)
+    assert code.rate == approx(np.average(np.minimum(rates, 1.6 * rates[4]), weights=weight), rel=0.03)
     assert usual.residual.median == approx(code.rate * code.hidden * code.level, rel=0.01)
     assert usual.estimate.new_times_usual == approx(1, abs=0.05)
     assert (code.since_is, code.is_scored, code.lines) == ("default", True, approx(26 * 80, abs=80))

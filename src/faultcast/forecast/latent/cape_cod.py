@@ -115,11 +115,10 @@ class CapeCod:
         """Average each quarter's faults over those expected, held near the median so that an odd one counts little."""
         c, weights = self.constants, self._weights
         expected = self._expected(self.hidden(self.history.written).plus(self.unfetched))
-        # Each release's test brings a burst, so quarters are joined into the cycle that holds one.
-        cycle = self.tickets.cycle or 0
-        periods = np.arange(len(weights)) // (cycle if QUARTER < cycle <= 3 * QUARTER else QUARTER)
+        # Each release's test brings a burst, so each week stands for the release cycle that ends with it.
+        cycle, quarters = np.ones(self.tickets.cycle or 1), np.arange(len(weights)) // QUARTER
         found, due, weight = (
-            np.bincount(periods, weights * each * (expected > 0))
+            np.bincount(quarters, weights * np.convolve(each * (expected > 0), cycle)[len(cycle) - 1 :] / len(cycle))
             for each in (self.tickets.state.weeks.total[: len(weights)], expected, 1)
         )
         if not due.any():
@@ -139,9 +138,15 @@ class CapeCod:
         return even.after() / max(float(np.average(self._expected(even), weights=self._weights)), 1e-9)
 
     @cached_property
+    def hiding_weeks(self) -> float:
+        """The product's own weeks of hiding. In a freeze only old faults are left to fix, so new fixes settle too."""
+        main = self.tickets.main_line.hiding
+        return replace(main, settled=np.minimum(main.closed / self.constants.settling_weeks, 1) ** 2).weeks(0)
+
+    @cached_property
     def level(self) -> float:
         c = self.constants
-        return float(c.factor * (self.tickets.main_line.inputs().weeks / self.curve_weeks) ** c.level_power)
+        return float(c.factor * (self.hiding_weeks / self.curve_weeks) ** c.level_power)
 
     @cached_property
     def unfetched(self) -> Hidden:

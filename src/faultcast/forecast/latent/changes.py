@@ -134,7 +134,7 @@ class Changes:
             hidden=self.all.after(),
             hidden_new=self.new.after(),
             level=model.level,
-            hiding_weeks=model.tickets.main_line.inputs().weeks,
+            hiding_weeks=model.hiding_weeks,
             curve_weeks=model.curve_weeks,
             factor=c.factor,
             power=c.level_power,

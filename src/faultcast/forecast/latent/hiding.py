@@ -65,14 +65,17 @@ class HidingTimes:
     found: Floats
     """The age of each dated fault's ticket."""
     hidden: Floats
+    closed: Floats
+    """The weeks since each was fixed."""
     branches: Floats
     """The ages of the known branchings, the youngest first."""
     tracker_age: float
     constants: LatentConstants
+    settled: Floats | float = 1
 
     @property
     def weights(self) -> Floats:
-        return np.asarray(0.5 ** (self.found / self.constants.dated_half_life))
+        return np.asarray(self.settled * 0.5 ** (self.found / self.constants.dated_half_life))
 
     @property
     def dated_share(self) -> float:

@@ -90,7 +90,14 @@ class FaultsInCode(Residual):
         dated, c = state.totals.dated, self.latent
         found, hidden, closed = (np.array(weeks, float) for weeks in (dated.age, dated.hidden, dated.closed))
         known = closed >= state.weeks_ago
-        hiding = HidingTimes(found[known] - state.skipped, hidden[known], self.lines.branches, self.tracker_age, c)
+        hiding = HidingTimes(
+            found[known] - state.skipped,
+            hidden[known],
+            closed[known] - state.weeks_ago,
+            self.lines.branches,
+            self.tracker_age,
+            c,
+        )
         weekly = state.weeks.total[: min(int(c.window), np.flatnonzero(state.weeks.total).max(initial=0) + 1)]
         weights = fading(c.pace_half_life, len(weekly))
         if cycle := self.cycle:

@@ -21,8 +21,8 @@ from faultcast.inputs.repository.programs import ProgramError
 from faultcast.inputs.repository.refs import UnusableError
 
 WEEK = 7 * 86400
-# Ten times the lines in one file bring about three times the faults, and a sweep through many files little more.
-FILE_POWER, DAY_POWER = 0.4, 0.8
+# Ten times the lines in one file bring under three times the faults, and a day's files count a little less each.
+FILE_POWER, DAY_POWER = 0.35, 0.9
 DELETED_HALF_LIFE = 39
 LINES, LATEST_WEEKS, LATELY_WEEKS, FIX_WEEKS, HALF_LIFE = 9, 4, 26, 156, 52
 # A folder with more of the code than this is taken apart.
@@ -92,7 +92,14 @@ class Exposures:
         """Give a commit's code, and all the exposure ever written into it. With `fixes`, it comes in full detail."""
         code, ever = self.clone.cache.latest(
             f"exposure {name} {checksum(repr(self.clone.code))}",
-            (commit, since, fixes, self.clone.until if self.clone.commit != self.clone.main.commit else None),
+            (
+                commit,
+                since,
+                fixes,
+                FILE_POWER,
+                DAY_POWER,
+                self.clone.until if self.clone.commit != self.clone.main.commit else None,
+            ),
             lambda: [value.to_dict() for value in self._of(commit, since, fixes)],
         )
         return Code.model_validate(code), Weekly.model_validate(ever)
