@@ -32,7 +32,7 @@ from faultcast.report.text.changes import TOLD, details
 RUNS_SHOWN, DAYS_DRAWN, WARNINGS_SHOWN, TICKETS_SHOWN = 14, 400, 3, 5
 INDEX, METRICS, QUARTERS, QUARTERS_CSV = "index.html", "metrics.prom", "quarters.html", "quarters.csv"
 CHARTS = ("escapes", "glide", "plan", "fan")
-Row = dict[str, Any]
+PageRow = dict[str, Any]
 
 
 def page_path(product: str | None) -> str:
@@ -74,7 +74,7 @@ def write_site(
     write(INDEX, "index.html", _index(rows) | {"problems": problems, "has_quarters": bool(counts)}, synced=True)
 
 
-def _row(summary: Summary, stored: Sequence[str], snooze: str) -> Row:
+def _row(summary: Summary, stored: Sequence[str], snooze: str) -> PageRow:
     """Give what the templates know of a product. Users' own templates may read any of it."""
     new = summary.figures.get("new-residual-faults")
     return summary.model_dump(mode="json", exclude={"answers", "changes", "checks", "figures", "last", "quarters"}) | {
@@ -94,7 +94,7 @@ def _row(summary: Summary, stored: Sequence[str], snooze: str) -> Row:
     }
 
 
-def _index(products: Sequence[Row]) -> dict[str, Any]:
+def _index(products: Sequence[PageRow]) -> dict[str, Any]:
     families = _grouped(products, lambda row: row["family"] or row["product"])
     live = [row for row in products if not row["dormant"]]
     return {
@@ -105,14 +105,14 @@ def _index(products: Sequence[Row]) -> dict[str, Any]:
     }
 
 
-def _grouped(rows: Iterable[Row], key: Callable[[Row], str]) -> dict[str, list[Row]]:
+def _grouped(rows: Iterable[PageRow], key: Callable[[PageRow], str]) -> dict[str, list[PageRow]]:
     groups = defaultdict(list)
     for row in rows:
         groups[key(row)].append(row)
     return groups
 
 
-def _family(name: str, rows: list[Row]) -> dict[str, Any]:
+def _family(name: str, rows: list[PageRow]) -> dict[str, Any]:
     """Arrange a product, or the versions that it was split into. What they all have to say is said once, above them."""
     versions, live = [row for row in rows if row["family"]], [row for row in rows if not row["dormant"]]
     shared = {
@@ -138,19 +138,19 @@ def _family(name: str, rows: list[Row]) -> dict[str, Any]:
     }
 
 
-def _is_folded(row: Row) -> bool:
+def _is_folded(row: PageRow) -> bool:
     return bool(row["family"] and (row["quiet"] or row["dormant"]))
 
 
-def _line(row: Row) -> str:
+def _line(row: PageRow) -> str:
     is_release = re.search(r"\d\.\d", row["version"])
     return f"{row['family']} {'.'.join(map(str, line_of(row['version'])))}" if is_release else str(row["product"])
 
 
-def _card(line: str, rows: Sequence[Row]) -> dict[str, Any]:
+def _card(line: str, rows: Sequence[PageRow]) -> dict[str, Any]:
     """Put a line's versions on one card, the worst first. They share most figures, so each sentence is said once."""
 
-    def once(said: Callable[[Row], Iterable[str]]) -> list[tuple[str, str]]:
+    def once(said: Callable[[PageRow], Iterable[str]]) -> list[tuple[str, str]]:
         pairs = _grouped((row | {"text": text} for row in rows for text in said(row) if text), lambda row: row["text"])
         names = {text: ", ".join(row["version"] for row in _in_order(own)) for text, own in pairs.items()}
         return [(text, names[text] if len(own) < len(rows) else "") for text, own in pairs.items()]
@@ -178,10 +178,10 @@ def _card(line: str, rows: Sequence[Row]) -> dict[str, Any]:
     }
 
 
-def _tickets(rows: Sequence[Row]) -> dict[str, list[Row]]:
+def _tickets(rows: Sequence[PageRow]) -> dict[str, list[PageRow]]:
     """List the first tickets of each kind on the versions' work lists, each ticket once."""
     groups = [group for row in rows if row["work"] for group in row["work"]["groups"]]
-    tickets: dict[str, Row] = {}
+    tickets: dict[str, PageRow] = {}
     for kind, title in KINDS.items():
         for ticket in (ticket for group in groups if group["kind"] == kind for ticket in group["tickets"]):
             tickets.setdefault(ticket["id"], ticket | {"why": _(title)})
@@ -189,11 +189,11 @@ def _tickets(rows: Sequence[Row]) -> dict[str, list[Row]]:
     return {why: listed[:TICKETS_SHOWN] for why, listed in named.items()}
 
 
-def _in_order(rows: Iterable[Row]) -> list[Row]:
+def _in_order(rows: Iterable[PageRow]) -> list[PageRow]:
     return sorted(rows, key=lambda row: in_version_order(row["version"]))
 
 
-def _product(summary: Summary, row: Row, stored: Sequence[str], runs: Runs, history: History) -> dict[str, Any]:
+def _product(summary: Summary, row: PageRow, stored: Sequence[str], runs: Runs, history: History) -> dict[str, Any]:
     past, reported = history.past(summary.product), summary.reported
     known = {each.run: each for each in past}
     listed = [_run_row(run, known.get(run)) for run in reversed(stored)]
@@ -229,7 +229,7 @@ def _stored_result(summary: Summary, runs: Runs) -> Result | None:
         return None
 
 
-def _run_row(run: str, past: PastRun | None) -> Row:
+def _run_row(run: str, past: PastRun | None) -> PageRow:
     states = set(past.alerts.values()) if past else set()
     state = next((state for state in ("firing", "undetermined") if state in states), None)
     figure = past and past.has_estimate and past.residual
