@@ -127,3 +127,16 @@ def test_init_proposes_multiples_of_the_usual(tmp_path):
     (product,) = load(tmp_path / "faultcast.toml").product
     assert product.alert[0].key == "escaped-faults:times-usual>2@0.2"
     assert (product.released, product.source.effort) == (options["released"], options["effort"])
+
+
+def test_a_weak_test_does_not_pass_a_limit_on_the_tickets_to_come():
+    released = {"1.0": "2021-05-24", "2.0": "2021-10-11", "3.0": "2022-02-28", "4.0": "2022-07-18", "5.0": "2022-12-05"}
+    result = faultcast.analyze(
+        PAPERS / "synthetic-router.csv",
+        effort=PAPERS / "synthetic-router-hours.csv",
+        end="2022-12-04",
+        released=released,
+        filter={"versions": ["5.0"]},
+        alert={"metric": "expected-faults", "above": 200},
+    )
+    assert result.alerts[0].figure.upper < 200 and result.alerts[0].state == "undetermined"

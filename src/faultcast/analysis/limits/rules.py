@@ -135,7 +135,9 @@ def _limit(rule: Rule, metric: Metric, ahead: Projection | None, was_firing: boo
     if was_firing and pressure > trigger * (1 - slack):
         return Alert(**known, state="firing", cause=HELD_BY_HYSTERESIS)
     # A weak test lies outside what the earlier releases can teach, so it must meet a limit clearly.
-    if chance > CLOSE and rule.metric == "escaped-faults" and (weakness := ahead.weak_test):
+    # It also lowers the pace of tickets, so a limit on that says nothing.
+    follows_pace = ALERTABLE[rule.metric].predicted in ("faults_in_horizon", "present_failure_rate")
+    if (follows_pace or (chance > CLOSE and rule.metric == "escaped-faults")) and (weakness := ahead.weak_test):
         return Alert(**known, state="undetermined", cause=weakness)
     known["assumes_steady_testing"] = ahead.goes_by_calendar(rule.metric)
     if "chance" in known:
