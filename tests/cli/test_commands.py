@@ -52,7 +52,7 @@ def test_the_terminal_shows_the_figures(command):
         (["run", "--config", "a.toml", "--product", "bilting"], "Did you mean 'billing'"),
         (["run", "--config", "a.toml", "--as-of", "2999-01-01"], "future"),
         (["test-message", "--config", "a.toml"], "notify.urls"),
-        (["verify", "."], "no run folder"),
+        (["verify", "."], "not a run folder"),
     ],
 )
 def test_bad_input_gets_a_message_and_status_2(command, tmp_path, arguments, message):

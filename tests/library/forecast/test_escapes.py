@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from support.files import PAPERS
 from support.synthetic import holds, near_release, shipping
 
+import faultcast
 from faultcast.analysis.pipeline import BRIEF, evaluate
 from faultcast.api import case_for
 from faultcast.cli import main

@@ -17,14 +17,14 @@ from faultcast.forecast.tracker.state import TrackerState
 from faultcast.inputs.counting.observation import Observation
 from faultcast.inputs.counting.release_history import LineHistory, ReleaseHistory
 
-Basis = Literal["counted", "test", "tickets", "usual"]
+EscapeGrounds = Literal["counted", "test", "tickets", "usual"]
 
 
 class EscapeBasis(Value):
     line: str
     weeks: float
     """The horizon."""
-    basis: Basis
+    basis: EscapeGrounds
     """The horizon is over, or else the figure follows from the test, from the release's tickets, or from neither."""
     so_far: int
     usual: float | None
@@ -134,7 +134,7 @@ class Escapes:
         return Link(tests, *self._totals(self._tested), self.has_hours, self.constants)
 
     @cached_property
-    def basis(self) -> Basis | None:
+    def basis(self) -> EscapeGrounds | None:
         if self._age(self.line) >= self.history.horizon:
             return "counted"
         if self.link:

@@ -61,7 +61,7 @@ class ChangedCode(Latent):
 
 
 @dataclass(frozen=True, eq=False)
-class Changes:
+class VersionChanges:
     """The changes that make up one version or the main line, and those among them that are new."""
 
     model: CapeCod
@@ -203,7 +203,7 @@ class FaultsInChanges(FaultsInCode):
 
     def in_code(self, version: str | None) -> Latent:
         by_tickets = self.new_in(version) if version else self.main_line
-        return Changes(self.model, version).predicted(by_tickets) if self.model else by_tickets
+        return VersionChanges(self.model, version).predicted(by_tickets) if self.model else by_tickets
 
     def forecast(self, trend: Trend, horizon: float, like: Mapping[str, FailureData]) -> Forecast:
         made, state, model = super().forecast(trend, horizon, like), self.state, self.model
@@ -214,7 +214,7 @@ class FaultsInChanges(FaultsInCode):
             return made
         if model is None:
             return _with_usual(made, self._usual_by_tickets())
-        changes, history = Changes(model, state.version), model.history
+        changes, history = VersionChanges(model, state.version), model.history
         inputs, last_commit = changes.inputs(), str(EPOCH + timedelta(weeks=history.last_week))
         stale = (because("stale-clone", day=last_commit, fixed=history.fixed_since),) if inputs.stale_weeks else ()
         made = replace(

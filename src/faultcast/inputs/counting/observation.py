@@ -21,11 +21,11 @@ from faultcast.inputs.repository.code_history import CodeHistory
 from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.tables.export import Export
 
-Kind = Literal["residual", "arrivals", "open", "escapes"]
+FigureKind = Literal["residual", "arrivals", "open", "escapes"]
 INCOMPLETE = ("export-cut", "export-partial", "more-pages", "server-error", "closed-only")
 # For each warning that shows a gap, the kinds of figure that it could have lowered.
-GAPS: dict[str, tuple[Kind, ...]] = {
-    **dict.fromkeys(INCOMPLETE, get_args(Kind)),
+GAPS: dict[str, tuple[FigureKind, ...]] = {
+    **dict.fromkeys(INCOMPLETE, get_args(FigureKind)),
     **dict.fromkeys(("open-only", "recent-import"), ("residual", "arrivals", "escapes")),
     **dict.fromkeys(("unreadable-origins", "no-dating", "repository-unusable", "no-fix-links"), ("residual",)),
 }
@@ -35,7 +35,7 @@ class Gap(Value):
     """An input that the user named and that could not be used, or a part that the source lacks."""
 
     cause: Cause
-    affects: tuple[Kind, ...]
+    affects: tuple[FigureKind, ...]
     """The kinds of figure that it could have lowered."""
 
 

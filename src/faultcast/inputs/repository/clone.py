@@ -16,7 +16,7 @@ from faultcast.inputs.repository.graph import Graph, trace
 from faultcast.inputs.repository.product_code import ProductCode
 from faultcast.inputs.repository.programs import ProgramError
 from faultcast.inputs.repository.refs import Ref, Refs, UnusableError
-from faultcast.inputs.repository.releases import Release, releases_of, version_refs
+from faultcast.inputs.repository.releases import ReleaseRef, releases_of, version_refs
 
 # A clone is whole if it has nearly all of a sample of the product's files, as they are and as they lately were.
 SAMPLED_FILES, SAMPLED_COMMITS, MOST_MISSING = 300, 100, 0.02
@@ -45,7 +45,7 @@ class Clone:
     committed: int
     """The main line's newest commit at `until`, and when it landed."""
     graph: Graph
-    releases: dict[str, Release]
+    releases: dict[str, ReleaseRef]
     """The versions that have a tag or a branch, even if that came after `until`."""
     code: ProductCode
     ignored: frozenset[str]

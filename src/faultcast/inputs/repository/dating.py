@@ -9,10 +9,11 @@ from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
 
 from faultcast.core.text.causes import Cause, because
+from faultcast.core.version_names import line_of
 from faultcast.inputs.repository.clone import Clone, Place, open_clone
 from faultcast.inputs.repository.exposure import Exposures
 from faultcast.inputs.repository.facts import RepositoryFacts
-from faultcast.inputs.repository.fault_dates import Origins, cut_by_import, date_faults, recent
+from faultcast.inputs.repository.fault_dates import BlamedFaults, cut_by_import, date_faults, recent
 from faultcast.inputs.repository.fixes import Fault, Ticket, link, why_unrelated
 from faultcast.inputs.repository.links import LinkRules
 from faultcast.inputs.repository.refs import UnusableError
@@ -24,7 +25,7 @@ MOST_FAULTS, LEAST_LINKED, ENOUGH_LINKS = 3000, 0.1, 30
 FIRST_TO_FOLLOW_CODE = 4
 
 
-class Reading(NamedTuple):
+class CloneReading(NamedTuple):
     facts: RepositoryFacts
     introduced: dict[int, date]
     """The day on which each dated fault came in, by its ticket's row."""
@@ -70,7 +71,7 @@ class Repository:
 
     def read(
         self, faults: Sequence[Ticket], versions: set[str], tracker: str, end: datetime, released: Mapping[str, date]
-    ) -> Reading:
+    ) -> CloneReading:
         """Read the clone as it stood at `end`, whose zone gives the days. `released` is what the tracker says."""
 
         def day(time: int) -> date:
@@ -85,6 +86,7 @@ class Repository:
             forked = {name: each for name, each in clone.releases.items() if each.fork and each.branched <= until}
             times = {name: each.released for name, each in clone.releases.items() if each.released}
             tagged = {name: day(time) for name, time in times.items() if time <= until}
+            tagged |= {name: day(forked[name].branched) for name in _made_later(tagged) if name in forked}
             days = {**tagged, **released, **dict(self.released)}
             planned = {name for name, when in days.items() if when > end.date()}
             counts = dict.fromkeys(versions, 0) | Counter(name for fault in faults for name in fault.versions)
@@ -103,7 +105,7 @@ class Repository:
                 released=tagged,
                 unreleased=tuple(sorted(on_main - self.branched)),
             )
-        return Reading(
+        return CloneReading(
             facts,
             {fault.row: day(origin.time) for fault, origin in origins},
             undated,
@@ -111,9 +113,16 @@ class Repository:
         )
 
 
+def _made_later(tagged: Mapping[str, date]) -> list[str]:
+    """Name the tags of a day on which several lines seem to begin, as when a history is moved to another system."""
+    firsts = {line_of(name): day for name, day in sorted(tagged.items(), key=lambda tag: tag[1], reverse=True)}
+    lines = Counter(firsts.values())
+    return [name for name, day in tagged.items() if lines[day] > 1]
+
+
 def _dated(
     clone: Clone, faults: Sequence[Ticket], linked: Sequence[Fault], rules: LinkRules
-) -> tuple[Origins, Cause | None]:
+) -> tuple[BlamedFaults, Cause | None]:
     """Date the linked faults, or say why their dates would mislead."""
     fixed = sum(fault.is_fixed for fault in faults)
     if not linked or len(linked) < min(LEAST_LINKED * fixed, ENOUGH_LINKS):

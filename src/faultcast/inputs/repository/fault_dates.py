@@ -18,12 +18,12 @@ from faultcast.inputs.repository.fixes import YEAR, Fault, Fix
 
 MOST_UNREADABLE, WORTH_AN_INDEX = 0.1, 100
 MOST_FROM_IMPORT, IMPORTED_FILES, EARLIER_FAULTS = 0.25, 20, 5
-Origins = list[tuple[Fault, Suspect]]
+BlamedFaults = list[tuple[Fault, Suspect]]
 
 progress = logging.getLogger("faultcast.progress")
 
 
-def date_faults(clone: Clone, faults: Sequence[Fault]) -> Origins:
+def date_faults(clone: Clone, faults: Sequence[Fault]) -> BlamedFaults:
     """Take for each fault the newest suspect from before its ticket (R-SZZ). A stopped run resumes from the cache."""
     kind = f"origins {checksum(repr((clone.code, clone.graph.rebased)), *sorted(clone.ignored))}"
     asked = {f"{fix.commit} {fault.created}": (fix, fault.created) for fault in faults for fix in fault.fixes}
@@ -64,13 +64,13 @@ def _blamed(clone: Clone, todo: dict[str, tuple[Fix, int]]) -> Iterator[tuple[st
             pool.shutdown(cancel_futures=True)
 
 
-def recent(origins: Origins) -> Origins:
+def recent(origins: BlamedFaults) -> BlamedFaults:
     """Keep the faults of the last three years."""
     latest = max((fault.created for fault, _ in origins), default=0)
     return [(fault, origin) for fault, origin in origins if fault.created > latest - 3 * YEAR]
 
 
-def cut_by_import(clone: Clone, origins: Origins, created: Sequence[float]) -> Cause | None:
+def cut_by_import(clone: Clone, origins: BlamedFaults, created: Sequence[float]) -> Cause | None:
     """Say so if the history's first commit brought in older code, and that cuts many of the ages short."""
     cut = [root for fault, root in origins if root.is_root and fault.created - root.time < 3 * YEAR]
     if len(cut) <= MOST_FROM_IMPORT * len(origins):

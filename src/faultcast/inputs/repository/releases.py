@@ -28,7 +28,7 @@ class Name(NamedTuple):
     preview: str
 
 
-class Release(NamedTuple):
+class ReleaseRef(NamedTuple):
     commit: str
     fork: str
     """The newest commit that it shares with the main line, before any merge back. Empty if there is none."""
@@ -107,13 +107,13 @@ def _branches(refs: Refs, versions: list[str], prefix: str, tagged: list[tuple[i
     return {version: found[name] for version, name in matched.items()}
 
 
-def releases_of(tags: Mapping[str, Ref], branches: Mapping[str, Ref], graph: Graph) -> dict[str, Release]:
+def releases_of(tags: Mapping[str, Ref], branches: Mapping[str, Ref], graph: Graph) -> dict[str, ReleaseRef]:
     releases = {}
     for name, ref in sorted({**tags, **branches}.items()):
         fork, branched, time = graph.forks[ref.commit]
         released = ref.tagged if 0 <= ref.tagged - time < LATEST_TAG else time
         is_final = name in tags and (key := spelling(name)) and not key[1]
-        releases[name] = Release(ref.commit, fork, branched, released if is_final else None)
+        releases[name] = ReleaseRef(ref.commit, fork, branched, released if is_final else None)
     return releases
 
 

@@ -22,7 +22,7 @@ from faultcast.inputs.tables.column_names import COLUMNS, DIALECTS, TITLES, Dial
 from faultcast.inputs.tables.documents import Document, as_text, flatten, from_documents
 from faultcast.inputs.tables.export import Export
 from faultcast.inputs.trackers.http import ATTEMPTS, BAD_CREDENTIALS, Session
-from faultcast.inputs.trackers.tracker import Fixes, Pages, Releases, Tracker
+from faultcast.inputs.trackers.tracker import Fixes, Pages, ReleaseEndpoint, Tracker
 from faultcast.inputs.trackers.vendors import tracker_named
 from faultcast.inputs.vocabulary import fold
 from faultcast.settings.base import expand
@@ -188,7 +188,7 @@ def _collect(pages: Pages, needed: frozenset[str], label: str) -> dict[str, Docu
     return issues
 
 
-def _release_days(session: Session, releases: Releases) -> dict[str, date]:
+def _release_days(session: Session, releases: ReleaseEndpoint) -> dict[str, date]:
     """Ask when each version was released. The issues have come by now, so a failure here is only a warning."""
     versions: dict[str, Document] = {}
     try:

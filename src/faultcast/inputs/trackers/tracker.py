@@ -19,7 +19,7 @@ NAME = r"[^/?#]+"
 
 
 @dataclass(frozen=True)
-class Releases:
+class ReleaseEndpoint:
     """How a tracker lists a project's versions. `name` and `day` are the keys of a version's fields."""
 
     pages: Callable[[Session], Pages]
@@ -56,7 +56,7 @@ class Tracker:
     site: Callable[[str, str], str | None] = lambda url, project: url
     """Go from the site to its API's url, and from that url and a project back to the site."""
     auth: Auth = bearer_or_basic
-    releases: Releases | None = None
+    releases: ReleaseEndpoint | None = None
     fixes: Fixes | None = None
 
 

@@ -11,7 +11,7 @@ from faultcast.report.text.blocks import TextTable
 from faultcast.report.text.fit_text import equations
 
 DIGITS = 5
-Step = tuple[str, str, float]
+CalculationStep = tuple[str, str, float]
 
 
 def calculation(result: Result) -> TextTable | None:
@@ -38,10 +38,10 @@ def calculation(result: Result) -> TextTable | None:
     else:
         return None
     rows = [(name, formula, number(value, DIGITS)) for name, formula, value in steps]
-    return TextTable((_("Step"), _("Formula"), _("Value")), rows, note, words=2)
+    return TextTable((_("CalculationStep"), _("Formula"), _("Value")), rows, note, words=2)
 
 
-def _of_series(curve: MedianCurve, result: Result) -> Iterator[Step]:
+def _of_series(curve: MedianCurve, result: Result) -> Iterator[CalculationStep]:
     assert result.timeline is not None
     wait = result.timeline.end / (curve.shape * -math.log1p(-curve.found))
     yield _("Time observed"), "T", result.timeline.end
@@ -52,7 +52,7 @@ def _of_series(curve: MedianCurve, result: Result) -> Iterator[Step]:
     yield _("Residual faults, before rounding"), "R = λ × W", curve.rate * wait
 
 
-def _in_code(given: LatentInputs) -> Iterator[Step]:
+def _in_code(given: LatentInputs) -> Iterator[CalculationStep]:
     c = {name: number(value, DIGITS) for name, value in given.constants.items()}
     window, total = c["window"], given.pace * given.weeks
     kept = number(1 - given.constants["strays"])
@@ -79,7 +79,7 @@ def _in_code(given: LatentInputs) -> Iterator[Step]:
         yield _("The part that is new in this release line"), f"P × (W{older})", given.pace * given.new_weeks
 
 
-def _of_changes(code: CodeInputs) -> Iterator[Step]:
+def _of_changes(code: CodeInputs) -> Iterator[CalculationStep]:
     yield _("Faults found for each unit of change, in past quarters"), "r", code.rate
     yield _("Each week's change, times the share of its faults to be found in three years"), "E", code.hidden
     yield _("Weeks for which this product's faults lie hidden"), "W", code.hiding_weeks
@@ -91,7 +91,7 @@ def _of_changes(code: CodeInputs) -> Iterator[Step]:
     yield _("Residual faults in new code"), "r × N × L", code.rate * code.hidden_new * code.level
 
 
-def _with_curve(given: LatentInputs) -> Iterator[Step]:
+def _with_curve(given: LatentInputs) -> Iterator[CalculationStep]:
     if given.curve_median is not None:
         yield _("Median by the growth curve"), "G", given.curve_median
         both = f"{number(given.weight, DIGITS)} × R + {number(1 - given.weight, DIGITS)} × G"

@@ -127,3 +127,9 @@ def test_a_monorepos_product_has_its_own_tags_dates_and_size(product):
         assert (case.observation.repository.released, case.lines.total) == ({"1.0": day("2020-04-01")}, 4)
         assert str(case.observation.ledger["introduced"].iloc[0].date()) == "2020-04-01"
     assert product.unusable(folders="apy") == "repository-no-code"
+
+
+def test_lines_whose_tags_were_all_made_on_one_later_day_go_by_their_branching(product):
+    for tag, commit in {"v0.8": product.first, "v0.9": product.faulty}.items():
+        git(product.code, "tag", "--annotate", "--message=Moved", tag, commit, day=LATER)
+    assert product.facts().released == {"0.8": day("2020-01-01"), "0.9": day(FAULTY)}

@@ -8,7 +8,16 @@ from faultcast.core.errors import InputError
 from faultcast.core.text.causes import because
 from faultcast.inputs.tables.documents import member
 from faultcast.inputs.trackers.http import Session
-from faultcast.inputs.trackers.tracker import NAME, Pages, Releases, Token, Tracker, by_link, own_parameters, stamp
+from faultcast.inputs.trackers.tracker import (
+    NAME,
+    Pages,
+    ReleaseEndpoint,
+    Token,
+    Tracker,
+    by_link,
+    own_parameters,
+    stamp,
+)
 
 # A page costs one of the 1,000 points an hour that a job's token has. A larger one risks the timeout of 10 seconds.
 FIXES = """query($owner: String!, $name: String!, $since: DateTime, $after: String) {
@@ -82,7 +91,7 @@ TRACKER = Tracker(
         Token(("GH_ENTERPRISE_TOKEN", "GITHUB_ENTERPRISE_TOKEN"), ("GH_HOST", "GITHUB_SERVER_URL"), self_hosted=True),
     ],
     fixes=_fixes,
-    releases=Releases(
+    releases=ReleaseEndpoint(
         lambda session: _list(session, "releases", {}),
         "tag_name",
         "published_at",

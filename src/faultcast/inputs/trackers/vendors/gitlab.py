@@ -11,7 +11,16 @@ import httpx
 from faultcast.core.text.causes import because
 from faultcast.inputs.tables.documents import Document, member
 from faultcast.inputs.trackers.http import RefusedError, Session
-from faultcast.inputs.trackers.tracker import NAME, Pages, Releases, Token, Tracker, by_link, own_parameters, stamp
+from faultcast.inputs.trackers.tracker import (
+    NAME,
+    Pages,
+    ReleaseEndpoint,
+    Token,
+    Tracker,
+    by_link,
+    own_parameters,
+    stamp,
+)
 
 DUPLICATE = "closed_as_duplicate_of"
 STATUSES = """query($project: ID!, $numbers: [String!]) { project(fullPath: $project) {
@@ -88,7 +97,7 @@ TRACKER = Tracker(
     tokens=[Token(("GITLAB_TOKEN",), ("GITLAB_HOST", "CI_SERVER_URL"))],
     auth=lambda _, token: {"PRIVATE-TOKEN": token},
     fixes=_fixes,
-    releases=Releases(
+    releases=ReleaseEndpoint(
         lambda session: _list(session, "releases", {}),
         "tag_name",
         "released_at",

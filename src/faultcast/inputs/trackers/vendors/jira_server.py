@@ -12,7 +12,7 @@ from faultcast.core.text.causes import because
 from faultcast.inputs.tables.column_names import COLUMNS
 from faultcast.inputs.tables.documents import Document
 from faultcast.inputs.trackers.http import RefusedError, Session
-from faultcast.inputs.trackers.tracker import Pages, Releases, Token, Tracker, by_offset
+from faultcast.inputs.trackers.tracker import Pages, ReleaseEndpoint, Token, Tracker, by_offset
 from faultcast.inputs.vocabulary import fold
 
 FIELDS = "created,updated,resolutiondate,issuetype,status,resolution,priority,versions,fixVersions,components,labels"
@@ -93,11 +93,11 @@ def _by_start(session: Session, search: dict[str, Any]) -> Pages:
             return
 
 
-def versions(api: int) -> Releases:
+def versions(api: int) -> ReleaseEndpoint:
     def pages(session: Session) -> Pages:
         yield session.get(f"/rest/api/{api}/project/{session.quoted_project}/versions")
 
-    return Releases(pages, "name", "releaseDate", lambda version: version["released"])
+    return ReleaseEndpoint(pages, "name", "releaseDate", lambda version: version["released"])
 
 
 TRACKER = Tracker(

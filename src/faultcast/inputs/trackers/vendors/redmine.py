@@ -3,7 +3,16 @@
 from datetime import datetime
 
 from faultcast.inputs.trackers.http import Session
-from faultcast.inputs.trackers.tracker import NAME, Pages, Releases, Token, Tracker, by_offset, own_parameters, stamp
+from faultcast.inputs.trackers.tracker import (
+    NAME,
+    Pages,
+    ReleaseEndpoint,
+    Token,
+    Tracker,
+    by_offset,
+    own_parameters,
+    stamp,
+)
 
 
 def _issues(session: Session, since: datetime | None) -> Pages:
@@ -29,5 +38,5 @@ TRACKER = Tracker(
     ticket="{site}/issues/{id}",
     tokens=[Token(("REDMINE_API_KEY",), ("REDMINE_URL",))],
     auth=lambda _, token: {"X-Redmine-API-Key": token},
-    releases=Releases(_versions, "name", "due_date", lambda version: version["status"] in ("closed", "locked")),
+    releases=ReleaseEndpoint(_versions, "name", "due_date", lambda version: version["status"] in ("closed", "locked")),
 )
