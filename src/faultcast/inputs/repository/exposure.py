@@ -24,7 +24,7 @@ WEEK = 7 * 86400
 # Ten times the lines in one file bring under three times the faults, and a day's files count a little less each.
 FILE_POWER, DAY_POWER = 0.35, 0.9
 DELETED_HALF_LIFE = 39
-LINES, LATEST_WEEKS, LATELY_WEEKS, FIX_WEEKS, HALF_LIFE = 9, 4, 26, 156, 52
+LINES, LATEST_WEEKS, LATELY_WEEKS, FIX_WEEKS = 9, 4, 26, 156
 # A folder with more of the code than this is taken apart.
 LARGEST_SHARE, SHOWN, LEAST_FIXES, LEAST_LINKED = 0.2, 5, 30, 0.3
 
@@ -187,28 +187,29 @@ def _folders(sizes: Mapping[Any, int]) -> dict[str, str]:
 
 
 def _riskiest(edits: pd.DataFrame, fixed: Sequence[Collection[Any]]) -> list[Folder]:
-    """Rank the folders half by their recent changes and half by their fixes. `fixed` has each fix's folders."""
+    """Rank the folders by their changes and their fixes. `fixed` has each fix's folders."""
     if len(fixed) < LEAST_FIXES:
         return []
     age = edits["week"].max() - edits["week"]
-    edits = edits.assign(
-        recent=edits["exposure"] * 0.5 ** (age / HALF_LIFE), lately=edits["written"].where(age < LATELY_WEEKS, 0)
+    # This is close to the share of a change's faults that is still hidden.
+    hidden, is_new = edits["exposure"] / (1 + age / LATELY_WEEKS), age < LATELY_WEEKS
+    parts = {"new": hidden.where(is_new, 0), "old": hidden.mask(is_new, 0), "lines": edits["written"].where(is_new, 0)}
+    sums = edits.assign(**parts).groupby("folder")[[*parts, "grown"]].sum().clip(lower=0)
+    fixes = pd.Series(
+        {name: sum(1 / len(names) for names in fixed if name in names) / len(fixed) for name in sums.index}
     )
-    sums = edits.groupby("folder")[["recent", "lately", "grown"]].sum().clip(lower=0)
-    changes, code = (sums[name] / max(sums[name].sum(), 1e-9) for name in ("recent", "grown"))
-    fixes = pd.Series({name: sum(1 / len(names) for names in fixed if name in names) for name in sums.index}) / len(
-        fixed
-    )
-    shares = (fixes + changes) / 2
+    # The latest changes have had no time to show in the fixes, so those speak for half of the older code alone.
+    by_changes, by_fixes = sums["new"] + sums["old"] / 2, fixes * sums["old"].sum() / 2
+    shares = (by_changes + by_fixes) / max(hidden.sum(), 1e-9)
     return [
         Folder(
             name=name,
             faults=sum(name in names for names in fixed),
             share_of_faults=fixes[name],
-            share_of_code=code[name],
+            share_of_code=sums["grown"][name] / max(sums["grown"].sum(), 1),
             share_of_residual=shares[name],
-            lines_changed=sums["lately"][name],
-            reason="fixes" if fixes[name] >= changes[name] else "changes",
+            lines_changed=sums["lines"][name],
+            reason="changes" if sums["new"][name] > by_fixes[name] else "fixes",
         )
         for name in shares.nlargest(SHOWN).index
         if shares[name] > 0

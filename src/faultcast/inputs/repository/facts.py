@@ -12,7 +12,7 @@ class Folder(Value):
     share_of_faults: float
     share_of_code: float
     share_of_residual: float | None = None
-    """The mean of the folder's shares of the recent fixes and of the recent changes. Runs of release 0.3 have none."""
+    """It follows from the folder's changes and its fixes. Runs of release 0.3 have none."""
     lines_changed: int = 0
     reason: Literal["fixes", "changes"] = "fixes"
 
