@@ -14,7 +14,6 @@ CONFIG = f"""
 name = "hdfs"
 source = {{ file = '{EXPORT}', archived = true }}
 alert = {{ metric = "residual-faults", above = 25 }}
-split_by_version = {{ dormant_after_weeks = 26 }}
 """
 
 
@@ -29,11 +28,12 @@ def main(folder: Path) -> None:
     from faultcast.flows.portfolio import report_portfolio
     from faultcast.flows.server import prefect_server
 
-    (config := folder / "faultcast.toml").write_text(CONFIG)
+    config = folder / "faultcast.toml"
     nights = []
     with prefect_server():
-        # No version can rest before it has a report, so the first night is the full one.
-        for _ in range(2):
+        # Dormancy is turned on after a full night, on which the old releases fire.
+        for split in ("{}", "{ dormant_after_weeks = 26 }"):
+            config.write_text(f"{CONFIG}split_by_version = {split}\n")
             cpu, disk = cpu_seconds(), megabytes(folder / "reports")
             reports = sum(not summary.dormant for summary in report_portfolio(str(config)).summaries)
             time.sleep(3)  # The server records tasks late.

@@ -88,6 +88,10 @@ def _reasons(case: Case, wanted: Scoped, last: Snapshot, now: Snapshot, *, fell:
         yield from (because(f"were-{kind}", count=size) for kind, size in effects.items() if size)
     elif added := now.faults - last.faults:
         yield because("were-new" if added > 0 else "were-gone", count=abs(added))
+    if "recent_faults" in metric.inputs and fell:
+        yield because("moved-out-of-window")
+    if "days_longest_open" in metric.inputs and not fell:
+        yield because("moved-by-age")
     if is_counted(wanted):
         return
     if metric.of_residual and now.figures.get("lines written", 0) > last.figures.get("lines written", math.inf):

@@ -66,14 +66,13 @@ def _alert_message(news: Sequence[News], base_url: str | None) -> Message:
     if not (several or is_bad):
         paragraphs += [item.standing for item in news if item.standing][-1:]
     if today := page.get("today"):
-        named = {record.id for lines in changes.values() for line in lines for record in line.records}
-        headline, *rest = as_lines(today)
-        rows = [line for line in rest if line.startswith(" ") and line.split()[0] not in named]
-        paragraphs.append("\n".join([headline, *(rows if is_bad else ())]))
+        paragraphs.append("\n".join(as_lines(today)[: None if is_bad else 1]))
     for product, lines in changes.items():
         heading = _("What changed in {product}:", product=product)
         paragraphs.append("\n".join([heading, *(text for line in lines for text in line.lines)]))
-    paragraphs.append("\n".join(as_lines(page[key])[0] for key in ("releases", "remaining") if key in page))
+    # A release that is like the others is no news.
+    rest = [each for key, each in page.items() if key == "remaining" or (key == "releases" and each.tone != "plain")]
+    paragraphs.append("\n".join(as_lines(each)[0] for each in rest))
     # Where only the source has news, the reports all say the same.
     reports = {name: path for item in news if not (several and item.alike) for name, path in item.reports.items()}
     paragraphs.append("\n".join(_links(reports.values(), base_url, with_index=several or not reports)))

@@ -57,8 +57,15 @@ def changed(summary: Summary, tonight: StoredAlert, before: RuleState, step: Tra
         why = _("faultcast was upgraded, and by its new reckoning the limit was already broken on the last run.")
     elif step.excuse and not (is_met_by_new_settings(alert) or (alert.about_source and step.excuse == "accepted")):
         why = _(NO_RECOVERY[step.excuse])  # In those two cases the alert's own sentence says so.
-    elif change == "worse" and before.told:
-        why = _("It is up from {figure}.", figure=number(before.told.figure, 6 if alert.figure.lower is None else 2))
+    elif (
+        change == "worse"
+        and before.told
+        and not (then and then.alert.figure.median == before.told.figure and tonight.moved)
+    ):
+        why = _(
+            "It has risen from {figure} since the last message.",
+            figure=number(before.told.figure, 6 if alert.figure.lower is None else 2),
+        )
     if then and then.alert.key != alert.key and then.alert.limit != alert.limit:
         why = prose(
             _(
@@ -96,7 +103,10 @@ def changed(summary: Summary, tonight: StoredAlert, before: RuleState, step: Tra
         brief=brief,
         weight=most if isinstance(most := cause.figures.get("most"), int) else summary.pressure,
         standing=_(
-            "{product} on {day}: {state}.", product=summary.product, day=day(summary.issued), state=summary.headline
+            "Overall, for {product} on {day}: {state}.",
+            product=summary.product,
+            day=day(summary.issued),
+            state=summary.headline,
         )
         if summary.run
         else "",

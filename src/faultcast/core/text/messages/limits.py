@@ -98,6 +98,8 @@ MESSAGES = {
     "were-gone": "{count:,} gone from the source",
     "moved-by-settings": "a setting changed ({listed})",
     "moved-by-upgrade": "faultcast was upgraded, and may count or estimate otherwise",
+    "moved-out-of-window": "earlier ones no longer count as new",
+    "moved-by-age": "it is still open",
     "moved-by-pace": "the whole tracker's faults a week went from {before:number} to {after:number}",
     "moved-by-hiding": "the weeks of hiding that count went from {before:number} to {after:number}",
     "moved-by-size": "the size went from {before:number} to {after:number} KLOC",
