@@ -2,10 +2,12 @@
 
 import re
 from datetime import date
+from unittest.mock import patch
 
 import pytest
 from support.nights import Nights, limited, records
 
+from faultcast.portfolio.notify.alert_states import RuleStates
 from faultcast.portfolio.notify.message import Message
 from faultcast.portfolio.notify.receivers import Target
 
@@ -162,6 +164,16 @@ def test_a_loss_and_its_end_are_each_said_once_for_all_versions(nights, told):
     assert (lost, back) == ("ALERT: app (3 versions): record count", "RECOVERED: app (3 versions): record count")
     assert re.findall("fell from .* to 36", lost_body) == ["fell from 90 to 36"]
     assert back_body.count("RECOVERED") == 2
+
+
+def test_news_that_waits_goes_to_a_renamed_products_own_receiver(tmp_path, web):
+    """A crash can leave news that is not yet a message."""
+    nights, own = Nights(tmp_path, f'notify.urls = "{web.hook}/top"'), f'notify.urls = "{web.hook}/own"'
+    nights.export(records("1.0", 40, 25))
+    with patch.object(RuleStates, "post"):
+        nights.run(limited(extra=own))
+    nights.run(limited("shop", extra=f'{own}\nformer_names = "app"'))
+    assert [request.path.rpartition("/")[2] for request in web.accepted] == ["own"]
 
 
 def test_a_fixed_receiver_gets_a_repeated_alert_twice_and_a_moved_one_nothing_again(tmp_path, web):

@@ -1,8 +1,11 @@
 import shutil
 from pathlib import Path
 
+import pytest
+from support.nights import limited, records
 from support.synthetic import export, release_train
 
+STORED = Path(__file__).parents[2] / "stored"
 TRAIN = release_train(0)
 
 
@@ -25,7 +28,7 @@ def test_a_new_method_is_told_once_with_both_figures(nights, told):
 
 def test_an_upgrade_sends_no_false_alert_or_recovery_and_hides_no_true_alert(nights, told):
     """Release 0.3 made this history. It took "Close" for open, and its residual did not follow the code."""
-    shutil.unpack_archive(Path(__file__).parents[2] / "stored/before-upgrade.zip", nights.folder)
+    shutil.unpack_archive(STORED / "before-upgrade.zip", nights.folder)
     with (nights.folder / "synthetic.csv").open("a") as table:
         table.writelines(f"Bug,Open,,Major,2023-09-25 09:00:00,,5.0,api,NEW-{number}\n" for number in range(3))
     products = (nights.folder / "products.toml").read_text()
@@ -40,6 +43,16 @@ def test_an_upgrade_sends_no_false_alert_or_recovery_and_hides_no_true_alert(nig
     assert "already broken" in messages["rises"][1] and "RECOVERED" not in messages["falls"][1]
     nights.run(products)
     assert told() == []
+
+
+@pytest.mark.parametrize(("total", "still_open", "word"), [(40, 15, "WORSE"), (37, 9, "UNDETERMINED")])
+def test_a_history_of_format_4_remembers_what_was_told_and_the_past(nights, told, total, still_open, word):
+    """Its one run had 12 of 40 faults open. Its folder is gone."""
+    nights.output.mkdir()
+    shutil.copy(STORED / "v4/history.sqlite", nights.output)
+    nights.export(records("1.0", 40, still_open + 40 - total)[:total])
+    nights.run(limited())
+    assert [title.split(":")[0] for title, _ in told()] == [word]
 
 
 def test_a_limit_that_another_method_meets_has_not_recovered(nights, told):
