@@ -120,6 +120,31 @@ def witnesses(key: str, judged_by: str, latest_first: Iterable[tuple[str, Snapsh
     return found[::-1]
 
 
+def restatements(
+    case: Case, keys: Sequence[str], then: Snapshot, again: Snapshot | None, moves: Mapping[str, Cause]
+) -> Iterator[Restatement]:
+    """Set an earlier night beside the same night worked out `again`, whose `moves` say how the two differ."""
+    day, sizes = str(then.issued), {"before": then.figures.get("size"), "after": case.size_kloc}
+    for key in keys:
+        wanted = limits_of(case.product)[key]
+        stored, level = (run.limits[key].level if run and key in run.limits else None for run in (then, again))
+        if again and not case.context.is_upgrade:
+            if stored is None and (again.faults > then.faults or {*again.fields} > {*then.fields}):
+                continue  # A figure where there was none is no loss, if the source has since been filled in.
+            was_in_doubt = then.states.get(key) == "undetermined" and not then.limits[key].is_held
+            if was_in_doubt and again.states.get(key) == "ok" and (again.reported or 0) < (then.reported or 0):
+                stored = None  # The records that left it in doubt are gone.
+        if again is None or level is None:
+            cause = because("past-lost", day=day)
+        elif "size_kloc" in _inputs(wanted) and again.residual == then.residual and len({*sizes.values()}) > 1:
+            cause = because("met-by-size", day=day, **sizes)
+        else:
+            cause = because(
+                "past-restated" if wanted.figure in moves else "past-changed", day=day, moved=moves.get(wanted.figure)
+            )
+        yield Restatement(key=key, stored=stored, again=level, cause=cause)
+
+
 def excuse(case: Case, alert: Alert, *, is_unused: bool) -> Excuse | None:
     """Name what else happened tonight that could turn a rule, though no fault was found or fixed."""
     if not case.context.earlier_runs:

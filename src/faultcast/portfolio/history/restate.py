@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from faultcast.analysis.build_result import Fitted
-from faultcast.analysis.limits.good_news import improved, limits_of, witnesses
+from faultcast.analysis.limits.good_news import improved, restatements, witnesses
 from faultcast.analysis.pipeline import BRIEF, evaluate
 from faultcast.analysis.result import Result
 from faultcast.core.errors import InputError
 from faultcast.core.failure_data import Counts, Times
-from faultcast.core.text.causes import Cause, because
 from faultcast.core.user_files import folder_name
 from faultcast.inputs.cases.case import Case
 from faultcast.inputs.cases.changes import compare, last_created, without_triage
@@ -53,28 +52,12 @@ class Past:
         return replace(self.case, context=context.model_copy(update={"restated": tuple(found)})) if keys else None
 
     def _restate(self, run: str, keys: Sequence[str]) -> Iterator[Restatement]:
-        product, is_upgrade = self.case.product, self.case.context.is_upgrade
-        then = next(snapshot for name, snapshot in self.history.runs_back(product.name) if name == run)
+        then = next(snapshot for name, snapshot in self.history.runs_back(self.case.product.name) if name == run)
         try:
             again = self._again(run, then)
         except InputError:  # Nothing is left of that night.
-            again = None
-        now = again.snapshot if again else None
-        for key in keys:
-            stored, level = (
-                night.limits[key].level if night and key in night.limits else None for night in (then, now)
-            )
-            if (
-                now
-                and not is_upgrade
-                and stored is None
-                and (now.faults > then.faults or {*now.fields} > {*then.fields})
-            ):
-                continue  # A figure where there was none is no loss, if the source has since been filled in.
-            if now and not is_upgrade and _was_settled_by_loss(key, then, now):
-                stored = None
-            cause = _cause(then, again, limits_of(product)[key].figure, is_lost=level is None)
-            yield Restatement(key=key, stored=stored, again=level, cause=cause)
+            return restatements(self.case, keys, then, None, {})
+        return restatements(self.case, keys, then, again.snapshot, again.moves)
 
     def _again(self, run: str, then: Snapshot) -> Result:
         case, export, seen = self.case, self.pulled.export, self.case.observation
@@ -136,19 +119,3 @@ def runs_to_keep(history: History, product: str) -> set[str]:
         if not standing.is_met
         for run in nights_to_restate(history, product, key, standing.judged_by)
     }
-
-
-def _was_settled_by_loss(key: str, then: Snapshot, again: Snapshot) -> bool:
-    """Tell whether a limit that was in doubt is met on the same night, now that some of its records are gone."""
-    was_in_doubt = then.states.get(key) == "undetermined" and not then.limits[key].is_held
-    return was_in_doubt and again.states.get(key) == "ok" and (again.reported or 0) < (then.reported or 0)
-
-
-def _cause(then: Snapshot, again: Result | None, figure: str, *, is_lost: bool) -> Cause:
-    day = str(then.issued)
-    if is_lost:
-        return because("past-lost", day=day)
-    if again and again.residual == then.residual and "size_kloc" in getattr(again.metrics.get(figure), "inputs", ()):
-        return because("met-by-size", day=day, before=then.figures.get("size"), after=again.product.size_kloc)
-    moved = again.moves.get(figure) if again else None
-    return because("past-restated", day=day, moved=moved) if moved else because("past-changed", day=day)
