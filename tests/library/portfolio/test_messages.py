@@ -139,14 +139,14 @@ class TestDormancy:
         assert "1.0" in reported()
 
 
-@pytest.mark.parametrize(("language", "word"), [("ko", "경보"), ("ja", "警報")])
+@pytest.mark.parametrize(("language", "word"), [("ko", "경보"), ("ja", "アラート")])
 def test_alerts_and_pages_speak_the_reports_language_and_the_terminal_does_not(nights, told, language, word):
     nights.notify += f'\nreport.language = "{language}"'
     nights.export(*VERSIONS)
     nights.run(SPLIT)
     assert nights.run(SPLIT.replace("10", "12"))["app 3.0"].headline == "Alert: a limit is broken"
     messages = told()
-    assert [subject[:2] for subject, _ in messages] == [word, {"ko": "종료", "ja": "終了"}[language]]
+    assert [subject.split(":")[0].split("：")[0] for subject, _ in messages] == [word, {"ko": "종료", "ja": "終了"}[language]]
     pages = [(nights.output / name).read_text() for name in ("index.html", "products/app 3.0.html")]
     texts = [re.sub(r"(?s)<(style|script)>.*?</\1>|<[^>]*>", " ", page) for page in pages]
     english = re.findall(
