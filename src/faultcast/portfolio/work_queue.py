@@ -16,6 +16,7 @@ from faultcast.analysis.limits.source_health import check_health
 from faultcast.analysis.result import Result
 from faultcast.core.errors import describe, suggest
 from faultcast.evidence.bundle import Files
+from faultcast.evidence.records_csv import to_csv
 from faultcast.inputs.cases import from_product
 from faultcast.inputs.cases.by_version import Versions, records_of, split
 from faultcast.inputs.cases.case import Case
@@ -45,6 +46,8 @@ def changes_in(case: Case, pulled: Pulled, history: History) -> Changes | None:
     now, since = case.observation.ledger if case.observation else None, runs[-1].observed_until
     if now is None or since is None or not isinstance(records, pd.DataFrame):
         return None
+    if to_csv(now) == history.records_csv(case.product.name):  # Most nights change nothing in most versions.
+        return Changes()
     if (before := history.records(case.product.name)) is None:
         return None
     changes = compare(before, now, records["id"], since, partial(ticket_link, source))

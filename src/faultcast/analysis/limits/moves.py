@@ -54,6 +54,7 @@ def moves(case: Case, now: Snapshot, metrics: Mapping[str, Metric]) -> dict[str,
             continue
         if (
             key == "residual-faults"
+            and case.context.tracked  # A night that is worked out again has no time to account for.
             and not (changed_settings(case) or case.context.is_upgrade)
             and (told := account(case, now, key, metrics[key].title))
         ):
@@ -96,6 +97,10 @@ def _reasons(case: Case, wanted: Scoped, last: Snapshot, now: Snapshot, *, fell:
         return
     if metric.of_residual and now.figures.get("lines written", 0) > last.figures.get("lines written", math.inf):
         yield merged(case, now)
+    elif (
+        metric.of_residual and not case.context.tracked and now.figures.get("exposure") != last.figures.get("exposure")
+    ):
+        yield because("history-changed")
     for name in INPUTS:
         before, after = last.figures.get(name), now.figures.get(name)
         is_used = metric.is_per_kloc if name == "size" else metric.of_residual

@@ -234,10 +234,14 @@ class History:
 
     def records(self, product: str, run: str | None = None) -> pd.DataFrame | None:
         """Read the records of a run, by default the last, if its folder still has them."""
-        with suppress(OSError, ValueError, StopIteration):
-            folder = self._runs.folder(product, run or next(self.runs_back(product))[0])
-            return from_csv((folder / RECORDS).read_bytes())
+        with suppress(ValueError):
+            return from_csv(self.records_csv(product, run))
         return None
+
+    def records_csv(self, product: str, run: str | None = None) -> bytes:
+        with suppress(OSError, StopIteration):
+            return (self._runs.folder(product, run or next(self.runs_back(product))[0]) / RECORDS).read_bytes()
+        return b""
 
     def also_open(self, product: str, run: str) -> tuple[AlsoOpen, ...]:
         """Read the open faults of other versions that counted for a release on one run."""

@@ -120,4 +120,4 @@ class KnownProducts:
                 yield f"{name}: it is no longer expected in the source."
             elif runs and not runs[0].accepted and has_lost_records(last := runs[0]):
                 self._history.accept_drop(name, summary.configured_as, acceptance, by)
-                yield f"{name}: later runs are held to {last.records:,} records and {last.failures:,} failures."
+                yield f"{name}: later runs are held to that of {last.issued}, with its {last.records:,} records."
