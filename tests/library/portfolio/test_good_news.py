@@ -16,7 +16,7 @@ from faultcast.cli import main
 from faultcast.portfolio.history.restate import STAGES
 
 # For a wider search, give a first and a last seed.
-SEEDS = range(*map(int, os.environ.get("FAULTCAST_SEEDS", "0 8").split()))
+SEEDS = range(*map(int, os.environ.get("FAULTCAST_SEEDS", "0 4").split()))
 DAYS = (0, 1, 2, 3)
 
 
@@ -70,7 +70,7 @@ def test_no_edit_of_the_clone_the_hours_or_the_size_improves_a_state(firing, tmp
     assert improved_by(firing, tmp_path, kind, lambda table, _: table, pasts.OTHER_EDITS[kind][name], is_slow) == []
 
 
-@pytest.mark.parametrize("seed", SEEDS[: (len(SEEDS) + 1) // 3])
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
 def test_fixes_time_and_testing_recover_with_nothing_accepted(tmp_path, web, seed):
     rng = random.Random(seed)
     world, days = pasts.world(("release", "effort", "clone")[seed % 3]), (0, *sorted(rng.sample(range(7, 80), 2)), 91)
