@@ -146,7 +146,10 @@ def test_alerts_and_pages_speak_the_reports_language_and_the_terminal_does_not(n
     nights.run(SPLIT)
     assert nights.run(SPLIT.replace("10", "12"))["app 3.0"].headline == "Alert: a limit is broken"
     messages = told()
-    assert [subject.split(":")[0].split("：")[0] for subject, _ in messages] == [word, {"ko": "종료", "ja": "終了"}[language]]
+    assert [subject.split(":")[0].split("：")[0] for subject, _ in messages] == [
+        word,
+        {"ko": "종료", "ja": "終了"}[language],
+    ]
     pages = [(nights.output / name).read_text() for name in ("index.html", "products/app 3.0.html")]
     texts = [re.sub(r"(?s)<(style|script)>.*?</\1>|<[^>]*>", " ", page) for page in pages]
     english = re.findall(
