@@ -89,7 +89,7 @@ class Result(Value):
     residual: Range
     """Faults not yet found."""
     residual_new: Range = Range()
-    """The part of a release's residual that came in since the release line before it."""
+    """The part of the residual that came in since `new_since`, or else since the release line before."""
     origins: Origins = Origins()
     repository: RepositoryFacts | None = None
     forecast: Range

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from faultcast.core.deadline import uninterrupted
 from faultcast.core.errors import FaultcastError
 
-Returned = TypeVar("Returned")
+Fetched = TypeVar("Fetched")
 # A plain SQLITE_ERROR is a table or a column that is gone.
 DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR")
 
@@ -58,7 +58,7 @@ def _migrate(connection: sqlite3.Connection, migrations: Sequence[str]) -> None:
             connection.execute(f"PRAGMA user_version = {version + 1}")
 
 
-def use_cache(path: Path, migrations: Sequence[str], work: Callable[[sqlite3.Connection], Returned]) -> Returned | None:
+def use_cache(path: Path, migrations: Sequence[str], work: Callable[[sqlite3.Connection], Fetched]) -> Fetched | None:
     """Run `work` on a cache in one transaction. Give None if the cache cannot be used, and delete a damaged one."""
     try:
         with database(path, migrations, "It will be rebuilt.") as connection, connection:

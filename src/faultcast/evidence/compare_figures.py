@@ -9,7 +9,7 @@ from typing import Any
 
 from faultcast.analysis.result import Result
 
-# Another processor rounds otherwise, so a search stops other_versions: a chance has been seen to move by 1.6 in 10,000.
+# Another processor rounds otherwise, so a search stops elsewhere: a chance has been seen to move by 1.6 in 10,000.
 RELATIVE, ABSOLUTE = 1e-3, 1e-9
 # Diagnostics refit a model to part of the data, where the likelihood is flat: one has moved by 26 in 10,000.
 RELATIVE_IN_DIAGNOSTICS = 1e-2

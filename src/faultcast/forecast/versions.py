@@ -191,6 +191,7 @@ CODE = CodeConstants(
     least_history=26,
     default_stretch=26,
     least_scored=13,
+    least_usual=4,
     stale_weeks=2,
     stale_fixes=3,
     dilution_power=1.25,

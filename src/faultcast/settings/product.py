@@ -59,7 +59,7 @@ class Split(Block):
     least_records: Annotated[int, Field(ge=1)] = 10
     like_earlier: bool = True
     dormant_after_weeks: Positive | None = None
-    """A version with no ticket for this long, and no alert standing, keeps its last report."""
+    """A version with no ticket for this long keeps its last report."""
 
 
 class Receivers(Block):

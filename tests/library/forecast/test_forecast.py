@@ -8,7 +8,7 @@ from support.files import PAPERS, goel_okumoto_counts, outside, weekly
 import faultcast
 from faultcast.forecast.series.posterior import fit_posterior
 from faultcast.forecast.series.predict import forecast
-from faultcast.forecast.versions import LATEST
+from faultcast.forecast.versions import LATEST, V3
 
 
 def estimate(counts, **options):
@@ -63,7 +63,10 @@ def test_borrowing_narrows_thin_data_and_gives_way_to_ample_data():
     like = {str(seed): weekly(goel_okumoto_counts(seed, weeks=80, found=0.9975)) for seed in range(1, 5)}
     thin = goel_okumoto_counts(0)[:6]
     alone, helped = estimate(thin).residual, estimate(thin, like=like).residual
-    assert helped.upper / helped.lower < alone.upper / alone.lower / 2
+    # Method 3 trusts them outright. Since then, four releases must earn that by forecasting each other.
+    trusted = forecast(weekly(thin), V3.trend(weekly(thin)), V3.series, like=like).residual
+    assert trusted.upper / trusted.lower < alone.upper / alone.lower / 2
+    assert trusted.upper / trusted.lower < helped.upper / helped.lower < alone.upper / alone.lower
     assert helped.lower <= 300 - thin.sum() <= helped.upper
 
     # This product is done in a fifth of the time that the others took.

@@ -26,6 +26,7 @@ def code_figures(case: Case, forecast: Forecast) -> dict[str, float]:
         ),
         "exposure kept": sum(seen.code.chosen.exposure.amounts),
         "lines written": round(sum(seen.code.chosen.lines.amounts)),
+        "new since": seen.code.chosen.since_week,
         "last change": max((week for week, _, _ in seen.code.chosen.latest), default=0),
     }
 

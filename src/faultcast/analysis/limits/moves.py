@@ -95,7 +95,11 @@ def _reasons(case: Case, wanted: Scoped, last: Snapshot, now: Snapshot, *, fell:
         yield because("moved-by-age")
     if is_counted(wanted):
         return
-    if metric.of_residual and now.figures.get("lines written", 0) > last.figures.get("lines written", math.inf):
+    if metric.predicted == "unfound_in_new_code" and now.figures.get("new since", 0) > last.figures.get(
+        "new since", math.inf
+    ):
+        yield because("moved-by-branching")
+    if metric.of_residual and now.figures.get("lines written", 0) > last.figures.get("lines written", math.inf) + 1:
         yield merged(case, now)
     elif (
         metric.of_residual and not case.context.tracked and now.figures.get("exposure") != last.figures.get("exposure")

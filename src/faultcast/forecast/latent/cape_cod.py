@@ -34,6 +34,8 @@ class CodeConstants:
     least_history: float
     default_stretch: float
     least_scored: float
+    least_usual: float
+    """A stretch is set against the usual for at least this long, since a few days' changes are mostly chance."""
     stale_weeks: float
     stale_fixes: int
     dilution_power: float

@@ -148,13 +148,13 @@ class VersionChanges:
 
     def usual(self) -> float | None:
         """Give the faults that the new code would hold with the exposure that such a stretch has usually had."""
-        model, stretch = self.model, max(self.stretch, 1)
+        model, stretch = self.model, max(self.stretch, self.model.constants.least_usual)
         if self.version and not self.is_main and not model.tickets.state.new_since:
             older = (code for name, code in model.history.releases.items() if line_of(name) < line_of(self.version))
             earlier = [sum(code.new.amounts) for code in older if code.since]
         else:
             main = model.hidden(model.history.main.exposure)
-            ends = stretch + np.arange(0, min(main.window, main.ages.max(initial=0) - 2 * stretch), max(stretch / 2, 1))
+            ends = stretch + np.arange(0, min(main.window, main.ages.max(initial=0) - 2 * stretch), stretch / 2)
             earlier = [main.younger(end + stretch).total - main.younger(end).total for end in ends]
         new = self.new if self.new.total else replace(self.new, ages=np.zeros(1), amounts=np.ones(1))
         return model.rate * model.level * new.after() / new.total * median(earlier) if earlier else None

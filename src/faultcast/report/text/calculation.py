@@ -38,7 +38,7 @@ def calculation(result: Result) -> TextTable | None:
     else:
         return None
     rows = [(name, formula, number(value, DIGITS)) for name, formula, value in steps]
-    return TextTable((_("CalculationStep"), _("Formula"), _("Value")), rows, note, words=2)
+    return TextTable((_("Step"), _("Formula"), _("Value")), rows, note, words=2)
 
 
 def _of_series(curve: MedianCurve, result: Result) -> Iterator[CalculationStep]:

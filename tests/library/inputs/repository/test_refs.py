@@ -131,5 +131,5 @@ def test_a_monorepos_product_has_its_own_tags_dates_and_size(product):
 
 def test_lines_whose_tags_were_all_made_on_one_later_day_go_by_their_branching(product):
     for tag, commit in {"v0.8": product.first, "v0.9": product.faulty}.items():
-        git(product.code, "tag", "--annotate", "--message=Moved", tag, commit, day=LATER)
+        git(product.code, "tag", "--annotate", "--message=Moved", tag, commit, day="2020-03-10")
     assert product.facts().released == {"0.8": day("2020-01-01"), "0.9": day(FAULTY)}

@@ -60,6 +60,7 @@ MESSAGES = {
     "lines-merged": "{lines:,} lines were merged",
     "merged-in": "{lines:,} lines were merged in {folder}",
     "merged-mostly-in": "{lines:,} lines were merged, mostly in {folder}",
+    "moved-by-branching": "a release line has branched, so new code starts later",
     "history-changed": "the repository's history changed",
     "account-removed": "code that is gone took {count:,}",
     "account-time": "time took {count:,}",
