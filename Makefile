@@ -43,4 +43,4 @@ reference: setup
 	$(BIN)/python scripts/reference.py
 
 benchmarks: setup
-	for benchmark in calibration tune_releases tune_latent company score_backlog fits analyze reading gate dating changes report flow dormancy scale; do $(BIN)/python benchmarks/$$benchmark.py || exit; done
+	for benchmark in calibration tune_releases tune_latent company escapes score_backlog fits analyze reading gate dating changes report flow dormancy scale; do $(BIN)/python benchmarks/$$benchmark.py || exit; done

@@ -27,7 +27,7 @@ show("analyze over surpyval's five fits", ours / theirs, "<=1", f"{200 * ours:.0
 with tempfile.TemporaryDirectory() as folder:
     options = export(release_train(0, releases=180, every=3, size=67), 545, Path(folder, "tracker.csv"))
     for name, wanted in {"the whole tracker": None, "one release": {"versions": ["178.0"]}}.items():
-        new, old = best_of(8, *(partial(analyze_by, method, **options, filter=wanted) for method in (3, 2)))
+        new, old = best_of(8, *(partial(analyze_by, method, **options, filter=wanted) for method in (4, 2)))
         show(
-            f"12,000 records in 180 versions, {name}: method 3 over method 2", new / old, "<=1", f"{1000 * new:.0f} ms"
+            f"12,000 records in 180 versions, {name}: method 4 over method 2", new / old, "<=1", f"{1000 * new:.0f} ms"
         )

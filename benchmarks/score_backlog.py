@@ -36,10 +36,10 @@ def asked(name: str, final: Tickets, ago: int, projection: GroupProjection, back
 def questions(today: TrackerState, ago: int) -> Iterator[dict]:
     then, final = today.earlier(ago), today.today
     timed = final.open.mean() > 0.01  # Some trackers hold resolved tickets only.
-    if found(final, ago + 52, ago) >= 50 and len(then.total) >= 104:
+    if found(final, ago + 52, ago) >= 50 and len(then.weeks.total) >= 104:
         arrivals = then.steady
         backlog = then.backlog(then.tickets, arrivals.scaled(1 / then.triage.shares(then.tickets)[0]))
-        whole = GroupProjection(0, None, arrivals, None, backlog, AHEAD, None, takes_new_code=True)
+        whole = GroupProjection({"faults_open": 0}, None, arrivals, None, backlog, AHEAD, takes_new_code=True)
         groups, parts = Groups(then, whole), rows_by_name(final.components)
         yield from asked("product", final, ago, whole, timed)
         if found(severe := final.only(final.severe), ago + 52, ago) >= 10:
@@ -50,14 +50,14 @@ def questions(today: TrackerState, ago: int) -> Iterator[dict]:
     rows = rows_by_name(final.versions)
     for index, name in enumerate(then.by_release if timed else ()):
         own = final.only(rows[name])
-        if own.age.max() - ago < 65 and found(own, np.inf, ago) >= 15 and len(then.total) > 13:
-            backlog = then.backlog(own.earlier(ago), then.of_release(index, own.earlier(ago))[3])
+        if own.age.max() - ago < 65 and found(own, np.inf, ago) >= 15 and len(then.weeks.total) > 13:
+            backlog = then.backlog(own.earlier(ago), then.residual.of_release(index, own.earlier(ago))[3])
             naive, truth = (own.earlier(weeks).open.sum() for weeks in (ago, ago - RELEASE_AHEAD))
             yield {"figure": "release: open", "naive": naive, "truth": truth, **dict(backlog.on(RELEASE_AHEAD).range())}
 
 
 def scores(states: list[TrackerState]) -> pd.DataFrame:
-    cuts = ((today, ago) for today in states for ago in range(RELEASE_AHEAD, len(today.total) - 26, EVERY))
+    cuts = ((today, ago) for today in states for ago in range(RELEASE_AHEAD, len(today.weeks.total) - 26, EVERY))
     lines = pd.DataFrame([line for today, ago in cuts for line in questions(today, ago)])
     return lines.groupby("figure").apply(against_persistence)
 

@@ -38,12 +38,17 @@ def cuts(project: str, clone: str) -> Iterator[tuple[Case, dict]]:
                 options = {"end": (day - WEEK / 7).date(), "new_since": since.date(), "size_kloc": 100}
                 shares = {"whole": origins < day, "new": origins.between(since, day, inclusive="left")}
                 truths = {name: round(len(ahead) * share.mean()) for name, share in shares.items()}
+                truths["next"] = faults["Created"].between(day, day + 13 * WEEK).sum()
                 yield case_for(export, repository=clone, **options), {"project": project} | truths
 
 
-def with_medians(case: Case, row: dict, method=LATEST) -> dict:
-    """Add the medians for a factor of 1, and the spread by the tickets alone."""
-    latent = method.state_of(case).residual.in_code(None)
+def with_medians(case: Case, row: dict) -> dict:
+    """Add the scores of the next 13 weeks' faults, the medians for a factor of 1, and the spread by the tickets alone."""
+    state = LATEST.state_of(case)
+    latent, coming = state.residual.from_history()
+    for name, ahead in {"next by tickets": state.steady, "next with changes": coming}.items():
+        ends = ahead.faults(0, 13).range()
+        row = row | {name: interval_score(*np.log1p([ends.lower, ends.upper, row["next"]]))}
     medians = {"whole median": latent.all.after(), "new median": latent.part.after()}
     scale = latent.scale / latent.all.constants.factor
     return row | {name: scale * median for name, median in medians.items()} | {"spread": latent.by_tickets.spread}
@@ -82,6 +87,7 @@ def show(rows: pd.DataFrame) -> None:
     for title, table in {"As released": released, "Each project left out": unseen}.items():
         print(title, mean(table, rows["project"]).round(2).to_dict())
     print(unseen.groupby(rows["project"]).mean().round(2))
+    print(mean(rows.filter(like="next "), rows["project"]).round(2).to_dict())
     logs = np.log1p(rows[["new", "new median"]])
     print(
         "The new code follows by", round((logs - logs.groupby(rows["project"]).transform("mean")).corr().iloc[0, 1], 2)

@@ -20,7 +20,9 @@ from timing import REFERENCE_DATA
 
 from faultcast.api import case_for
 from faultcast.forecast.latent.hiding import LatentConstants
-from faultcast.forecast.versions import LATEST
+from faultcast.forecast.latent.residual import FaultsInCode
+from faultcast.inputs.cases.case import Case
+from faultcast.forecast.versions import LATENT, LATEST
 
 # Each is multiplied by this. Few projects have dated releases, and as fitted their ranges held too seldom.
 FITTED = {"dated_factor": 1, "prior_factor": 1, "dated_spread": 1.15, "prior_spread": 1, "new_spread": 1.55}
@@ -70,13 +72,17 @@ def cuts(path: Path) -> Iterator[dict]:
                     yield labels | {"case": case, "truth": round(part * (ahead & kept).sum())}
 
 
+def with_constants(case: Case, constants: LatentConstants) -> FaultsInCode:
+    return replace(LATEST.state_of(case).residual, latent=constants)
+
+
 def with_parts(path: Path) -> list[dict]:
     """Add the median for factors of 1, with the dated faults alone and with the prior alone."""
     rows = list(cuts(path))
     for row in rows:
         for key, factors in {"dated": (1, 0), "prior": (0, 1)}.items():
-            constants = replace(LATEST.latent, dated_factor=factors[0], prior_factor=factors[1])
-            latent = replace(LATEST, latent=constants).state_of(row["case"]).from_history()[0]
+            constants = replace(LATENT, dated_factor=factors[0], prior_factor=factors[1])
+            latent = with_constants(row["case"], constants).from_history()[0]
             inputs = latent.inputs()
             row[f"all {key}"] = inputs.pace * inputs.weeks
             row[key] = inputs.pace * inputs.new_weeks if row["question"] == "new part" else row[f"all {key}"]
@@ -99,13 +105,11 @@ def fitted(rows: pd.DataFrame) -> LatentConstants:
         return rows["weight"] @ (upper - lower + 40 * np.maximum(np.maximum(lower - truth, truth - upper), 0))
 
     best = minimize(loss, [1, 0.5, 0.5, 0.5, 0.5], method="Nelder-Mead").x
-    return replace(
-        LATEST.latent, **dict(zip(FITTED, np.abs(best * list(FITTED.values())).round(2).tolist(), strict=True))
-    )
+    return replace(LATENT, **dict(zip(FITTED, np.abs(best * list(FITTED.values())).round(2).tolist(), strict=True)))
 
 
 def scored(row: pd.Series, constants: LatentConstants) -> dict:
-    state = replace(LATEST, latent=constants).state_of(row["case"])
+    state = with_constants(row["case"], constants)
     ends = (state.from_history()[0] if row["question"] == "new part" else state.predictives()[0]).faults().range()
     lower, upper, truth = np.log1p([ends.lower, ends.upper, row["truth"]])
     return {"holds": lower <= truth <= upper, "score": interval_score(lower, upper, truth), "log width": upper - lower}

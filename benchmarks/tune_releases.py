@@ -14,7 +14,7 @@ from faultcast.forecast.tracker.releases import Curves, past_error
 from faultcast.forecast.tracker.state import TrackerState
 from faultcast.forecast.versions import LATEST
 
-TUNED, WINDOWS, FEATURES = LATEST.tracker.curve, (13, 26, 52), ("rate", "evidence", "age", "moved")
+TUNED, WINDOWS, FEATURES = LATEST.tracker.constants.curve, (13, 26, 52), ("rate", "evidence", "age", "moved")
 NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
 
 
@@ -23,7 +23,7 @@ def cut() -> tuple[list[TrackerState], pd.DataFrame]:
     days, releases = [], []
     for family, today in trackers(LATEST):
         final = today.today
-        for ago in range(26, len(today.total) - 26, 13):
+        for ago in range(26, len(today.weeks.total) - 26, 13):
             days.append(then := today.earlier(ago))
             for column, name in enumerate(then.by_release):
                 own = final.only(final.rows_by_version[name])
@@ -31,7 +31,7 @@ def cut() -> tuple[list[TrackerState], pd.DataFrame]:
                 # A release that was alive when the tracker begins has lost its start.
                 if (
                     (ages > 0).sum() >= 5
-                    and own.age.max() < len(today.total) - 13
+                    and own.age.max() < len(today.weeks.total) - 13
                     and then.by_release[name][:156].any()
                 ):
                     row = {"family": family, "day": len(days) - 1, "column": column, "young": own.age.max() - ago < 65}
@@ -42,7 +42,7 @@ def cut() -> tuple[list[TrackerState], pd.DataFrame]:
 
 
 def corrected(rows: pd.DataFrame, constants: CurveConstants) -> pd.DataFrame:
-    tracker = replace(LATEST.tracker, curve=constants)
+    tracker = replace(LATEST.tracker.constants, curve=constants)
     errors = {day: past_error(DAYS[day].features, tracker) for day in rows["day"].unique()}
     return rows.assign(error=[errors[day][column] for day, column in zip(rows["day"], rows["column"], strict=True)])
 

@@ -195,6 +195,7 @@ CODE = CodeConstants(
     stale_weeks=2,
     stale_fixes=3,
     dilution_power=1.25,
+    pace_weight=0.5,
     odd_quarter=1.1,
 )
 ESCAPES = EscapeConstants(

@@ -40,6 +40,8 @@ class CodeConstants:
     stale_fixes: int
     dilution_power: float
     """Lines are counted a little otherwise for the size, so growth is taken to this power to be safe."""
+    pace_weight: float
+    """The weight of the changes in the main line's pace ahead, beside that of the latest tickets."""
     odd_quarter: float
     """Without a repository, the last quarter counts as within this factor of the year before."""
 
@@ -130,6 +132,13 @@ class CapeCod:
         order = np.argsort(rates, kind="stable")
         middle = np.interp(weight.sum() / 2, np.cumsum(weight[order]) - weight[order] / 2, rates[order])
         return float(np.average(np.clip(rates, middle / c.band, middle * c.band), weights=weight))
+
+    @cached_property
+    def pace(self) -> float:
+        """The faults a week in the next quarter, if the code goes on changing as in the last half-year."""
+        c, written = self.constants, self.hidden(self.history.written).plus(self.unfetched)
+        coming = written.younger(2 * QUARTER).total / (2 * QUARTER) * c.found_by(np.arange(QUARTER) + 0.5).sum()
+        return float(self.rate * (replace(written, window=QUARTER).after() + coming) / QUARTER)
 
     @cached_property
     def curve_weeks(self) -> float:

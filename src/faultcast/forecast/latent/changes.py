@@ -12,7 +12,7 @@ import numpy as np
 from faultcast.core.failure_data import FailureData, Floats
 from faultcast.core.text.causes import because
 from faultcast.core.version_names import line_of
-from faultcast.forecast.distribution import Distribution
+from faultcast.forecast.distribution import Distribution, Predictive
 from faultcast.forecast.estimate import CodeInputs, Forecast, LatentInputs
 from faultcast.forecast.latent.cape_cod import CapeCod, CodeConstants, Hidden
 from faultcast.forecast.latent.hiding import Latent, LatentFaults
@@ -204,6 +204,12 @@ class FaultsInChanges(FaultsInCode):
     def in_code(self, version: str | None) -> Latent:
         by_tickets = self.new_in(version) if version else self.main_line
         return VersionChanges(self.model, version).predicted(by_tickets) if self.model else by_tickets
+
+    def from_history(self) -> tuple[Latent, Predictive]:
+        latent, coming = super().from_history()
+        if self.model and self.model.pace and not self.state.chosen:
+            coming = coming.scaled((self.model.pace / self.state.steady.pace) ** self.constants.pace_weight)
+        return latent, coming
 
     def forecast(self, trend: Trend, horizon: float, like: Mapping[str, FailureData]) -> Forecast:
         made, state, model = super().forecast(trend, horizon, like), self.state, self.model

@@ -39,6 +39,7 @@ WORDS = (
     ),
     *(marked("other version"), marked("other component"), marked("other label"), marked("other severity")),
     marked("Goel-Okumoto with the borrowed rate"),
+    marked("found by"),
 )
 
 
