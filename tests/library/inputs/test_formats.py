@@ -169,3 +169,13 @@ def test_real_exports():
         if "records" in expected:
             found = faultcast.inspect(outside(f"exports/{name}")).to_dict()
             assert {key: found[key] for key in expected.keys() & TALLY.keys()}.items() <= expected.items(), name
+
+
+def test_a_lone_header_may_run_over_two_lines(tmp_path):
+    assert tally(tmp_path, '"Time\n(hours)"\n1\n5\n9\n20\n')["failures"] == 4
+
+
+def test_a_quoted_heading_may_hold_a_carriage_return(tmp_path):
+    content = b'Id,Created,Status\n1,2024-01-01,Open\n"Second\rround"\n2,2024-02-01,Open\n'
+    (export := tmp_path / "export").write_bytes(content)
+    assert faultcast.inspect(export).faults == 2

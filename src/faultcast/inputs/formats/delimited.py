@@ -160,17 +160,21 @@ def _unwrapped(content: bytes, header: list[str], separator: str) -> bytes:
     """Undo the quoting of whole rows, as Excel leaves it when it saves a file whose separator is not its own."""
     if len(names := [name for name in header if name]) == 1:
         separator = max(SEPARATORS, key=names[0].count)
-        header = next(csv.reader(names, delimiter=separator))
+        header = _cells_of(names[0], separator)
 
     def inner(found: re.Match[bytes]) -> bytes:
         row = found[1].replace(b'""', b'"')
-        is_row = len(next(csv.reader([row.decode(errors="replace")], delimiter=separator), ())) == len(header)
-        return b"\n" + row if is_row else found[0]
+        return b"\n" + row if len(_cells_of(row.decode(errors="replace"), separator)) == len(header) else found[0]
 
     if len(header) < 3 or not re.search(rb'"(?![^;\r\n])', content):
         return content
     fixed = WHOLE_ROW.sub(inner, b"\n" + content)[1:]
     return content if len(fixed) == len(content) else fixed
+
+
+def _cells_of(row: str, separator: str) -> list[str]:
+    """Split one row. The csv module refuses a line break outside quotation marks."""
+    return next(csv.reader([re.sub(r"[\r\n]", " ", row)], delimiter=separator), [])
 
 
 def _ends_within_a_row(content: bytes, separator: str, width: int, sample: list[list[str]]) -> bool:
