@@ -90,16 +90,12 @@ class Exposures:
         self, name: str, commit: str, since: tuple[str, str] | None, fixes: Collection[str] | None
     ) -> tuple[Code, Weekly]:
         """Give a commit's code, and all the exposure ever written into it. With `fixes`, it comes in full detail."""
+        graph, until = self.clone.graph, self.clone.until
+        # The observation's end matters only while the main line or a release has commits after it.
+        newest = max([*graph.main.values(), *(landed for *_, landed in graph.forks.values())])
         code, ever = self.clone.cache.latest(
             f"exposure {name} {checksum(repr(self.clone.code))}",
-            (
-                commit,
-                since,
-                fixes,
-                FILE_POWER,
-                DAY_POWER,
-                self.clone.until if self.clone.commit != self.clone.main.commit else None,
-            ),
+            (commit, since, fixes, FILE_POWER, DAY_POWER, graph.rebased, until if until < newest else None),
             lambda: [value.to_dict() for value in self._of(commit, since, fixes)],
         )
         return Code.model_validate(code), Weekly.model_validate(ever)

@@ -2,11 +2,12 @@ import shutil
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from datetime import date
 from threading import Barrier
 
 import pytest
 from support.files import ROOT, write
-from support.repository import FAULTY, FIXED
+from support.repository import FAULTY, FIXED, git, python
 
 from faultcast.core.sqlite import database
 from faultcast.inputs.repository.blame import Blamer
@@ -80,3 +81,15 @@ def test_many_can_create_a_database_at_once(tmp_path):
 
     with ThreadPoolExecutor(6) as pool:
         assert list(pool.map(rows, range(6))) == [[("a;",)]] * 6
+
+
+def test_a_release_branch_that_was_ahead_of_the_export_is_read_again_with_a_later_one(product):
+    git(product.code, "switch", "--create", "release/1.0")
+    product.change("Late work", "2020-08-01", {"late.py": python(30)})
+    git(product.code, "switch", "main")
+    product.fix()
+
+    def lines(end):
+        return sum(product.case(end=end, filter={"versions": ["1.0"]}).observation.code.chosen.lines.amounts)
+
+    assert [lines(date(2020, 7, 15)), lines(date(2020, 8, 15))] == pytest.approx([2, 32], abs=0.1)
