@@ -9,6 +9,7 @@ from faultcast.core.text.causes import because
 from faultcast.inputs.cases.by_version import prefix_of
 from faultcast.inputs.cases.case import Case, Related
 from faultcast.inputs.cases.earlier_runs import RunContext
+from faultcast.inputs.cases.from_product import observe
 from faultcast.inputs.code_size.lines import LineCount
 from faultcast.inputs.counting.observation import Observation
 from faultcast.inputs.pull import Pulled
@@ -108,8 +109,5 @@ class Cases:
     def _observation(self, product: Product) -> Observation:
         assert product.source is not None
         if product.name not in self._observations:
-            observed = self.pulled(product.source).observe(
-                product.source, product.counting, product.filter, self._as_of
-            )
-            self._observations[product.name] = observed
+            self._observations[product.name] = observe(self.pulled(product.source), product, self._as_of)
         return self._observations[product.name]

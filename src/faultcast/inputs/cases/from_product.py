@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -30,7 +31,9 @@ from faultcast.inputs.test_files import read_test_files
 from faultcast.settings.evaluation import Requirement
 from faultcast.settings.metric_catalogue import CATALOGUE
 from faultcast.settings.product import LATEST_METHOD, Product
-from faultcast.settings.source import Source
+
+if TYPE_CHECKING:
+    from faultcast.inputs.repository.dating import Repository
 
 LEAST_WEEKS, HORIZON_WEEKS = 2, 26
 
@@ -48,7 +51,7 @@ def count(
     context = context or RunContext(issued=date.today())
     observation, cache = None, (pulled and pulled.cache) or user_cache()
     if pulled and product.source:
-        observation = _observe(pulled, product, product.source, context.as_of, cache)
+        observation = _in_full(pulled, product, context.as_of, cache)
     related = referenced_files(product) if related is None else related
     method, files = product.forecast_method or LATEST_METHOD, read_test_files(product.measurements)
     case = Case(with_link(_with_target(product)), context, observation, related, method=method, test_files=files)
@@ -65,22 +68,37 @@ def count(
         return replace(case, warnings=(because("size-uncounted", why=why),))
 
 
-def _observe(pulled: Pulled, product: Product, source: Source, as_of: date | None, cache: Path) -> Observation:
-    repository, effort = None, pulled.effort if pulled.effort and pulled.effort.edges.dtype.kind == "M" else None
+def observe(
+    pulled: Pulled, product: Product, as_of: date | None, repository: "Repository | None" = None
+) -> Observation:
+    """Observe a product on the axis that suits it: by effort, by week or by day."""
+    source = product.source
+    assert source is not None
+    if _dated_effort(pulled) and product.compares_releases and not source.planned_effort:
+        # Users find faults by the calendar, so the hours weigh each release's test and are no axis.
+        pulled = pulled.once("by the calendar", partial(replace, pulled, effort=None))
+    seen = pulled.observe(source, product.counting, product.filter, as_of, repository)
+    if not _is_a_few_days(seen, product):
+        return seen
+    daily = product.counting.model_copy(update={"period": "day"})
+    return pulled.observe(source, daily, product.filter, as_of, repository)
+
+
+def _dated_effort(pulled: Pulled) -> Effort | None:
+    return pulled.effort if pulled.effort and pulled.effort.edges.dtype.kind == "M" else None
+
+
+def _in_full(pulled: Pulled, product: Product, as_of: date | None, cache: Path) -> Observation:
+    """Observe a product with its repository, its earlier releases and the open faults of its line."""
+    repository = None
     if product.repository:
         from faultcast.inputs.repository.dating import Repository
 
         repository = Repository.of(product, cache)
-    if effort and product.compares_releases and not source.planned_effort:
-        # Users find faults by the calendar, so the hours weigh each release's test and are no axis.
-        pulled = pulled.once("by the calendar", partial(replace, pulled, effort=None))
-    seen = pulled.observe(source, product.counting, product.filter, as_of, repository)
-    if _is_a_few_days(seen, product):
-        daily = product.counting.model_copy(update={"period": "day"})
-        seen = pulled.observe(source, daily, product.filter, as_of, repository)
+    seen = observe(pulled, product, as_of, repository)
     by_line = product.filter.versions and (product.forecast_method or LATEST_METHOD) >= 4
     also_open = _also_open(seen, product.filter.versions) if by_line else ()
-    return replace(seen, history=_history(pulled, seen, product, effort), also_open=also_open, all_versions=None)
+    return replace(seen, history=_history(pulled, seen, product), also_open=also_open, all_versions=None)
 
 
 def _also_open(seen: Observation, patterns: Sequence[str]) -> tuple[AlsoOpen, ...]:
@@ -110,7 +128,7 @@ def _also_open(seen: Observation, patterns: Sequence[str]) -> tuple[AlsoOpen, ..
     )
 
 
-def _history(pulled: Pulled, seen: Observation, product: Product, effort: Effort | None) -> ReleaseHistory | None:
+def _history(pulled: Pulled, seen: Observation, product: Product) -> ReleaseHistory | None:
     ledger, end, facts, unit = seen.all_versions, seen.tally.observed_until, seen.repository, seen.faults.clock.unit
     released = first_days(facts.released if facts else {}, seen.released, product.released)
     if ledger is None or end is None or not released:
@@ -121,7 +139,7 @@ def _history(pulled: Pulled, seen: Observation, product: Product, effort: Effort
     weeks = min(weeks, 52 * SPAN_YEARS)
 
     def releases() -> Releases:
-        return Releases(ledger, released, branched, effort, end.date(), weeks, seen.tally.by_milestone)
+        return Releases(ledger, released, branched, _dated_effort(pulled), end.date(), weeks, seen.tally.by_milestone)
 
     # What is kept holds on to its ledger, so the id stays that ledger's.
     key = id(ledger), *released.items(), "branched", *branched.items(), weeks
