@@ -21,7 +21,7 @@ LONGEST_FINDER, MOST_WORDS = 40, 4
 QUESTION = (
     r"^(bug|defect|issue|is|it|the|was|has|been|still|是否)+|(yet|yn|yesno|flag|status|여부|유무|有無|フラグ|否)+$"
 )
-BUG_SIGNS = "🐛🐞🪲"
+BUG_SIGNS, EMOJI = "🐛🐞🪲", re.compile(r"(?<!\S):\w+:(?!\S)")
 # As labels, these say what an issue is about, not what it is or how it ended.
 TOPICS = vocabulary.words("crash, block, test, tests, review, patch, upstream, downstream, dependencies, support, cut")
 
@@ -55,7 +55,7 @@ def meaning_of_yes(header: str) -> str | None:
 
 def _unscoped(label: str) -> str:
     # As in "type: bug", "kind/bug", "type::bug", "C-bug" and "enhancement :sparkles:".
-    label = re.sub(r"(?<!\S):\w+:(?!\S)", "", label).strip() or label
+    label = EMOJI.sub("", label).strip() or label
     return re.sub(r"^.*[:/]|^(?i:\w|type|kind|issue|priority|severity|status|resolution)\W+", "", label)
 
 
@@ -119,11 +119,8 @@ class Lexicon:
             return UNSTATED
         # In scripts without spaces, the last word names the kind: 产品需求 is a requirement.
         endings = () if word.isascii() else (part for part in parts(cell) if word.endswith(part))
-        return (
-            UNKNOWN
-            if {word, word.removesuffix("s"), self.word(_unscoped(cell)), *endings}.isdisjoint(vocabulary.NOT_DEFECT)
-            else NOT_DEFECT
-        )
+        said = {word, word.removesuffix("s"), self.word(_unscoped(cell)), *endings}
+        return UNKNOWN if said.isdisjoint(vocabulary.NOT_DEFECT) else NOT_DEFECT
 
     def label(self, label: str) -> str:
         """Read a label's meaning. Most labels name a topic, and mean nothing to the count."""

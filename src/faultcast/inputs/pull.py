@@ -84,11 +84,9 @@ class Pulled:
         """Give the export with the fields that its labels name."""
         if isinstance(self.export.content, Counts | Times):
             return self.export
-        # Only with milestones does it matter which versions are asked for.
         key = "labels", tuple(counting.labels.items())
-        if key not in self._shared:
-            self._shared[key] = with_label_fields(self.export, counting.labels, ())
-        export: Export = self._shared[key]
+        export = self.once(key, lambda: with_label_fields(self.export, counting.labels, ()))
+        # Only with milestones does it matter which versions are asked for.
         has_milestones = fold(export.columns.get("versions", "-")) in MILESTONES and not export.by_milestone
         return with_label_fields(self.export, counting.labels, versions) if versions and has_milestones else export
 

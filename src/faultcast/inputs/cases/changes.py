@@ -7,11 +7,10 @@ from typing import Literal, get_args
 
 import pandas as pd
 
-from faultcast.core.failure_data import Counts
 from faultcast.core.values import Value
 from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.fields import first_that_holds
-from faultcast.inputs.counting.observation import AlsoOpen, Observation, count_ledger, from_ledger
+from faultcast.inputs.counting.observation import AlsoOpen, Observation, recounted
 from faultcast.inputs.counting.tickets import Tickets, TrackerTotals
 from faultcast.inputs.lexicon import MILD
 
@@ -101,14 +100,12 @@ def without_triage(
 
     `before` is the ledger of that night, and `also_open` has the open faults of other versions that counted with it.
     """
-    assert cut.ledger is not None and isinstance(cut.faults, Counts)
+    assert cut.ledger is not None
     ledger = _undone(cut.ledger, before, now, since)
     # A date with no time does not show which of a day's tickets came after the run.
     later = ~_keys(ledger).isin(_keys(before)) & (ledger["created"] >= pd.Timestamp(since.date()))
     ledger["class"] = ledger["class"].mask(later, rules.TOO_LATE)
-    tally = cut.tally.model_copy(update=count_ledger(ledger, cut.tally.open_faults is not None, cut.other_versions))
-    again = from_ledger(tally, ledger, cut.calendar, cut.faults.ends, cut.faults.clock)
-    cut = replace(cut, tally=tally, faults=again.faults, failures=again.failures, ledger=ledger, testing=again.testing)
+    cut = recounted(cut, ledger)
     if cut.other_versions is None or cut.all_versions is None:
         return replace(cut, all_versions=ledger)
     rest, as_open = cut.all_versions.drop(ledger.index), {"class": rules.FAULT, "state": rules.OPEN, "resolved": pd.NaT}

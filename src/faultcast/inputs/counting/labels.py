@@ -10,7 +10,7 @@ import pandas as pd
 
 from faultcast.inputs import vocabulary
 from faultcast.inputs.counting.filters import fits
-from faultcast.inputs.lexicon import TEST, UNSTATED, USER, Lexicon, values_of
+from faultcast.inputs.lexicon import EMOJI, TEST, UNSTATED, USER, Lexicon, values_of
 from faultcast.inputs.tables.column_names import MILESTONES
 from faultcast.inputs.tables.export import Export
 from faultcast.inputs.tables.table import JOINT
@@ -35,7 +35,7 @@ LEVELS = frozenset(vocabulary.SEVERE + vocabulary.MILD)
 
 def named_by(label: str) -> tuple[str, str] | None:
     """Give the field and the value that a label names, as ("component", "storage") for area/storage."""
-    bare = re.sub(r"^\W+|\W+$", "", re.sub(r"(?<!\S):\w+:(?!\S)", "", label[:200]))
+    bare = re.sub(r"^\W+|\W+$", "", EMOJI.sub("", label[:200]))
     for field, pattern in SPELLINGS.items():
         if found := re.fullmatch(pattern, bare, re.IGNORECASE):
             value = found[found.lastindex or 0]
@@ -87,15 +87,12 @@ def with_label_fields(export: Export, mapping: Mapping[str, str], versions: tupl
     names = {name for cell in seen_in.cat.categories for name in values_of(cell)}
     # A milestone says when a fault will be fixed, so it stands in only where no label says where it was seen.
     by_labels = is_milestone and any(not versions or fits(name, versions) for name in names)
+    own = frame["versions"] if is_milestone else filled(frame["versions"], seen_in, frame["versions"] == "")
     changes = {
         "severity": filled(severity, column("severity", "priority", most=1), unstated),
         "severity_names": filled(severity, column("severity", "priority", with_label=True), unstated),
         "components": filled(frame["components"], column("component"), frame["components"] == ""),
-        "versions": seen_in
-        if by_labels
-        else frame["versions"]
-        if is_milestone
-        else filled(frame["versions"], seen_in, frame["versions"] == ""),
+        "versions": seen_in if by_labels else own,
         "rated_by_field": ~unstated,
     }
     return replace(export, content=frame.assign(**changes), by_milestone=is_milestone and not by_labels)

@@ -190,6 +190,14 @@ def from_ledger(
     return Observation(tally, faults, series(rules.FAULT, rules.DUPLICATE), ledger, calendar, testing=testing)
 
 
+def recounted(seen: Observation, ledger: pd.DataFrame) -> Observation:
+    """Count an edited ledger in the periods of an observation."""
+    assert isinstance(seen.faults, Counts)
+    tally = seen.tally.model_copy(update=count_ledger(ledger, seen.tally.open_faults is not None, seen.other_versions))
+    new = from_ledger(tally, ledger, seen.calendar, seen.faults.ends, seen.faults.clock)
+    return replace(seen, tally=tally, faults=new.faults, failures=new.failures, ledger=ledger, testing=new.testing)
+
+
 def per_period(moments: "pd.Series[pd.Timestamp]", calendar: tuple[datetime, ...]) -> Floats:
     inner = np.array(calendar[1:-1], "datetime64[s]")
     periods = np.searchsorted(inner, moments.to_numpy("datetime64[s]"), side="right")
@@ -217,16 +225,5 @@ def at_worst(seen: Observation) -> Observation | None:
     worst = ledger.assign(**{name: ledger[name].mask(rows, value) for name, (rows, value) in changes.items()})
     undated = worst["created"].isna() & (worst["class"] == rules.FAULT)
     worst["created"] = worst["created"].mask(undated, seen.calendar[-1] - timedelta(seconds=1))
-    tally = seen.tally.model_copy(update=count_ledger(worst, seen.tally.open_faults is not None, seen.other_versions))
-    again = from_ledger(tally, worst, seen.calendar, seen.faults.ends, seen.faults.clock)
-    return replace(
-        seen,
-        tally=tally,
-        faults=again.faults,
-        failures=again.failures,
-        ledger=worst,
-        testing=again.testing,
-        other_versions=others,
-        also_open=also_open,
-        history=seen.history and seen.history.at_worst(),
-    )
+    history = seen.history and seen.history.at_worst()
+    return replace(recounted(seen, worst), other_versions=others, also_open=also_open, history=history)

@@ -90,9 +90,8 @@ def observe_records(
         )
     created = ledger["created"][ledger["created"] <= end]
     silence = timedelta() if source.complete else _sudden_silence(created, end, warnings, live=bool(source.tracker))
-    calendar, ends, clock = periods(
-        start, end, "month" if export.by_month else counting.period, effort, source.effort_unit
-    )
+    period = "month" if export.by_month else counting.period
+    calendar, ends, clock = periods(start, end, period, effort, source.effort_unit)
     has_states = bool(export.columns.keys() & {"status", "resolution", "resolved", "status_category"})
     own, other_versions = ledger[chosen] if wanted.versions else ledger, None
     if wanted.versions:
@@ -121,14 +120,12 @@ def observe_records(
         **count_ledger(own, has_states, other_versions),
         **first_and_last(ledger),
     )
-    observation = replace(from_ledger(tally, own, calendar, ends, clock), all_versions=ledger)
-    released = {name: day for name, day in export.released.items() if day <= end.date()}
-    silent_weeks = 0 if source.end else silence.days // 7
     return replace(
-        observation,
+        from_ledger(tally, own, calendar, ends, clock),
+        all_versions=ledger,
         other_versions=other_versions,
-        silent_weeks=silent_weeks,
-        released=released,
+        silent_weeks=0 if source.end else silence.days // 7,
+        released={name: day for name, day in export.released.items() if day <= end.date()},
         repository=facts,
         code=code,
     )
