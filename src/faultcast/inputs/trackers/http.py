@@ -10,7 +10,7 @@ from contextlib import closing, suppress
 from datetime import datetime
 from email.utils import parsedate_to_datetime
 from typing import Any, Self
-from urllib.parse import quote
+from urllib.parse import parse_qs, quote
 
 import httpx
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
@@ -78,6 +78,8 @@ class Session:
     ) -> None:
         self.source, self.token, self._attempts = source, token, attempts
         self.project, self.quoted_project = source.project or "", quote(source.project or "", safe="")
+        self.parameters: dict[str, Any] = parse_qs(source.query or "")
+        """The user's query, for the trackers that take it in a URL."""
         self.warnings: list[Cause] = []
         """What the pull had to do without."""
         self._not_before, self._tried = 0.0, "Tried once" if attempts == 1 else f"Tried {attempts} times"

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
-from urllib.parse import parse_qs
 
 import httpx
 
@@ -62,10 +61,6 @@ class Tracker:
 
 def stamp(moment: datetime | None, prefix: str = "") -> str | None:
     return f"{prefix}{moment:%Y-%m-%dT%H:%M:%SZ}" if moment else None
-
-
-def own_parameters(session: Session) -> dict[str, Any]:
-    return parse_qs(session.source.query or "")
 
 
 def by_link(

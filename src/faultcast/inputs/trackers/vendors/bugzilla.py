@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import datetime
 
 from faultcast.inputs.trackers.http import RefusedError, Session, bearer_or_basic
-from faultcast.inputs.trackers.tracker import Pages, Token, Tracker, by_offset, own_parameters, stamp
+from faultcast.inputs.trackers.tracker import Pages, Token, Tracker, by_offset, stamp
 
 
 def _issues(session: Session, since: datetime | None) -> Pages:
@@ -14,7 +14,7 @@ def _issues(session: Session, since: datetime | None) -> Pages:
         session.add_headers(bearer_or_basic(None, session.token))
     else:
         search["Bugzilla_api_key"] = session.token
-    return by_offset(session, "/rest/bug", own_parameters(session) | search, "offset", "bugs", "")
+    return by_offset(session, "/rest/bug", session.parameters | search, "offset", "bugs", "")
 
 
 def _is_red_hats(session: Session) -> bool:

@@ -8,16 +8,7 @@ from faultcast.core.errors import InputError
 from faultcast.core.text.causes import because
 from faultcast.inputs.tables.documents import member
 from faultcast.inputs.trackers.http import Session
-from faultcast.inputs.trackers.tracker import (
-    NAME,
-    Pages,
-    ReleaseEndpoint,
-    Token,
-    Tracker,
-    by_link,
-    own_parameters,
-    stamp,
-)
+from faultcast.inputs.trackers.tracker import NAME, Pages, ReleaseEndpoint, Token, Tracker, by_link, stamp
 
 # A page costs one of the 1,000 points an hour that a job's token has. A larger one risks the timeout of 10 seconds.
 FIXES = """query($owner: String!, $name: String!, $since: DateTime, $after: String) {
@@ -37,7 +28,7 @@ def _issues(session: Session, since: datetime | None) -> Pages:
     if not re.fullmatch(r"\w[\w.-]*/(?!\.+$)[\w.-]+", session.project) or session.url("").host == "github.com":
         raise InputError('GitHub needs project = "owner/repository", and its API as url: https://api.github.com.')
     order = {"state": "all", "sort": "created", "direction": "asc", "since": stamp(since)}
-    return _list(session, "issues", own_parameters(session) | order)
+    return _list(session, "issues", session.parameters | order)
 
 
 def _list(session: Session, kind: str, parameters: Mapping[str, object]) -> Pages:

@@ -11,16 +11,7 @@ import httpx
 from faultcast.core.text.causes import because
 from faultcast.inputs.tables.documents import Document, member
 from faultcast.inputs.trackers.http import RefusedError, Session
-from faultcast.inputs.trackers.tracker import (
-    NAME,
-    Pages,
-    ReleaseEndpoint,
-    Token,
-    Tracker,
-    by_link,
-    own_parameters,
-    stamp,
-)
+from faultcast.inputs.trackers.tracker import NAME, Pages, ReleaseEndpoint, Token, Tracker, by_link, stamp
 
 DUPLICATE = "closed_as_duplicate_of"
 STATUSES = """query($project: ID!, $numbers: [String!]) { project(fullPath: $project) {
@@ -40,7 +31,7 @@ def _issues(session: Session, since: datetime | None) -> Pages:
     if not session.token:
         session.warnings.append(because("no-duplicate-links"))
     order = {"scope": "all", "order_by": "created_at", "sort": "asc", "updated_after": stamp(since)}
-    for page in _list(session, "issues", own_parameters(session) | order):
+    for page in _list(session, "issues", session.parameters | order):
         statuses = _statuses(session, [issue for issue in page if issue["state"] == "closed"])
         for issue in page:
             # The link to the original is a URL, which the cache must not hold.

@@ -3,23 +3,14 @@
 from datetime import datetime
 
 from faultcast.inputs.trackers.http import Session
-from faultcast.inputs.trackers.tracker import (
-    NAME,
-    Pages,
-    ReleaseEndpoint,
-    Token,
-    Tracker,
-    by_offset,
-    own_parameters,
-    stamp,
-)
+from faultcast.inputs.trackers.tracker import NAME, Pages, ReleaseEndpoint, Token, Tracker, by_offset, stamp
 
 
 def _issues(session: Session, since: datetime | None) -> Pages:
     if session.token:  # A wrong key lists what an anonymous user may see.
         session.get("/users/current.json")
     search = {"project_id": session.project, "status_id": "*", "updated_on": stamp(since, ">=")}
-    parameters = own_parameters(session) | search | {"limit": 100, "sort": "id"}
+    parameters = session.parameters | search | {"limit": 100, "sort": "id"}
     return by_offset(session, "/issues.json", parameters, "offset", "issues", "total_count")
 
 
