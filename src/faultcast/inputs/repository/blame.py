@@ -1,6 +1,5 @@
 """The commit that last touched the lines which a fix changed (the SZZ rule), looking through sweeping commits."""
 
-import codecs
 import os
 import re
 from collections import Counter
@@ -112,9 +111,8 @@ class Blamer:
             options = (
                 *("--incremental", "-w", "--no-textconv", "--no-root", "--no-ignore-revs-file"),
                 f"--ignore-revs-file={ignored.name}",
-                *(
-                    (f"-M{MOVED_LETTERS}", f"-C{MOVED_LETTERS}") if skipped else ()
-                ),  # Following moved lines is slow, so only a sweep asks for it.
+                # Following moved lines is slow, so only a sweep asks for it.
+                *((f"-M{MOVED_LETTERS}", f"-C{MOVED_LETTERS}") if skipped else ()),
                 *[f"-L{start},{end}" for start, end in zip(starts, ends, strict=True)][:MOST_RANGES],
                 *([f"--max-age={floor}"] if floor else []),
             )
@@ -146,11 +144,9 @@ def _change_in(part: str) -> _Change | None:
     head, *hunks = part.split("\n@@ -")
     if not (found := re.search(r'(?m)^index (\w+)\.\.\w+( 100\d+)?\n--- ("?a/.*?)\t?$', head)):
         return None
-    path = found[3]
-    path = os.fsdecode(codecs.escape_decode(os.fsencode(path[1:-1]))[0]) if path.startswith('"') else path
     if "deleted file mode 160000" in head:
         return None
-    change = _Change(path[2:], found[1])
+    change = _Change(git.unquoted(os.fsencode(found[3]))[2:], found[1])
     for hunk in hunks:
         about, *rows = hunk.split("\n")
         kept = [row for row in rows if row[:1] in (" ", "-")]

@@ -1,10 +1,9 @@
 """The lines of product code that each commit wrote. Moving or reformatting a line does not write it."""
 
-import codecs
 import logging
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Literal, NamedTuple
 
@@ -31,6 +30,8 @@ NO_STATEMENT = rb"(?![ \t]*(?://|/\*|\*[\s/]|(?:--|#|import|package|using|use|fr
 ADDED, REMOVED = (re.compile(rb"\n" + sign + NO_STATEMENT + rb"(.*)") for sign in (rb"\+", rb"-"))
 PATHS = re.compile(rb"(?m)^(?:rename from (.*)\nrename to (.*)|--- (.*?)\t?\n\+\+\+ (.*?)\t?)$")
 BATCH = 400
+Kind = Literal["", "created", "generated", "deleted", "emptied"]
+"""A file is emptied if it was deleted, but most of its lines went to other files."""
 
 progress = logging.getLogger("faultcast.progress")
 
@@ -40,20 +41,17 @@ class Edit(NamedTuple):
     written: int
     grown: int
     """The lines by which the file grew, whether they were written or moved there."""
-    kind: Literal["", "created", "generated", "deleted", "emptied"]
-    """A file is emptied if it was deleted, but most of its lines went to other files."""
+    kind: Kind
     former_path: str
 
 
-def edits_by_commit(clone: Clone, commits: Iterable[str]) -> dict[str, Sequence[Edit]]:
+def edits_by_commit(clone: Clone, commits: Iterable[str]) -> dict[str, list[Edit]]:
     """Give the edits of these commits, and read on every core those that the cache lacks."""
     stored = {commit: clone.cache.get("edits", commit) for commit in commits}
-    known: dict[str, Sequence[Edit]] = {
-        commit: [Edit(*each) for each in edits or ()] for commit, edits in stored.items()
-    }
+    known = {commit: [Edit(*each) for each in edits or ()] for commit, edits in stored.items()}
     unread = [commit for commit, edits in stored.items() if edits is None]
 
-    def read(start: int) -> dict[str, Sequence[Edit]]:
+    def read(start: int) -> dict[str, list[Edit]]:
         printed = git.ask(clone.folder, "diff-tree", *DIFF, "--", *SOURCES, given=unread[start : start + BATCH])
         parts = re.split(rb"\n([0-9a-f]{40,64})(?=\n)", b"\n" + os.fsencode(printed))
         return {commit.decode(): list(_edits_in(diff)) for commit, diff in zip(parts[1::2], parts[2::2], strict=True)}
@@ -79,20 +77,16 @@ def _edits_in(diff: bytes) -> Iterator[Edit]:
             files.append((paths, head, hunks, _statements(ADDED, hunks), _statements(REMOVED, hunks)))
     came, went = set[bytes]().union(*(file[3] for file in files)), set[bytes]().union(*(file[4] for file in files))
     for paths, head, hunks, added, removed in files:
-        kind: Literal["", "created", "generated", "deleted", "emptied"] = ""
+        kind: Kind = ""
         if b"\nnew file" in head:
             kind = "generated" if product_code.GENERATED.search(hunks[: product_code.HEADER_BYTES]) else "created"
         elif b"\ndeleted file" in head:
             kind = "emptied" if 2 * sum(map(came.__contains__, removed)) > len(removed) else "deleted"
         is_rewrapped = b"".join(added) == b"".join(removed)
         written = 0 if is_rewrapped else len(added) - sum(map(went.__contains__, added))
-        path = _unquoted(paths[2]) if paths[2] else _unquoted(paths[3 if paths[4] == b"/dev/null" else 4])[2:]
-        yield Edit(path, written, len(added) - len(removed), kind, _unquoted(paths[1] or b""))
+        path = git.unquoted(paths[2]) if paths[2] else git.unquoted(paths[3 if paths[4] == b"/dev/null" else 4])[2:]
+        yield Edit(path, written, len(added) - len(removed), kind, git.unquoted(paths[1] or b""))
 
 
 def _statements(side: re.Pattern[bytes], hunks: bytes) -> list[bytes]:
     return b"\n".join(side.findall(hunks)).translate(None, LAYOUT).split()
-
-
-def _unquoted(path: bytes) -> str:
-    return os.fsdecode(codecs.escape_decode(path[1:-1])[0] if path.startswith(b'"') else path)

@@ -52,21 +52,16 @@ class Repository:
     @classmethod
     def of(cls, product: Product, cache: Path) -> Self:
         assert product.repository is not None and product.source is not None
-        place = Place(product.repository, product.main_line, product.folders, product.tag_prefix)
         url, project = product.source.url, product.source.project
-        addresses = (url, f"{url}/{project}") if url and project else ()
-        released = tuple(sorted(product.released.items()))
-        follows_code = (product.forecast_method or LATEST_METHOD) >= FIRST_TO_FOLLOW_CODE
-        new_since = product.new_since if isinstance(product.new_since, str) else None
         return cls(
-            place,
-            cache,
-            product.link_pattern,
-            addresses,
-            frozenset(product.branched),
-            released,
-            follows_code,
-            new_since,
+            place=Place(product.repository, product.main_line, product.folders, product.tag_prefix),
+            cache=cache,
+            pattern=product.link_pattern,
+            addresses=(url, f"{url}/{project}") if url and project else (),
+            branched=frozenset(product.branched),
+            released=tuple(sorted(product.released.items())),
+            follows_code=(product.forecast_method or LATEST_METHOD) >= FIRST_TO_FOLLOW_CODE,
+            new_since=product.new_since if isinstance(product.new_since, str) else None,
         )
 
     def read(
@@ -105,12 +100,8 @@ class Repository:
                 released=tagged,
                 unreleased=tuple(sorted(on_main - self.branched)),
             )
-        return CloneReading(
-            facts,
-            {fault.row: day(origin.time) for fault, origin in origins},
-            undated,
-            Exposures.of(clone, facts, faults, linked),
-        )
+        introduced = {fault.row: day(origin.time) for fault, origin in origins}
+        return CloneReading(facts, introduced, undated, Exposures.of(clone, facts, faults, linked))
 
 
 def _made_later(tagged: Mapping[str, date]) -> list[str]:

@@ -69,19 +69,17 @@ class Exposures:
             main, ever = self._read("", self.clone.commit, given or before(None), self.fixes)
             releases = {name: self._read(name, tags[name], before(name), None)[0] for name in names}
             if version in tags:
-                releases[version] = self._read(
-                    f"{version} chosen", tags[version], given or before(version), self.fixes
-                )[0]
+                since = given or before(version)
+                releases[version] = self._read(f"{version} chosen", tags[version], since, self.fixes)[0]
         except ProgramError:
             raise self.clone.unreadable from None
         finally:
             self.clone.cache.save()
-        last_week = self.clone.committed / WEEK
         return CodeHistory(
             written=ever,
             main=main,
             releases=releases,
-            last_week=last_week,
+            last_week=self.clone.committed / WEEK,
             fixed_since=self.fixed_since,
             version=version,
         )
@@ -102,9 +100,8 @@ class Exposures:
 
     def _of(self, commit: str, since: tuple[str, str] | None, fixes: Collection[str] | None) -> tuple[Code, Weekly]:
         times = self._commits(commit)
-        self._edits.update(
-            edits_by_commit(self.clone, (each for each in (*times, *(fixes or ())) if each not in self._edits))
-        )
+        unread = [each for each in (*times, *(fixes or ())) if each not in self._edits]
+        self._edits.update(edits_by_commit(self.clone, unread))
         table, files = self._table(times)
         kept, found = table[table["kind"] != "deleted"], dict[str, Any]()
 
@@ -130,9 +127,8 @@ class Exposures:
                 "folders": _riskiest(there, [names for names in fixed if names]),
             }
         # A deleted file explains the tickets of its time, and those come to count for less.
-        gone_for = (table["week"].max() - table.groupby("file")["week"].transform("max")).where(
-            table["kind"] == "deleted", 0
-        )
+        untouched = table["week"].max() - table.groupby("file")["week"].transform("max")
+        gone_for = untouched.where(table["kind"] == "deleted", 0)
         ever = table.assign(exposure=table["exposure"] * 0.5 ** (gone_for / DELETED_HALF_LIFE))
         return Code(exposure=weekly(kept, "exposure"), **found), weekly(ever, "exposure")
 

@@ -37,9 +37,8 @@ def date_faults(clone: Clone, faults: Sequence[Fault]) -> BlamedFaults:
     origins = []
     for fault in faults:
         fixes = [fix for fix in fault.fixes if fix.faulty] or fault.fixes
-        if found := [
-            Suspect(*each) for fix in fixes if (each := clone.cache.get(kind, f"{fix.commit} {fault.created}"))
-        ]:
+        stored = (clone.cache.get(kind, f"{fix.commit} {fault.created}") for fix in fixes)
+        if found := [Suspect(*each) for each in stored if each]:
             origins.append((fault, max(found, key=lambda each: each.time)))
     return origins
 

@@ -1,5 +1,6 @@
 """Read a git repository. Nothing in it is changed, nothing is fetched, and none of its programs is run."""
 
+import codecs
 import os
 import re
 from collections.abc import Collection, Generator, Iterable, Iterator, Sequence
@@ -62,6 +63,11 @@ def listed(folder: Path, command: str, *arguments: str, unset: Sequence[str] = (
     return os.fsdecode(_git(folder, command, "-z", *arguments, unset=unset)).split("\0")[:-1]
 
 
+def unquoted(path: bytes) -> str:
+    """Read a path as a diff prints it, where an odd one is quoted as in C."""
+    return os.fsdecode(codecs.escape_decode(path[1:-1])[0] if path.startswith(b'"') else path)
+
+
 def present(folder: Path, hashes: Collection[str], *options: str) -> list[str]:
     """List what rev-list prints for those of the full or short hashes that the clone has."""
     arguments = "rev-list", "--no-walk", "--ignore-missing", "--missing=allow-any", *options, "--stdin"
@@ -70,14 +76,6 @@ def present(folder: Path, hashes: Collection[str], *options: str) -> list[str]:
 
 def missing_blobs(folder: Path, hashes: Collection[str]) -> set[str]:
     return set(hashes) - {line.strip() for line in present(folder, hashes, "--objects")}
-
-
-def sizes(folder: Path, entries: Sequence[Entry]) -> dict[str, int]:
-    """Give the bytes of each file that the clone has. In a partial clone, ls-tree -l would fail on the others."""
-    lacking = missing_blobs(folder, {entry.object_id for entry in entries})
-    found = [entry for entry in entries if entry.object_id not in lacking]
-    printed = ask(folder, "cat-file", "--batch-check=%(objectsize)", given=(entry.object_id for entry in found))
-    return {entry.path: int(size) for entry, size in zip(found, printed.split(), strict=True)}
 
 
 def index_history(folder: Path, commit: str, objects: Path) -> None:
@@ -127,7 +125,7 @@ def untracked(folder: Path) -> list[str]:
 
 
 def changed(folder: Path) -> list[str]:
-    prefix = os.fsdecode(_git(folder, "rev-parse", "--show-prefix")).removesuffix("\n")
+    prefix = ask(folder, "rev-parse", "--show-prefix").removesuffix("\n")
     options = ("--porcelain", "--no-renames", "--untracked-files=all", "--ignore-submodules", "--", ".")
     filters = [key for key in listed(folder, "config", "--list", "--name-only") if key.startswith("filter.")]
     if odd := [key for key in filters if "=" in key]:
