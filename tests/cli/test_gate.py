@@ -14,8 +14,7 @@ from support.trackers import TOKEN, Site
 from faultcast.cli import main
 from faultcast.cli.gate import close_gate
 from faultcast.cli.parser import parser
-from faultcast.inputs.cases.ticket_links import ticket_link
-from faultcast.inputs.trackers.address import source_at
+from faultcast.inputs.trackers.address import source_at, ticket_link
 from faultcast.inputs.trackers.vendors import tracker_named
 from faultcast.portfolio.summary import Check, Summary
 from faultcast.settings.configuration import load

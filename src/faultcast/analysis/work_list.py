@@ -7,8 +7,8 @@ import pandas as pd
 
 from faultcast.core.values import Value
 from faultcast.inputs.cases.case import Case
-from faultcast.inputs.cases.ticket_links import ticket_link
 from faultcast.inputs.counting import rules
+from faultcast.inputs.trackers.address import ticket_link
 
 WorkKind = Literal["new severe", "oldest severe", "reopened", "regression"]
 LISTED, RECENT, LONGEST_ID, LONGEST_TITLE = 5, timedelta(days=7), 40, 120

@@ -33,8 +33,7 @@ from faultcast.inputs.counting.observation import (
     from_ledger,
 )
 from faultcast.inputs.counting.release_history import ReleaseHistory
-from faultcast.inputs.repository.code_history import CodeHistory
-from faultcast.inputs.repository.facts import RepositoryFacts
+from faultcast.inputs.repository.facts import CodeHistory, RepositoryFacts
 from faultcast.inputs.test_files import MeasuredFile
 from faultcast.report.branding import Branding
 from faultcast.report.pdf.render import layout_versions

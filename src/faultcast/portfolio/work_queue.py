@@ -23,8 +23,8 @@ from faultcast.inputs.cases.case import Case
 from faultcast.inputs.cases.changes import Changes, compare, shared_records
 from faultcast.inputs.cases.earlier_runs import RunContext
 from faultcast.inputs.cases.from_portfolio import Cases, Choice, Count
-from faultcast.inputs.cases.ticket_links import ticket_link
 from faultcast.inputs.pull import Pulled
+from faultcast.inputs.trackers.address import ticket_link
 from faultcast.portfolio.history.database import History
 from faultcast.portfolio.history.restate import Past
 from faultcast.portfolio.recorder import Recorder

@@ -10,7 +10,7 @@ from scipy.special import exp1
 from faultcast.core.failure_data import Floats
 from faultcast.forecast.latent.residual import FaultsInCode
 from faultcast.inputs.counting.tickets import QUARTER
-from faultcast.inputs.repository.code_history import CodeHistory, Weekly
+from faultcast.inputs.repository.facts import CodeHistory, Weekly
 
 
 @dataclass(frozen=True)

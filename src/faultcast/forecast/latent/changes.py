@@ -18,7 +18,7 @@ from faultcast.forecast.latent.cape_cod import CapeCod, CodeConstants, Hidden
 from faultcast.forecast.latent.hiding import Latent, LatentFaults
 from faultcast.forecast.latent.residual import FaultsInCode
 from faultcast.inputs.counting.tickets import QUARTER
-from faultcast.inputs.repository.code_history import Code, Weekly
+from faultcast.inputs.repository.facts import Code, Weekly
 from faultcast.models.trend import Trend
 
 EPOCH = date(1970, 1, 1)

@@ -23,7 +23,7 @@ from faultcast.forecast.tracker.triage import Triage
 from faultcast.inputs.counting.filters import fits
 from faultcast.inputs.counting.rules import Rows
 from faultcast.inputs.counting.tickets import Sparse, Tickets, TrackerTotals, rows_by_name
-from faultcast.inputs.repository.code_history import CodeHistory
+from faultcast.inputs.repository.facts import CodeHistory
 from faultcast.models.trend import Trend
 
 YEAR = 52

@@ -18,7 +18,6 @@ from faultcast.core.user_files import user_cache
 from faultcast.core.version_names import line_of, releases_among
 from faultcast.inputs.cases.case import Case, Related
 from faultcast.inputs.cases.earlier_runs import RunContext
-from faultcast.inputs.cases.ticket_links import with_link
 from faultcast.inputs.code_size.lines import LineCount
 from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.filters import fits
@@ -28,6 +27,7 @@ from faultcast.inputs.counting.tickets import rows_by_name
 from faultcast.inputs.pull import Pulled, pull
 from faultcast.inputs.tables.export import Effort
 from faultcast.inputs.test_files import read_test_files
+from faultcast.inputs.trackers.address import with_link
 from faultcast.settings.evaluation import Requirement
 from faultcast.settings.metric_catalogue import CATALOGUE
 from faultcast.settings.product import LATEST_METHOD, Product
@@ -57,7 +57,7 @@ def count(
     case = Case(with_link(_with_target(product)), context, observation, related, method=method, test_files=files)
     if not (product.repository and observation and observation.repository) or product.size_kloc:
         return replace(case, lines=lines or lines_of(product))
-    from faultcast.inputs.cases.release_size import lines_in_repository
+    from faultcast.inputs.code_size.count import lines_in_repository
 
     try:
         return replace(case, lines=lines_in_repository(product, observation.repository, cache))

@@ -1,4 +1,4 @@
-"""From a product's `size` to its lines of code."""
+"""From a product's `size`, or its repository, to its lines of code."""
 
 import json
 import os
@@ -14,11 +14,18 @@ from typing import Any
 from pathspec import GitIgnoreSpec
 
 from faultcast.core.errors import InputError, suggest
+from faultcast.core.sqlite import checksum
 from faultcast.core.user_files import marked_encoding, naming
 from faultcast.inputs.code_size.lines import LanguageLines, LineCount
+from faultcast.inputs.counting.filters import fits
 from faultcast.inputs.repository import git
+from faultcast.inputs.repository.cache import open_cache
+from faultcast.inputs.repository.clone import as_folders
+from faultcast.inputs.repository.facts import RepositoryFacts
 from faultcast.inputs.repository.product_code import ProductCode, is_code
 from faultcast.inputs.repository.programs import run
+from faultcast.inputs.repository.releases import spelling
+from faultcast.settings.product import LATEST_METHOD, Product
 from faultcast.settings.size import CounterName, Size
 
 IsExcluded = Callable[[str], bool]
@@ -225,3 +232,24 @@ def _why_none(counter: str, found: Sequence[LanguageLines], excluded_files: int)
     if found:
         fixes.append("name what counts in size.languages")
     return f"{cause}. {', or '.join(fixes)}."
+
+
+def lines_in_repository(product: Product, facts: RepositoryFacts, cache: Path) -> LineCount:
+    """Count a release at its own tag, and the whole product on the main line, unless `size` says otherwise."""
+    assert product.repository is not None
+    tag = max(
+        (name for name in facts.tags if fits(name, product.filter.versions)),
+        key=lambda name: spelling(name) or (),
+        default=None,
+    )
+    size, repository = product.size or Size(folder=product.repository), product.repository.resolve()
+    only = as_folders(product.folders) if size.folder.resolve() == repository else ()
+    if product.size and (size.ref or not tag or not size.folder.resolve().is_relative_to(repository)):
+        return count_lines(size, only)
+    size = size.model_copy(update={"ref": facts.tags[tag] if tag else facts.commit})
+    # Otherwise adding tests would lower a density. Limits that were set under methods 1 to 3 keep their meaning.
+    own_code = not product.size and (product.forecast_method or LATEST_METHOD) > 3
+    key = checksum(size.model_dump_json(), installed_counter(size.counter).name, str(own_code), *only)
+    with open_cache(cache, repository) as known:
+        lines = known.once("lines", key, lambda: count_lines(size, only, own_code=own_code).to_dict())
+    return LineCount.model_validate(lines | {"ref": tag})

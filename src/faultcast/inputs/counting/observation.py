@@ -17,8 +17,7 @@ from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.fields import Reading
 from faultcast.inputs.counting.release_history import ReleaseHistory
 from faultcast.inputs.counting.tickets import TrackerTotals
-from faultcast.inputs.repository.code_history import CodeHistory
-from faultcast.inputs.repository.facts import RepositoryFacts
+from faultcast.inputs.repository.facts import CodeHistory, RepositoryFacts
 from faultcast.inputs.tables.export import Export
 
 FigureKind = Literal["residual", "arrivals", "open", "escapes"]

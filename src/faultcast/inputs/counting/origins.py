@@ -11,10 +11,9 @@ from faultcast.core.text.causes import Cause, because
 from faultcast.core.version_names import version_order
 from faultcast.inputs.counting import rules
 from faultcast.inputs.counting.filters import fits
-from faultcast.inputs.repository.code_history import CodeHistory
 from faultcast.inputs.repository.dating import Repository
 from faultcast.inputs.repository.exposure import Exposures
-from faultcast.inputs.repository.facts import RepositoryFacts
+from faultcast.inputs.repository.facts import CodeHistory, RepositoryFacts
 from faultcast.inputs.repository.fixes import Ticket
 from faultcast.inputs.repository.links import ticket_key
 from faultcast.inputs.repository.refs import UnusableError

@@ -15,14 +15,7 @@ from faultcast.core.text.causes import because, first_few
 from faultcast.inputs.formats.archives import DAMAGE, read_member
 from faultcast.inputs.tables.column_names import COLUMNS, MEANINGS, PLAIN, meaning_of
 from faultcast.inputs.tables.dates import holds_dates
-from faultcast.inputs.tables.table import (
-    FIGURE,
-    Table,
-    fields_named,
-    from_rows,
-    header_score,
-    split_unit,
-)
+from faultcast.inputs.tables.table import FIGURE, Table, fields_named, from_rows, header_score, split_unit
 from faultcast.inputs.vocabulary import fold, says
 
 SheetRows = list[list[str]]

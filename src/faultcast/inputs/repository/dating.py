@@ -10,10 +10,10 @@ from zoneinfo import ZoneInfo
 
 from faultcast.core.text.causes import Cause, because
 from faultcast.core.version_names import line_of
+from faultcast.inputs.repository.blame import BlamedFaults, cut_by_import, date_faults, recent
 from faultcast.inputs.repository.clone import Clone, Place, open_clone
 from faultcast.inputs.repository.exposure import Exposures
 from faultcast.inputs.repository.facts import RepositoryFacts
-from faultcast.inputs.repository.fault_dates import BlamedFaults, cut_by_import, date_faults, recent
 from faultcast.inputs.repository.fixes import Fault, Ticket, link, why_unrelated
 from faultcast.inputs.repository.links import LinkRules
 from faultcast.inputs.repository.refs import UnusableError

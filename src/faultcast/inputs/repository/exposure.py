@@ -14,8 +14,7 @@ from faultcast.core.version_names import line_of, version_order
 from faultcast.inputs.repository import git
 from faultcast.inputs.repository.changes import Edit, edits_by_commit
 from faultcast.inputs.repository.clone import Clone
-from faultcast.inputs.repository.code_history import Code, CodeHistory, Weekly
-from faultcast.inputs.repository.facts import Folder, RepositoryFacts
+from faultcast.inputs.repository.facts import Code, CodeHistory, Folder, RepositoryFacts, Weekly
 from faultcast.inputs.repository.fixes import Fault, Ticket
 from faultcast.inputs.repository.programs import ProgramError
 from faultcast.inputs.repository.refs import UnusableError

@@ -8,15 +8,7 @@ from faultcast.core.errors import InputError
 from faultcast.core.text.causes import Cause, because
 from faultcast.inputs.formats.delimited import CASRE, HANDBOOK_GAPS
 from faultcast.inputs.sheets.shape import Column, listed, profile
-from faultcast.inputs.tables.column_names import (
-    BARE_DATE,
-    COLUMNS,
-    PLAIN,
-    SET_COUNT,
-    SET_GAPS,
-    SET_TIME,
-    SET_TOTAL,
-)
+from faultcast.inputs.tables.column_names import BARE_DATE, COLUMNS, PLAIN, SET_COUNT, SET_GAPS, SET_TIME, SET_TOTAL
 from faultcast.inputs.tables.table import NO_HEADER, Table
 from faultcast.inputs.vocabulary import says, words
 from faultcast.settings.source import Source

@@ -8,15 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from faultcast.core.failure_data import Floats
-from faultcast.inputs.tables.column_names import (
-    BARE_DATE,
-    COLUMNS,
-    CUMULATIVE,
-    MEANINGS,
-    PLAIN,
-    TOTAL,
-    meaning_of,
-)
+from faultcast.inputs.tables.column_names import BARE_DATE, COLUMNS, CUMULATIVE, MEANINGS, PLAIN, TOTAL, meaning_of
 from faultcast.inputs.tables.dates import DateColumn
 from faultcast.inputs.tables.numbers import rough_numbers
 from faultcast.inputs.tables.table import TITLE_ROWS, Cells, Table, numbered_names, of_body, split_unit

@@ -1,15 +1,16 @@
-"""From a project's address, as a browser shows it, to the keys of a live source."""
+"""A tracker's addresses in a browser: from a project's to the keys of a live source, and from those to a ticket's."""
 
 import os
 import re
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 from faultcast.core.errors import InputError
 from faultcast.inputs.trackers.vendors import tracker_named
-from faultcast.settings.source import public_address
+from faultcast.settings.product import Product
+from faultcast.settings.source import Source, public_address
 from faultcast.settings.trackers import TRACKERS
 
 if TYPE_CHECKING:
@@ -66,3 +67,23 @@ def _site_of(token: "Token") -> str:
 
 def _first_set(variables: Iterable[str]) -> str | None:
     return next((variable for variable in variables if os.environ.get(variable, "").strip()), None)
+
+
+def ticket_link(source: Source, ticket: str) -> str | None:
+    pattern = _link_pattern(source)
+    return pattern and pattern.replace("{id}", quote(ticket.strip().removeprefix("#")[:100], safe=""))
+
+
+def with_link(product: Product) -> Product:
+    """Fill in a live tracker's `link`, which the evidence keeps whole, while of its url it keeps only the host."""
+    source = product.source and product.source.model_copy(update={"link": _link_pattern(product.source)})
+    return product.model_copy(update={"source": source})
+
+
+def _link_pattern(source: Source) -> str | None:
+    # What comes from the environment may be a secret.
+    if source.link or not (source.tracker and source.url and source.project) or "${" in source.url:
+        return source.link
+    tracker, path = tracker_named(source.tracker), quote(urlsplit(source.url).path.rstrip("/"), safe="/%")
+    site = tracker.site(public_address(source.url) + path, source.project)
+    return site and tracker.ticket.format(site=site, project=quote(source.project), id="{id}")
