@@ -18,11 +18,12 @@ NOT_CODE = re.compile(
     rf"""(^|/)(tests?|testsuite|testing|testdata|systest|specs?|__tests__|fixtures|docs?|documentation|demos?|examples?
         |_?vendor(ed)?|(third|3rd)[_-]?party|node_modules|bower_components|dist(-\w+)?
         |generated[\w-]*|gen-\w+|\.\w+|[\w.-]+[.-]tests?)/
-    |(^|/)(test[_-][^/]*|[^/]*[._-](tests?|spec|min|bundle|pb|pb2|generated|designer|lock)\.\w+|conftest\.py|\.[^/]*)$
+    |(^|/)(test[_-][^/]*|[^/]*[._-](tests?|spec|pb|pb2|generated|designer)\.\w+|conftest\.py|\.[^/]*)$
+    |[._-](min|bundle)\.([cm]?js|css)$
     |(^|/)(news|changes|changelog|readme|authors|license|notice)(\.md|\.txt)?$
     |\.({"|".join(f"{PROSE_AND_DATA} {BINARY}".split())}|[1-9])$
     |^externals?/.*\.(js|css)$  # In other languages, this is as often a project's own connectors.
-    |(?-i:(Tests?|IT)\.\w+$|(^|/)Test[A-Z][^/]*$)""",
+    |(?-i:Tests?\.\w+$|IT\.(java|kt|scala|groovy)$|(^|/)Test[A-Z][^/]*$)""",
     re.IGNORECASE | re.VERBOSE,
 )
 LINGUIST_MARK = re.compile(r"(?m)^([^\s#!]\S*)\s(?:.*\s)?([!-]?)linguist-(?:generated|vendored)(=false)?")
