@@ -201,6 +201,20 @@ def test_new_code_starts_at_a_day_or_at_any_ref(tmp_path):
     assert unknown.status == "undetermined" and "no tag, branch or commit 'nothing'" in " ".join(unknown.warnings)
 
 
+def test_a_day_for_the_new_code_leaves_each_release_its_own(tmp_path):
+    code = import_history(tmp_path / "code", CHANGES)
+    for tag, week in {"v1.0": 50, "v2.0": 100, "v3.0": 150}.items():
+        git(code, "tag", tag, f"main~{WEEKS - week}")
+    plain, by_day = (analyze(tmp_path, **options).comparison.releases for options in ({}, {"new_since": on(155)}))
+    assert plain[1].residual_new.median > 0 and by_day == plain
+
+
+def test_no_limit_is_met_by_new_code_that_starts_after_the_data(tmp_path):
+    result = analyze(tmp_path, new_since=on(WEEKS + 1), alert={"metric": "new-residual-faults", "above": 1})
+    assert result.residual_new.median is None and "Check new_since" in " ".join(result.warnings)
+    assert [alert.state for alert in result.alerts if not alert.about_source] == ["undetermined"]
+
+
 def test_from_the_export_alone_the_main_line_has_no_new_code(tmp_path):
     result = analyze(tmp_path, None, new_since=on(100))
     assert result.residual_new.median is None and "new_since needs a repository" in " ".join(result.warnings)

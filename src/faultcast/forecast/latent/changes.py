@@ -95,13 +95,19 @@ class VersionChanges:
         return self.code is self.model.history.main
 
     @property
+    def _since_day(self) -> date | None:
+        """The day that the user gave. It is about the chosen code, so the other lines keep their own new code."""
+        state = self.model.tickets.state
+        return state.new_since if isinstance(state.new_since, date) and self.version == state.version else None
+
+    @property
     def _since_ref(self) -> str | None:
-        return None if isinstance(self.model.tickets.state.new_since, date) else self.code.since
+        return None if self._since_day else self.code.since
 
     @cached_property
     def stretch(self) -> float:
         """The weeks from the start of the new code to today."""
-        if isinstance(day := self.model.tickets.state.new_since, date):
+        if day := self._since_day:
             return self.model.now - (day - EPOCH) / timedelta(weeks=1)
         if self.is_main and not self.code.since:
             return self.model.constants.default_stretch
@@ -216,6 +222,9 @@ class FaultsInChanges(FaultsInCode):
         if model is None and (state.code or state.new_since):
             unused = because("too-few-changes" if state.code else "new-since-needs-repository")
             made = replace(made, warnings=(*made.warnings, unused), new=None if state.new_since else made.new)
+        elif isinstance(state.new_since, date) and (state.new_since - EPOCH).days > 7 * state.epoch_week:
+            # No code can be seen to come after the data's end, and that must not read as code with no faults.
+            made = replace(made, warnings=(*made.warnings, because("new-since-ahead")), new=None)
         if made.estimate.latent is None:
             return made
         if model is None:

@@ -69,6 +69,7 @@ MESSAGES = {
     "too-few-changes": (
         "The repository has under half a year of changes to source files, so the figure follows the tickets alone."
     ),
+    "new-since-ahead": ("No code was set apart as new.", "Check new_since (--new-since)."),
     "new-since-needs-repository": ("No code was set apart as new.", "new_since needs a repository (--repository)."),
     "left-use": "No ticket has named this release for {weeks:,} weeks, so it has left use. That is not a recovery.",
     "continuous": "New code keeps coming, and the records name too few releases to tell old from new.",
