@@ -12,8 +12,10 @@ import pytest
 from support.files import ROOT, write
 from support.nights import Nights, limited, records
 
+from faultcast.analysis.comparison import Quarter
 from faultcast.portfolio.history.database import open_history
 from faultcast.portfolio.run_folders import Runs
+from faultcast.portfolio.site import quarters
 from faultcast.portfolio.site.pages import write_site
 from faultcast.portfolio.summary import Check, Summary, worst_first
 from faultcast.report.branding import Branding
@@ -94,6 +96,12 @@ def test_a_split_product_counts_once_by_quarter_and_its_name_is_no_formula(site)
         assert [tuple(row[key] for key in shown) for row in rows if row["product"] == name] == expected
     page = words((site.output / "quarters.html").read_text())
     assert len(rows) == 4 and "2024-Q2, in part app 3" in page and "Regressions" not in page
+
+
+def test_a_quarter_in_which_no_fault_was_caught_before_release_reads_as_none():
+    counts = dict.fromkeys(quarters.COLUMNS) | {"faults": 2, "removed_share": 0}
+    row = quarters.ProductQuarter("app", date(2024, 4, 1), Quarter(name="2024-Q1", is_complete=True, **counts))
+    assert quarters.table([row]).rows == [["2024-Q1", "app", "2", "0%"]]
 
 
 def test_a_users_templates_keep_the_names_of_release_0_3(site):

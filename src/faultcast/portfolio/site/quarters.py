@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from faultcast.analysis.comparison import Quarter
-from faultcast.core.text.formatting import number, percent
+from faultcast.core.text.formatting import exact_percent, number
 from faultcast.core.text.i18n import _, marked
 from faultcast.evidence.records_csv import FORMULA_STARTS
 from faultcast.portfolio.summary import Summary, in_version_order
@@ -16,7 +16,7 @@ from faultcast.report.text.blocks import TextTable
 COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "faults": (marked("Faults found"), number),
     "escaped": (marked("Escapes"), number),
-    "removed_share": (marked("Caught before release"), percent),
+    "removed_share": (marked("Caught before release"), exact_percent),
     "median_days_to_fix": (marked("Median days to fix"), number),
     "regressions": (marked("Regressions"), number),
     "open_severe": (marked("Open severe"), number),
