@@ -10,7 +10,7 @@ from faultcast.analysis.limits.requirements import Verdict
 from faultcast.analysis.limits.rules import Alert, Status, with_verdict
 from faultcast.analysis.result import Result
 from faultcast.analysis.work_list import WorkList
-from faultcast.core.text.formatting import day, number
+from faultcast.core.text.formatting import day
 from faultcast.core.text.i18n import _
 from faultcast.core.user_files import folder_name
 from faultcast.core.values import Range, Series, Value
@@ -19,6 +19,8 @@ from faultcast.report.text.blocks import Answer, Tone
 from faultcast.report.text.changes import ChangeLine, change_lines, since_last_run, why_moved
 from faultcast.report.text.comparison import LINES_SHOWN
 from faultcast.report.text.page_one import as_lines, page_one
+from faultcast.report.text.wording import bound_of
+from faultcast.settings.metric_catalogue import CATALOGUE
 
 CheckOutcome = Literal["pass", "fail", "undetermined"]
 OUTCOMES: dict[str, CheckOutcome] = {
@@ -47,7 +49,7 @@ def checks_of(result: Result) -> tuple[Check, ...]:
         Check(
             kind="source" if alert.about_source else "limit",
             key=alert.key,
-            name=terms.title(alert.title) + (f" ≤ {number(alert.limit, 6)}" if alert.limit is not None else ""),
+            name=terms.title(alert.title) + ("" if alert.limit is None else f" ≤ {bound_of(alert.limit, alert.key)}"),
             outcome=OUTCOMES[alert.state],
             text=wording.alert_sentence(alert, result.clock),
             figure=alert.figure if alert.state != "undetermined" else Range(),
@@ -63,7 +65,7 @@ def checks_of(result: Result) -> tuple[Check, ...]:
             Check(
                 kind="requirement",
                 key=f"{rating.metric}:requirement:{rating.limit:g}",
-                name=f"{terms.title(metric.title)} {sign} {number(rating.limit, 6)}",
+                name=f"{terms.title(metric.title)} {sign} {bound_of(rating.limit, rating.metric)}",
                 outcome=OUTCOMES[rating.verdict],
                 text=wording.rating_sentence(rating, result),
                 figure=Range(lower=metric.lower, median=metric.value, upper=metric.upper),
@@ -218,12 +220,14 @@ def _figures(result: Result, checks: Iterable[Check]) -> dict[str, Range]:
     figures = {
         "expected-faults": result.forecast,
         "open-faults": Range(median=result.metrics["open-faults"].value),
+        "residual-faults": result.residual,
+        "new-residual-faults": result.residual_new,
     }
-    if wording.is_supported(result):
-        figures |= {"residual-faults": result.residual, "new-residual-faults": result.residual_new}
-    return figures | {
-        re.split(">|:requirement", check.key)[0]: check.figure for check in checks if check.figure.median is not None
+    figures |= {
+        re.split(">|:requirement", each.key)[0]: each.figure for each in checks if each.figure.median is not None
     }
+    doubtful = () if wording.is_supported(result) else [name for name, each in CATALOGUE.items() if each.of_residual]
+    return {key: figure for key, figure in figures.items() if key.partition(":")[0] not in doubtful}
 
 
 def _escapes(comparison: Comparison) -> tuple[tuple[str, int], ...]:

@@ -15,16 +15,19 @@ from support.files import PAPERS
 from support.nights import Nights
 from support.pages import EVERY_METHOD
 
-from faultcast.analysis.pipeline import evaluate
+from faultcast.analysis.pipeline import BRIEF, evaluate
 from faultcast.api import case_for
 from faultcast.core.text.formatting import number
+from faultcast.portfolio.summary import Summary
 from faultcast.report import context
 from faultcast.report.branding import Branding, read_branding
 from faultcast.report.charts.data import data_charts
 from faultcast.report.html import report_html
 from faultcast.report.pdf.render import to_pdf
+from faultcast.report.text.actions import what_to_do
 from faultcast.report.text.calculation import calculation
 from faultcast.report.text.page_one import as_lines, page_one
+from faultcast.report.text.shipping import ahead, more_testing
 from faultcast.settings.configuration import Report
 
 RELEASES, ACE64 = PAPERS / "synthetic-releases.csv", PAPERS / "ace64.csv"
@@ -84,6 +87,30 @@ def test_testing_is_advised_only_where_it_lowers_the_figure():
     assert all("keep testing" not in lines(name) for name in ("tracker", "release"))
 
 
+def test_a_shipped_release_is_not_held_and_its_curve_says_what_it_assumes():
+    rule = {"metric": "escaped-faults", "above": 0}
+    result = evaluate(case_for(RELEASES, released=DAYS, development="frozen", alert=rule, archived=True), BRIEF)
+    assert result.status == "firing" and not result.escape_basis.doubt and not what_to_do(result)
+    assumed = result.model_copy(update={"estimate": result.estimate.changed(basis="assumptions")})
+    assert more_testing(assumed).table.note == "These figures rest on assumptions."
+
+
+def test_a_multiple_of_the_usual_never_reads_as_a_count():
+    rule = {"metric": "escaped-faults", "times_usual": 1.5}
+    options = CASES["tracker"][1] | {"alert": rule, "requirement": rule}
+    result = evaluate(case_for(RELEASES, **options), BRIEF)
+    checks = [check for check in Summary.of(result, "").checks if check.limit == 1.5]
+    said = [ahead(result)[1].detail, *(text for check in checks for text in (check.name, check.text))]
+    assert len(checks) == 2 and all("1.5 times the usual" in text for text in said)
+
+
+def test_a_requirement_exports_no_residual_that_the_data_does_not_support():
+    rule = {"metric": "residual-faults", "limit": 5}
+    result = evaluate(case_for(ACE64, requirement=rule), BRIEF)
+    assumed = result.model_copy(update={"estimate": result.estimate.changed(basis="assumptions")})
+    assert ["residual-faults" in Summary.of(each, "").figures for each in (result, assumed)] == [True, False]
+
+
 def test_a_tracker_has_no_growth_or_decay_and_failure_times_have_no_tickets():
     for kind in ("nightly", "evaluation"):
         tracker, times = (
@@ -110,6 +137,7 @@ def test_a_calculator_reaches_a_series_residual_from_the_printed_steps(name):
     given = {symbol: float(value.replace(",", "")) for _step, symbol, value in calculation(result).rows}
     residual = given["λ"] * given["T"] / (-given["k"] * math.log(1 - given["p"]))
     assert residual == pytest.approx(result.residual.median, rel=0.02)
+    assert calculation(result).header == ("Step", "Formula", "Value")
 
 
 def test_the_record_counts_only_replays_that_had_an_estimate():

@@ -113,7 +113,7 @@ def _to_meet(alert: Alert, result: Result) -> Iterator[str]:
             if is_severe
             else counted("Fix {n} more fault.", "Fix {n} more faults.", excess)
         )
-    elif alert.metric == "escaped-faults" and result.more_testing:
+    elif result.more_testing and alert.metric == result.more_testing.metric == "escaped-faults":
         yield _("Hold the release, and keep testing.")
     elif alert.metric in ALERTABLE and ALERTABLE[alert.metric].of_residual and result.estimate:
         # Only in one frozen program does each fault that is found leave one fewer in the figure.

@@ -20,7 +20,7 @@ from faultcast.core.text.i18n import _, marked, prose
 from faultcast.forecast.projection.planned_testing import Step
 from faultcast.report.text import terms
 from faultcast.report.text.blocks import Answer, Tone, about, cell, faults, tabulated
-from faultcast.report.text.wording import bounds_on, is_supported, with_doubt
+from faultcast.report.text.wording import bound_of, bounds_on, is_supported, with_doubt
 
 
 def plan_answers(result: Result) -> list[Answer]:
@@ -50,7 +50,8 @@ def more_testing(result: Result) -> Answer | None:
         _("Escapes then") if more.metric == "escaped-faults" else _("Faults left"): lambda step: cell(step.left),
         _("Chance of meeting the limit"): lambda step: percent(step.chance_met),
     }
-    is_sound = not result.escape_basis.doubt if result.escape_basis else is_supported(result)
+    basis = result.escape_basis if more.metric == "escaped-faults" else None
+    is_sound = not basis.doubt if basis else is_supported(result)
     table = tabulated(columns, more.steps, "" if is_sound else _("These figures rest on assumptions."))
     return Answer(_("What would more testing bring?"), "", "", table=table, key="testing")
 
@@ -121,7 +122,7 @@ def pace_sentence(pace: Pace) -> str:
 
 
 def _limit_then(limit: LimitThen) -> str:
-    figures = {"title": terms.title(limit.title), "limit": number(limit.limit, 6)}
+    figures = {"title": terms.title(limit.title), "limit": bound_of(limit.limit, limit.key)}
     if limit.chance_met is None:
         return _("{title}, at most {limit}: cannot be judged.", **figures)
     return _("{title}, at most {limit}: a chance of {chance}.", **figures, chance=percent(limit.chance_met))

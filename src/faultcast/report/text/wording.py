@@ -196,6 +196,11 @@ def limit_of(alert: Alert) -> str:
     return f"{number(alert.limit, 6)} {terms.unit(alert.unit)}".strip()
 
 
+def bound_of(limit: float, key: str) -> str:
+    """Write a limit where no unit stands beside it. A multiple must not read as a count."""
+    return f"{number(limit, 6)} {_('times the usual')}" if ":times-usual" in key else number(limit, 6)
+
+
 def alert_sentence(alert: Alert, clock: Clock, *, with_remedy: bool = True) -> str:
     remark = alert_remark(alert, clock, with_remedy=with_remedy)
     said = {"title": terms.title(alert.title), "limit": limit_of(alert)}
@@ -226,7 +231,7 @@ def alert_remark(alert: Alert, clock: Clock, *, with_remedy: bool) -> str:
 
 def rating_sentence(rating: Rating, result: Result) -> str:
     metric, bounds = result.metrics[rating.metric], bounds_on(result, rating.metric)
-    figures = {"title": terms.title(metric.title), "limit": number(rating.limit, 6)}
+    figures = {"title": terms.title(metric.title), "limit": bound_of(rating.limit, rating.metric)}
     if metric.value is None:
         return prose(_("{title}: the limit of {limit} cannot be judged.", **figures), rating.why())
     figure = metric_figure(metric, bounds)
