@@ -45,9 +45,8 @@ class Backtest(Value):
         """Put replays that were cut by effort at the times by which `data` had found as many faults."""
         times = landmarks(data, 10_000)
         reached = times[data.found_by(times).searchsorted([replay.found for replay in self.replays])]
-        return _summed(
-            [each.model_copy(update={"time": t}) for each, t in zip(self.replays, reached.tolist(), strict=True)]
-        )
+        dated = zip(self.replays, reached.tolist(), strict=True)
+        return _summed([replay.model_copy(update={"time": time}) for replay, time in dated])
 
 
 def backtest(

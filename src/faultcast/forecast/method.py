@@ -126,9 +126,8 @@ class Method:
         constants = self.tracker.constants
         state, horizon = self.state_of(case), case.product.horizon or default_horizon(seen.faults)
         if state and not case.product.model:
-            faults = with_tracker_facts(
-                state.residual.forecast(trend, horizon, earlier_releases(case, self.series)), state, horizon
-            )
+            like = earlier_releases(case, self.series)
+            faults = with_tracker_facts(state.residual.forecast(trend, horizon, like), state, horizon)
             failures = of_failures(faults, state)
         else:
             faults, failures = self._of_one_series(case, trend, fits)
@@ -144,9 +143,8 @@ class Method:
         faults = replace(faults, reach=min(faults.reach, reach_of(seen.faults)), warnings=warnings)
         if case.lines is None:  # A size that is stated did not grow with the code.
             faults = replace(faults, dilution=1)
-        made = Forecasts(
-            faults, failures, self._backtest(case, state, CUTS), project(case, faults, failures, state, self.escapes)
-        )
+        ahead = project(case, faults, failures, state, self.escapes)
+        made = Forecasts(faults, failures, self._backtest(case, state, CUTS), ahead)
         if state and (dated := state.totals.dated).count:
             made = replace(made, origins=Origins.of(dated.count, dated.hidden))
         if state and state.residual.development == "releases":
@@ -171,14 +169,8 @@ class Method:
         assert case.observation is not None
         product, seen, like = case.product, case.observation, earlier_releases(case, self.series)
         named = fits[product.model] if product.model else None
-        faults = forecast(
-            weighted(case, self.series) or seen.faults,
-            trend,
-            self.series,
-            horizon=product.horizon,
-            like=like,
-            named=named,
-        )
+        own = weighted(case, self.series) or seen.faults
+        faults = forecast(own, trend, self.series, horizon=product.horizon, like=like, named=named)
         if (data := seen.failures).found == seen.faults.found:
             return faults, faults
         named = fit_as_configured(Fitter(data), product.model, dict(product.schneidewind)) if product.model else None

@@ -160,6 +160,10 @@ class Link:
         """Give each curve's log-odds of depth, its tail and its warm-up."""
         return [axis.reshape(-1, 1, 1) for axis in np.meshgrid(DEPTHS, self.constants.tails, self.constants.warm_ups)]
 
+    @property
+    def _powers_and_carried(self) -> tuple[Floats, Floats]:
+        return np.reshape(self.constants.powers, (-1, 1, 1, 1)), np.reshape(self.constants.carried, (-1, 1, 1))
+
     def _log_left(self, test: Test, weeks: Floats) -> Floats:
         """Give the log of the share of the faults that a test leaves, by curve, strength and each of `weeks`."""
         (depth, tail, warm_up), earlier = self._curves, self.tests[:-1]
@@ -209,10 +213,7 @@ class Link:
     def _links(self) -> tuple[Floats, ...]:
         """Fit the earlier escapes for each power, carried share and curve. Give what is usual, and `common_level`."""
         weights, log_sizes, log_left = self._earlier
-        powers, carried = (
-            np.reshape(self.constants.powers, (-1, 1, 1, 1)),
-            np.reshape(self.constants.carried, (-1, 1, 1)),
-        )
+        powers, carried = self._powers_and_carried
         own, variances = _moments(weights, log_sizes + powers * log_left)
         usual = own.mean(axis=-1, keepdims=True)
         expected = np.log(carried + (1 - carried) * np.exp(own - usual)[:, None])
@@ -233,10 +234,7 @@ class Link:
     def escapes(self, more_weeks: float) -> Level:
         """Predict the escapes if the test goes on this long, at its recent pace."""
         (weights, log_size, size_variance), (usual, fit, level, variance) = self._size, self._links
-        powers, carried = (
-            np.reshape(self.constants.powers, (-1, 1, 1, 1)),
-            np.reshape(self.constants.carried, (-1, 1, 1)),
-        )
+        powers, carried = self._powers_and_carried
         own = (1 - carried) * np.exp(log_size + powers * self._left_after(more_weeks) - usual)
         log_means, own_variance = np.log(carried + own), size_variance * (own / (carried + own)) ** 2
         return Level.of(

@@ -164,11 +164,8 @@ class Escapes:
         log_means = [np.log(each.mean_at(NORMAL_EDGES)) for each in (by_tickets, by_earlier)]
         return Distribution(np.mean(log_means, axis=0), NORMAL_BELOW, c.dispersion)
 
-    def so_far(self, *, severe: bool = False) -> int:
-        return self.line.severe_so_far if severe else self.line.so_far
-
-    def range(self, more_weeks: float | None = None, *, severe: bool = False) -> Range:
-        coming, known = self.to_come(more_weeks, severe=severe), self.so_far(severe=severe)
+    def range(self, more_weeks: float | None = None) -> Range:
+        coming, known = self.to_come(more_weeks), self.line.so_far
         if self.basis == "counted":
             return Range(lower=known, median=known, upper=known)
         return coming.range().plus(known) if coming else Range()

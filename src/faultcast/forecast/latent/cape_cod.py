@@ -100,12 +100,8 @@ class CapeCod:
         """Give the faults that a rate of 1 would have had found in each of the tracker's weeks, the latest first."""
         c, weeks = self.constants, min(len(self.tickets.state.weeks.total), self.constants.past_weeks)
         # The ages are whole weeks apart, so each needs the curve at one more point than the one before.
-        curve = c.found_by(
-            exposure.ages[0]
-            - self.tickets.state.skipped
-            + self.tickets.state.weeks_ago
-            - np.arange(len(exposure.ages) + weeks)
-        )
+        oldest = exposure.ages[0] - self.tickets.state.skipped + self.tickets.state.weeks_ago
+        curve = c.found_by(oldest - np.arange(len(exposure.ages) + weeks))
         return np.asarray(-np.diff(np.correlate(curve, exposure.amounts, "valid")))
 
     @cached_property
@@ -119,11 +115,12 @@ class CapeCod:
         """Average each quarter's faults over those expected, held near the median so that an odd one counts little."""
         c, weights = self.constants, self._weights
         expected = self._expected(self.hidden(self.history.written).plus(self.unfetched))
+        faults = self.tickets.state.weeks.total[: len(weights)]
+        weekly = [np.where(expected > 0, each, 0) for each in (faults, expected, 1)]
         # Each release's test brings a burst, so each week stands for the release cycle that ends with it.
         cycle, quarters = np.ones(self.tickets.cycle or 1), np.arange(len(weights)) // QUARTER
         found, due, weight = (
-            np.bincount(quarters, weights * np.convolve(each * (expected > 0), cycle)[len(cycle) - 1 :] / len(cycle))
-            for each in (self.tickets.state.weeks.total[: len(weights)], expected, 1)
+            np.bincount(quarters, weights * np.convolve(each, cycle)[len(cycle) - 1 :] / len(cycle)) for each in weekly
         )
         if not due.any():
             return 0.0
@@ -168,6 +165,5 @@ class CapeCod:
         ages = ages[(ages <= gap) & is_stale]
         even = replace(main, ages=ages, amounts=np.ones_like(ages))
         usual = main.younger(gap + 4 * QUARTER).total / (4 * QUARTER)
-        return replace(
-            even, amounts=even.amounts * max(usual, (main.after(-gap) - main.after()) / max(even.after(), 1e-9))
-        )
+        steady = (main.after(-gap) - main.after()) / max(even.after(), 1e-9)
+        return replace(even, amounts=even.amounts * max(usual, steady))

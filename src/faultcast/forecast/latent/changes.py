@@ -71,10 +71,10 @@ class VersionChanges:
     def code(self) -> Code:
         """The version's own code, or its line's. One with no ref is the main line as it was when it branched."""
         history, version, lines, now = self.model.history, self.version, self.model.tickets.lines, self.model.now
-        if version is None or (
-            history.version and version == self.model.tickets.state.version and history.version in history.releases
-        ):
-            return history.chosen if version else history.main
+        if version is None:
+            return history.main
+        if version == self.model.tickets.state.version and history.version in history.releases:
+            return history.chosen
         if own := [code for name, code in history.releases.items() if line_of(name) == line_of(version)]:
             return own[-1]
         (age, known_by), previous, main = lines.age_of(version), lines.previous_age(version), history.main.exposure
@@ -115,17 +115,14 @@ class VersionChanges:
 
     @cached_property
     def all(self) -> Hidden:
-        return self._with_unfetched(self.model.hidden(self.code.exposure))
+        return self._hidden(self.code.exposure)
 
     @cached_property
     def new(self) -> Hidden:
-        return (
-            self._with_unfetched(self.model.hidden(self.code.new))
-            if self._since_ref
-            else self.all.younger(self.stretch)
-        )
+        return self._hidden(self.code.new) if self._since_ref else self.all.younger(self.stretch)
 
-    def _with_unfetched(self, hidden: Hidden) -> Hidden:
+    def _hidden(self, exposure: Weekly) -> Hidden:
+        hidden = self.model.hidden(exposure)
         return hidden.plus(self.model.unfetched) if self.is_main else hidden
 
     def predicted(self, by_tickets: LatentFaults) -> ChangedCode:

@@ -62,7 +62,7 @@ class ReleaseLines:
             other
             for line, known in self._known.items()
             for other, _ in known.values()
-            if line <= own and other > age + QUARTER * (line == own)
+            if line <= own and other > age + (QUARTER if line == own else 0)
         ]
         newest_known = max((line for line in self._known if line < own), default=())
         ages += (other for line, other in self._sizeable.items() if newest_known < line < own and other > age)

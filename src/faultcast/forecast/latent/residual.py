@@ -90,14 +90,8 @@ class FaultsInCode(Residual):
         dated, c = state.totals.dated, self.latent
         found, hidden, closed = (np.array(weeks, float) for weeks in (dated.age, dated.hidden, dated.closed))
         known = closed >= state.weeks_ago
-        hiding = HidingTimes(
-            found[known] - state.skipped,
-            hidden[known],
-            closed[known] - state.weeks_ago,
-            self.lines.branches,
-            self.tracker_age,
-            c,
-        )
+        as_then = found[known] - state.skipped, hidden[known], closed[known] - state.weeks_ago
+        hiding = HidingTimes(*as_then, self.lines.branches, self.tracker_age, c)
         weekly = state.weeks.total[: min(int(c.window), np.flatnonzero(state.weeks.total).max(initial=0) + 1)]
         weights = fading(c.pace_half_life, len(weekly))
         if cycle := self.cycle:
@@ -109,9 +103,8 @@ class FaultsInCode(Residual):
 
     def new_in(self, version: str) -> LatentFaults:
         """Predict the faults that came in with a version's line. Its `whole` is the version's residual."""
-        main, lines = self.main_line, self.lines
-        ages = lines.age_of(version)[0], lines.previous_age(version)
-        return LatentFaults(main.age, main.week, main.pace, main.pace_variance, main.hiding, *ages)
+        lines = self.lines
+        return replace(self.main_line, code_age=lines.age_of(version)[0], previous_age=lines.previous_age(version))
 
     def blended(self, curve: Predictive | None, history: Predictive) -> Predictive:
         return Blend(self.state.now, curve, history, self.weight) if curve and self.weight < 1 else history

@@ -41,9 +41,8 @@ class FaultWeeks(Weeks):
         state = self.state
         if state.version is None:
             return self._own_weeks
-        return self._standing(np.arange(len(state.totals.faults)), state.totals.faults, state.totals.open)[
-            state.skipped :
-        ]
+        weekly = self._standing(np.arange(len(state.totals.faults)), state.totals.faults, state.totals.open)
+        return weekly[state.skipped :]
 
     @cached_property
     def busiest(self) -> float:
@@ -60,11 +59,8 @@ class FaultWeeks(Weeks):
         return np.append(np.maximum(weekly[:QUARTER], least), weekly[QUARTER:])
 
     def of_version(self, version: Sparse) -> Floats:
-        standing = (
-            self._standing(np.array(version.weeks_ago), version.faults, version.open)
-            if any(version.open)
-            else version.faults
-        )
+        ages = np.array(version.weeks_ago)
+        standing = self._standing(ages, version.faults, version.open) if any(version.open) else version.faults
         return np.bincount(version.weeks_ago, standing, len(self.state.totals.reports)).astype(float)
 
     @cached_property

@@ -10,15 +10,10 @@ from faultcast.core.text.causes import Cause, because
 from faultcast.forecast.escapes.link import EscapeConstants
 from faultcast.forecast.escapes.predict import Escapes, escapes_of
 from faultcast.forecast.estimate import Forecast, reach_of
+from faultcast.forecast.projection import planned_testing
 from faultcast.forecast.projection.burndown import Burndown, burndown
 from faultcast.forecast.projection.figures import Figure, GroupProjection, RateFigure, also_open, known_inputs
-from faultcast.forecast.projection.planned_testing import (
-    MoreTesting,
-    PlannedTesting,
-    before_release,
-    of_series,
-    rest_of_plan,
-)
+from faultcast.forecast.projection.planned_testing import MoreTesting, PlannedTesting, before_release, of_series
 from faultcast.forecast.projection.segments import Groups, Segments, oldest_open
 from faultcast.forecast.series.effort import is_on_effort_axis
 from faultcast.forecast.tracker.state import TrackerState
@@ -77,7 +72,7 @@ class Projection:
             return escapes
         if not escapes.facts or not (unit := escapes.usual(severe=wanted.severe) if wanted.times_usual else 1):
             return because("no-usual")
-        so_far = escapes.so_far(severe=wanted.severe)
+        so_far = escapes.line.severe_so_far if wanted.severe else escapes.line.so_far
         # No doubt about those to come can undo the escapes that have been counted.
         if escapes.facts.doubt and so_far / unit <= getattr(wanted, wanted.LIMIT_KEY, np.inf):
             return escapes.facts.doubt
@@ -115,7 +110,9 @@ def project(
         takes_new_code=faults.remaining is not faults.arrivals and not faults.reach,
         new=faults.new,
     )
-    plan = rest_of_plan(faults, seen.faults.end, source.planned_effort) if source.planned_effort else None
+    plan = (
+        planned_testing.rest_of_plan(faults, seen.faults.end, source.planned_effort) if source.planned_effort else None
+    )
     is_curve = faults.estimate.development in (None, "frozen")
     by_effort = is_on_effort_axis(seen) or (seen.testing and case.method >= 4 and not faults.named)
     made = Projection(
@@ -143,10 +140,8 @@ def _more_testing(made: Projection, case: Case, *, is_curve: bool) -> MoreTestin
 
     assert case.observation is not None and case.product.source is not None
     if isinstance(escapes := made.escapes, Escapes) and escapes.link and not escapes.is_out:
-        unit = case.product.source.effort_unit
-        return before_release(
-            escapes, unit, partial(chance_met, limited=lambda metric: metric.name == "escaped-faults")
-        )
+        chance = partial(chance_met, limited=lambda metric: metric.name == "escaped-faults")
+        return before_release(escapes, case.product.source.effort_unit, chance)
     if is_curve and made.faults.remaining and not made.faults.named:
         return of_series(made.faults.remaining, case.observation, partial(chance_met, limited=lambda m: m.of_residual))
     return None

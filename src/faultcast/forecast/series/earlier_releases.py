@@ -67,14 +67,14 @@ def pool_with_earlier(data: FailureData, earlier: Sequence[FailureData], constan
     # The joint weights are likeness times fit, so dividing leaves the fit.
     votes = likeness**pooling.likeness_power * (mass / likeness) ** pooling.fit_power
     shares = pooling.most_earlier_share * _trust(data, earlier, constants, pooling) * votes / votes.sum()
-    lent = voice > 0
-    borrowed = (joint.weights * (shares / np.maximum(mass, TINY))[voice])[lent]
+    is_earlier = voice > 0
+    borrowed = (joint.weights * (shares / np.maximum(mass, TINY))[voice])[is_earlier]
     return replace(
         joint,
-        shape=np.append(alone.shape, joint.shape[lent]),
+        shape=np.append(alone.shape, joint.shape[is_earlier]),
         weights=np.append((1 - borrowed.sum()) * alone.weights, borrowed),
-        log_level=np.append(alone.log_level, joint.log_level[lent]),
-        log_level_variance=np.append(alone.log_level_variance, joint.log_level_variance[lent]),
+        log_level=np.append(alone.log_level, joint.log_level[is_earlier]),
+        log_level_variance=np.append(alone.log_level_variance, joint.log_level_variance[is_earlier]),
     )
 
 

@@ -39,8 +39,8 @@ def _by_effort(other: Related, seen: Observation) -> FailureData:
     assert seen.testing is not None
     by_time, by_effort = other.testing or (other.data, other.data)
     has_hours = (other.testing or is_on_effort_axis(seen)) and _converts(by_effort, seen.testing.by_effort)
-    lent, own = (by_effort, seen.testing.by_effort) if has_hours else (by_time, seen.testing.by_time)
-    return _stretched(lent.in_unit(own.clock.unit, other.label), seen.faults.end / own.end, seen.faults.clock)
+    borrowed, own = (by_effort, seen.testing.by_effort) if has_hours else (by_time, seen.testing.by_time)
+    return _stretched(borrowed.in_unit(own.clock.unit, other.label), seen.faults.end / own.end, seen.faults.clock)
 
 
 def _converts(data: FailureData, target: FailureData) -> bool:

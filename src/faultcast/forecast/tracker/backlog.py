@@ -69,9 +69,9 @@ class Backlog:
     def on(self, wait: float, plus: Distribution | None = None) -> Mixture:
         """Predict the open faults after `wait`. `plus` adds a count that moves with arrivals, as unfound faults do."""
         weeks = wait / self.week
-        spread = np.sqrt(self.closing.variance)
+        spread, clear_out = np.sqrt(self.closing.variance), self.closing.constants.clear_out_spread
         paces = np.exp(spread * NODES)[:, None]
-        slow = np.exp(np.hypot(spread, self.closing.constants.clear_out_spread * (NODES > 0)) * NODES)[:, None]
+        slow = np.exp(np.hypot(spread, np.where(NODES > 0, clear_out, 0)) * NODES)[:, None]
         stay = np.exp(-slow * (self.closing.by(self.ages + weeks) - self.closing.by(self.ages)))
         edges = np.concatenate(([0], KNOTS[weeks > KNOTS + 0.5], [weeks]))
         come = [self.arrivals.until(edge * self.week) for edge in edges[1:]]

@@ -143,10 +143,8 @@ def _grounds(view: TicketsToCome) -> Cause:
     if view.development == "releases":
         return because("todays-releases", lag=round(view.lag))
     quiet = int(np.argmax(state.weeks.own > 0))
-    if (
-        quiet >= state.constants.live_weeks
-        and (others := int(state.weeks.total[:quiet].sum())) >= state.series.least_faults
-    ):
+    others = int(state.weeks.total[:quiet].sum())
+    if quiet >= state.constants.live_weeks and others >= state.series.least_faults:
         return because("died-down", weeks=quiet, others=others)
     return because("among-releases", moved=float(state.features.moved[0, -1]))
 

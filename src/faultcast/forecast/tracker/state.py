@@ -142,13 +142,8 @@ class TrackerState:
 
     @cached_property
     def features(self) -> ReleaseFeatures:
-        return ReleaseFeatures.of(
-            list(self.by_release),
-            self.release_table,
-            self.weeks.total,
-            self.weeks.for_pace(self.weeks.total),
-            self.constants,
-        )
+        names, total = list(self.by_release), self.weeks.total
+        return ReleaseFeatures.of(names, self.release_table, total, self.weeks.for_pace(total), self.constants)
 
     @cached_property
     def correction(self) -> Floats:

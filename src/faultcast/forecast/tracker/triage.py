@@ -30,7 +30,8 @@ class Triage:
 
     def standing(self, tickets: Tickets) -> Floats:
         """Give each ticket's chance of being a fault in the end."""
-        return np.asarray(tickets.fault * (1 - tickets.open * np.interp(tickets.age, AGES, self.dismissed)))
+        dismissed = np.where(tickets.open, np.interp(tickets.age, AGES, self.dismissed), 0)
+        return np.where(tickets.fault, 1 - dismissed, 0)
 
     def shares(self, tickets: Tickets) -> tuple[float, float]:
         """Give the share of the tickets to come that are faults, and the share that are faults or duplicates."""
@@ -44,7 +45,7 @@ class Triage:
         lean = self.constants.prior_tickets
 
         def stood(tickets: Tickets, prior: float) -> float:
-            weights = ~tickets.open * 0.5 ** (tickets.age / self.constants.group_triage_half_life)
+            weights = np.where(tickets.open, 0, 0.5 ** (tickets.age / self.constants.group_triage_half_life))
             return float((weights @ tickets.fault + lean * prior) / (weights.sum() + lean))
 
         own = stood(group, usual := stood(everything, 0.5))
