@@ -19,7 +19,7 @@ from faultcast.core.user_files import from_disk
 from faultcast.inputs.cases.case import Case
 from faultcast.inputs.cases.earlier_runs import ReportKind, RunContext
 from faultcast.portfolio.summary import Summary
-from faultcast.report.text import origins, shipping, tables, wording
+from faultcast.report.text import fit_text, origins, shipping, tables, wording
 from faultcast.report.text.background import background
 from faultcast.report.text.blocks import TextTable, ranged
 from faultcast.report.text.page_one import page_one
@@ -122,9 +122,8 @@ def _case(arguments: Namespace, portfolio: "Portfolio | None", issued: date | No
         options["alert"] = [{"metric": "residual-faults", "above": limit}, *options.get("alert", ())]
     context = RunContext(issued=issued or portfolio.now().date())
     case = configured_case(portfolio, arguments.product and from_disk(arguments.product), options, context)
-    return replace(
-        case, context=context.model_copy(update={"kind": kind or case.product.report or portfolio.report.kind})
-    )
+    kind = kind or case.product.report or portfolio.report.kind
+    return replace(case, context=context.model_copy(update={"kind": kind}))
 
 
 def backtest(arguments: Namespace) -> int:
@@ -205,9 +204,8 @@ def _show_evidence(result: Result) -> None:
         say(remedies)
     if not wording.has_growth_curve(result) or not (result.data and result.data.faults):
         return
-    ranked = sorted((fit for fit in result.fits.values() if fit.rank), key=lambda fit: fit.rank or 0)
     # Goel-Okumoto is the one that people look for, wherever it ranks.
-    shown = {fit.model: fit for fit in (*ranked[:MODELS_SHOWN], result.fits["goel-okumoto"])}
+    shown = {fit.model: fit for fit in (*fit_text.ranked(result)[:MODELS_SHOWN], result.fits["goel-okumoto"])}
     models = [
         (
             fit.title,

@@ -126,15 +126,13 @@ def _run(
 def _show(outcome: "Outcome", *, replay: bool) -> None:
     summaries = worst_first(outcome.summaries)
     output = outcome.output.relative_to(Path.cwd()) if outcome.output.is_relative_to(Path.cwd()) else outcome.output
-    warn(
-        f"{names}: {said}" for said, names in _by_sentence((said, s.product) for s in summaries for said in s.warnings)
-    )
+    warnings = ((said, s.product) for s in summaries for said in s.warnings)
+    warn(f"{names}: {said}" for said, names in _by_sentence(warnings))
     rows = [(s.product, text(_state(s), s.tone), number(s.faults), s.residual, s.trend) for s in summaries]
     table(("Product", "Status", "Found", "Residual faults", "Trend"), rows, numbers=[2])
     say()
-    for (note, reported), names in _by_sentence(
-        ((note, bool(s.run)), s.product) for s in summaries for note in s.notes
-    ):
+    notes = (((note, bool(s.run)), s.product) for s in summaries for note in s.notes)
+    for (note, reported), names in _by_sentence(notes):
         (say if reported else complain)(f"{names}: {note}")
     for summary in (each for each in summaries if each.changes):
         say(f"{summary.product}: {summary.change}")

@@ -126,6 +126,5 @@ def _table(table: TextTable) -> str:
 
 def _escaped(text: str) -> str:
     """Escape every sign, and break each mention and issue number, since a pull request would act on them."""
-    return re.sub(
-        r"[@#]", "\\g<0>\u200b", re.sub(r"[!#-&*+/:<=>@\[-`{-~]|\.(?=\w\w)", r"\\\g<0>", printable(text).strip())
-    )
+    escaped = re.sub(r"[!#-&*+/:<=>@\[-`{-~]|\.(?=\w\w)", r"\\\g<0>", printable(text).strip())
+    return re.sub(r"[@#]", "\\g<0>\u200b", escaped)

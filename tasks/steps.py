@@ -13,7 +13,7 @@ from prefect.runtime import task_run
 
 from faultcast.analysis import pipeline
 from faultcast.analysis.build_result import Fitted
-from faultcast.analysis.metrics import Metric
+from faultcast.analysis.metrics import Metric, measure_case
 from faultcast.analysis.result import Result
 from faultcast.core.argument_checks import typed
 from faultcast.core.deadline import in_minutes
@@ -108,7 +108,7 @@ def forecast(case: Case, trend: Trend | None, fitted: Fitted) -> Forecasts | Non
 @typed
 def metrics(case: Case, forecasts: Forecasts | None) -> dict[str, Metric]:
     """Compute the ISO/IEC 9126 and 25023 metrics, by name."""
-    return pipeline.metrics(case, forecasts)
+    return measure_case(case, forecasts)
 
 
 @task(**OPTIONS)

@@ -52,6 +52,7 @@ def assemble(
     product, observation, context, alerts = case.product, case.observation, case.context, judged.alerts
     faults, ahead = (forecasts.faults, forecasts.ahead) if forecasts else (None, None)
     escapes = ahead.escapes if ahead and not isinstance(ahead.escapes, Cause) else None
+    history = observation.history if observation else None
     warnings = tuple(_warnings(case, ahead, fitted.methods))
     snapshot = snapshot_of(case, trend, faults, alerts, metrics)
     why = moves(case, snapshot, metrics) if snapshot else {}
@@ -74,9 +75,7 @@ def assemble(
         escapes=escapes.range() if escapes else Range(),
         escape_basis=escapes.facts if escapes else None,
         more_testing=ahead.more_testing if ahead else None,
-        comparison=compare(observation.history, faults.new_by_line)
-        if faults and observation and observation.history
-        else None,
+        comparison=compare(history, faults.new_by_line) if faults and history else None,
         quarters=quarters(observation) if observation else (),
         backlog=ahead.whole.range("open-faults", ahead.whole.horizon) if ahead else Range(),
         glide=ahead.burndown if ahead else None,

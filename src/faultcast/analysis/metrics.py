@@ -42,11 +42,9 @@ class Metric(Value):
 
 def measure(inputs: MetricInputs, time_unit: str, in_period: MetricInputs | None = None) -> dict[str, Metric]:
     """Compute every metric. In a formula with one of the user's measurements, `in_period` replaces other inputs."""
-    measured = {**inputs, **(in_period or {})}
+    measured, users = {**inputs, **(in_period or {})}, Measurements.model_fields.keys()
     return {
-        name: _measured(
-            each, inputs if Measurements.model_fields.keys().isdisjoint(each.inputs) else measured, time_unit
-        )
+        name: _measured(each, inputs if users.isdisjoint(each.inputs) else measured, time_unit)
         for name, each in CATALOGUE.items()
     }
 

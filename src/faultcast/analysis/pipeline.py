@@ -41,10 +41,6 @@ def forecast(case: Case, trend: Trend | None, fitted: Fitted) -> Forecasts | Non
     return method_of(case).forecast(case, trend, fitted.fits) if trend else None
 
 
-def metrics(case: Case, forecasts: Forecasts | None) -> dict[str, Metric]:
-    return measure_case(case, forecasts)
-
-
 def check_alerts(
     case: Case, trend: Trend | None, fitted: Fitted, forecasts: Forecasts | None, metrics: dict[str, Metric]
 ) -> Result:
@@ -63,7 +59,7 @@ class Stages:
     check_alerts: Callable[[Case, Trend | None, Fitted, Forecasts | None, dict[str, Metric]], Result]
 
 
-PLAIN = Stages(trend, fit, forecast, metrics, check_alerts)
+PLAIN = Stages(trend, fit, forecast, measure_case, check_alerts)
 BRIEF = replace(PLAIN, fit=partial(fit, brief=True))
 """For the terminal, which shows no model's intervals or diagnostics. No limit rests on them."""
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 import pandas as pd
 
+from faultcast.core.text.formatting import shortened
 from faultcast.core.values import Value
 from faultcast.inputs.cases.case import Case
 from faultcast.inputs.counting import rules
@@ -87,15 +88,10 @@ def _item(case: Case, row: "pd.Series[str]", end: datetime) -> WorkItem:
     source, created = case.product.source, pd.Timestamp(row["created"])
     # A link follows from `source.link` alone, since the evidence has too little of the url to give the same one.
     return WorkItem(
-        id=_one_line(row["id"], LONGEST_ID),
+        id=shortened(" ".join(row["id"].split()), LONGEST_ID),
         created=created.date(),
         age_days=(end.date() - created.date()).days,
         severe=bool(row["severe"]),
         link=ticket_link(source, row["id"]) if source and source.link and row["id"].strip() else None,
-        title=_one_line(row.get("title", ""), LONGEST_TITLE) or None,
+        title=shortened(" ".join(row.get("title", "").split()), LONGEST_TITLE) or None,
     )
-
-
-def _one_line(text: str, longest: int) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= longest else f"{text[: longest - 1]}…"

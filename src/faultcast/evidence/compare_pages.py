@@ -82,9 +82,8 @@ def compare_pages(files: Files, inputs: StoredCase, result: Result, *, is_worded
     if moved:
         return _not_compared(files, inputs, result, f"the report says that it was made with {moved}")
     if again and needs_the_machines_fonts(report_html(result, inputs.branding), again):
-        return _not_compared(
-            files, inputs, result, "they need a font that faultcast does not carry, and machines differ in those"
-        )
+        cause = "they need a font that faultcast does not carry, and machines differ in those"
+        return _not_compared(files, inputs, result, cause)
     raise ChangedError("its pages differ from those that the evidence gives.")
 
 
@@ -112,7 +111,6 @@ def _same(inputs: StoredCase, result: Result) -> Verification:
 
 def _not_compared(files: Files, inputs: StoredCase, result: Result, cause: str) -> Verification:
     links = [record.link for group in (inputs.changes.groups if inputs.changes else ()) for record in group.records]
-    links += [ticket.link for group in (result.work.groups if result.work else ()) for ticket in group.tickets]
     links += [ticket.link for group in (result.work.groups if result.work else ()) for ticket in group.tickets]
     if not inputs.branding.templates and (parts := foreign_parts(files[PDF], links)):
         raise ChangedError(f"it holds {' and '.join(parts)}, which faultcast did not write.")

@@ -43,9 +43,8 @@ def verify(folder: Path, *, trust: Sequence[Path] = ()) -> Verification:
     if not is_alone:
         anchor = f"The hashes match. Manifest: SHA-256 {digest(files[MANIFEST])}. {anchor}"
     if trust and not (signature and signature.trusted):
-        return Verification(
-            "untrusted", (*_signer(signature), *found.findings, anchor), found.pages, signature, found.summary
-        )
+        findings = (*_signer(signature), *found.findings, anchor)
+        return replace(found, outcome="untrusted", findings=findings, signature=signature)
     return replace(found, findings=(*found.findings, *_signer(signature), anchor), signature=signature)
 
 

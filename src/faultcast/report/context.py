@@ -11,7 +11,6 @@ from faultcast.core.text import formatting
 from faultcast.core.text.causes import Cause, Explained
 from faultcast.core.text.i18n import _, prose, series, term
 from faultcast.core.values import Value
-from faultcast.models.comparison import ModelRow
 from faultcast.report.branding import Branding
 from faultcast.report.charts.data import data_charts
 from faultcast.report.charts.planning import method_charts
@@ -29,10 +28,9 @@ from faultcast.report.text import (
     terms,
     wording,
 )
-from faultcast.report.text.answers import answers
 from faultcast.report.text.blocks import with_range
 from faultcast.report.text.calculation import calculation
-from faultcast.report.text.page_one import page_one
+from faultcast.report.text.page_one import answers, page_one
 from faultcast.report.typesetting import families
 from faultcast.settings.metric_catalogue import DENSITIES
 
@@ -117,21 +115,12 @@ def _room(result: Result) -> list[str]:
     if result.run.kind == "evaluation":
         return ["where", "releases", "glide"]
     taken = 2 * min(len(result.warning_causes), WARNINGS_SHOWN["nightly"]) + len(result.changes or ())
-    blocks = (
-        result.earlier_runs,
-        result.ship or result.test_plan,
-        result.more_testing,
-        wording.has_growth_curve(result),
-    )
+    blocks = result.earlier_runs, result.ship or result.test_plan, result.more_testing, wording.has_growth_curve(result)
     left = FREE_LINES - taken - BLOCK_LINES * sum(map(bool, blocks))
     chart = "history" if result.earlier_runs and not result.ship else "glide"
     where = result.segments.components or result.repository
     wanted = {"where": where, "releases": result.releases, chart: True}
     return [name for name, is_there in wanted.items() if is_there][: max(left // TABLE_LINES, 0)]
-
-
-def _models(result: Result) -> list[ModelRow]:
-    return sorted(result.fits.values(), key=lambda row: (row.rank is None, row.rank, row.status != "ok"))
 
 
 def _left_out(result: Result) -> str:
@@ -166,7 +155,7 @@ NAMES: dict[str, Callable[[Result], object]] = {
     "missing": lambda result: [cause.worded for cause in result.missing],
     "warnings": _warnings,
     "left_out": _left_out,
-    "fitted": lambda result: [row for row in _models(result) if row.rank],
+    "fitted": fit_text.ranked,
     "model_table": fit_text.model_table,
     "unranked_models": fit_text.unranked_models,
     "other_trend_tests": fit_text.other_trend_tests,
@@ -187,13 +176,11 @@ NAMES: dict[str, Callable[[Result], object]] = {
     "best_models": fit_text.best_models,
     "plan_answers": shipping.plan_answers,
     "actions": lambda result: actions.what_to_do(result) or [wording.status_line(result)],
-    "grounds": lambda result: (
-        result.estimate.why(with_remedy=False) if result.estimate and result.estimate.in_code else ""
-    ),
+    "grounds": wording.grounds,
     "lenders": remaining.lenders,
     "likely_despite_doubt": lambda _result: "",
     "oldest_severe": tables.oldest_severe,
-    "models": _models,
+    "models": lambda result: sorted(result.fits.values(), key=lambda row: (not row.rank, row.rank, row.status != "ok")),
     "has_rules": lambda result: any(not alert.about_source for alert in result.alerts),
     "alert_sentences": lambda result: {each.key: wording.alert_sentence(each, result.clock) for each in result.alerts},
     "moves": lambda result: {

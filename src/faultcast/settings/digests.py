@@ -10,18 +10,8 @@ from faultcast.settings.product import Product
 # A setting that is added later moves figures unless it is listed here.
 HARMLESS = {
     *("name", "former_names", "version", "notify", "split_by_version", "alert", "fix_pace", "mission", "report"),
-    *(
-        "borrow",
-        "phases",
-        "riac_217plus",
-        "field",
-        "cost",
-        "failure_rate",
-        "fixes",
-        "measurements",
-        "requirement",
-        "evaluation",
-    ),
+    *("borrow", "phases", "riac_217plus", "field", "cost", "failure_rate", "fixes"),
+    *("measurements", "requirement", "evaluation"),
     *("user", "token", "token_block", "ca_file", "proxy", "timeout_seconds", "full_pull_days", "link"),
     *("titles", "title", "fix_links"),
 }

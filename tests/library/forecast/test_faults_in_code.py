@@ -8,8 +8,8 @@ from support import synthetic
 from support.synthetic import START, WEEK, company, export, holds, in_test, release_train
 
 import faultcast
-from faultcast.report.text.answers import answers
 from faultcast.report.text.calculation import calculation
+from faultcast.report.text.page_one import answers
 
 TRAIN = release_train(0)
 

@@ -15,7 +15,7 @@ from faultcast.evidence.bundle import INPUTS, RECORDS, render
 from faultcast.evidence.verify import verify
 from faultcast.forecast.tracker.releases import Curves, mean_lag
 from faultcast.report.branding import Branding
-from faultcast.report.text.answers import answers
+from faultcast.report.text.page_one import answers
 
 TRAIN = release_train(0)
 

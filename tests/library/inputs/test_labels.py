@@ -6,7 +6,7 @@ from support.files import write
 
 from faultcast import analyze, inspect
 from faultcast.inputs.counting.labels import named_by
-from faultcast.report.text.answers import answers
+from faultcast.report.text.page_one import answers
 
 
 def github(path, *issues):

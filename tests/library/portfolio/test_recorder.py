@@ -14,7 +14,7 @@ from faultcast.portfolio.recorder import Recorder
 from faultcast.portfolio.run_folders import Runs
 from faultcast.portfolio.summary import ProductOrigin
 from faultcast.report.branding import Branding
-from faultcast.report.text.answers import answers
+from faultcast.report.text.page_one import answers
 from faultcast.settings.configuration import load
 
 BROKEN, MET, FLAT = [90, 70, 55, 40, 30, 22], [90, 70, 55, 40, 30, 22, 9, 4, 1, *[0] * 25], [90] * 6

@@ -89,9 +89,8 @@ def span(lower: float | None, upper: float | None, bounds: Sequence[float | None
     def end(value: float | None, towards: Callable[[float], int]) -> str | None:
         if value is None:
             return None
-        crosses = any(
-            bound is not None and (two_figures(value, towards) - bound) * (value - bound) < 0 for bound in bounds
-        )
+        rounded = two_figures(value, towards)
+        crosses = any(bound is not None and (rounded - bound) * (value - bound) < 0 for bound in bounds)
         return beside(value, bounds, 3) if crosses else rough(value, towards, bounds)
 
     return between(end(lower, math.floor), end(upper, math.ceil))
@@ -182,6 +181,10 @@ def title(english: str) -> str:
     if last == "live":
         return _("{title}, live", title=title(main))
     return title(main) + comma + last if last.startswith("k = ") else term(english)
+
+
+def shortened(name: str, most: int = 60) -> str:
+    return name if len(name) <= most else f"{name[: most - 1]}…"
 
 
 def printable(text: str) -> str:

@@ -76,6 +76,5 @@ def series(parts: Iterable[str]) -> str:
 
 def prose(*sentences: str) -> str:
     """Join the sentences that are not empty into one paragraph."""
-    return "".join(text + (" " if not text.endswith(FULL_WIDTH_STOPS) else "") for text in sentences if text).rstrip(
-        " "
-    )
+    spaced = (text if text.endswith(FULL_WIDTH_STOPS) else f"{text} " for text in sentences if text)
+    return "".join(spaced).rstrip(" ")

@@ -13,26 +13,10 @@ from faultcast.core.text.formatting import unit_of, units, when
 from faultcast.core.text.i18n import _, term
 from faultcast.core.values import Range, Series
 from faultcast.forecast.estimate import DECISIVE, HIDDEN_MONTHS, FanPoint
-from faultcast.report.charts.svg import (
-    BAND,
-    BLUE,
-    DASHES,
-    FULL,
-    GREY,
-    HALF,
-    PALE_RED,
-    RED,
-    Axis,
-    Chart,
-    Mark,
-    category_axis,
-    line,
-    number_axis,
-    plot,
-    time_axis,
-)
+from faultcast.report.charts import svg
+from faultcast.report.charts.svg import BAND, BLUE, FULL, GREY, HALF, PALE_RED, RED, Axis, Chart, Mark, line, plot
 from faultcast.report.text.comparison import LINES_SHOWN
-from faultcast.report.text.wording import is_supported, takes_new_code
+from faultcast.report.text.wording import has_sound_forecast, takes_new_code
 
 RECENT_HORIZONS = 4
 
@@ -42,17 +26,9 @@ def data_charts(result: Result) -> dict[str, Callable[[], Chart | None]]:
     if (timeline := result.timeline) is None:
         return {}
     of_timeline = {"fan": _fan, "lanes": _lanes, "plan": _plan, "rate": _rate, "fit": _fit}
-    of_result = {
-        "glide": _glide,
-        "trend": _trend,
-        "backtest": _backtest,
-        "history": _history,
-        "hiding": _hiding,
-        "escapes": escapes_chart,
-    }
-    return {name: partial(draw, result, timeline) for name, draw in of_timeline.items()} | {
-        name: partial(draw, result) for name, draw in of_result.items()
-    }
+    of_result = {"glide": _burndown, "trend": _trend, "backtest": _backtest, "history": _history, "hiding": _hiding}
+    charts = {name: partial(draw, result, timeline) for name, draw in of_timeline.items()}
+    return charts | {name: partial(draw, result) for name, draw in (of_result | {"escapes": _escapes}).items()}
 
 
 def _fan(result: Result, timeline: Timeline) -> Chart:
@@ -67,9 +43,7 @@ def _fan(result: Result, timeline: Timeline) -> Chart:
         title = _("Faults found since {since}, and to come", since=since)
     marks = [line(past, _("Found"))]
     if fan:
-        label = (
-            _("Forecast") if is_supported(result) or takes_new_code(result) else _("Forecast, resting on assumptions")
-        )
+        label = _("Forecast") if has_sound_forecast(result) else _("Forecast, resting on assumptions")
         marks += _fanned(timeline.end, found, fan, label, base=found)
     return plot(title, marks, result.clock, height=230, top=5 * found)
 
@@ -79,22 +53,23 @@ def _fanned(
 ) -> list[Mark]:
     """Draw a band and its median, from today's value. The fan's figures are added to `base`."""
     times = [now, *(ahead.time for ahead in fan)]
-    lower, median, upper = (
-        [value, *(base + getattr(a.faults, end) for a in fan)] for end in ("lower", "median", "upper")
-    )
-    band = Mark(
-        "band", times, lower, _("90% range") if colour == BLUE else "", BAND if colour == BLUE else PALE_RED, to=upper
-    )
-    return [band, Mark("line", times, median, label, colour, 1)]
+    lower, median, upper = ([value, *ends] for ends in _ends([ahead.faults.plus(base) for ahead in fan]))
+    legend, shade = (_("90% range"), BAND) if colour == BLUE else ("", PALE_RED)
+    return [Mark("band", times, lower, legend, shade, to=upper), Mark("line", times, median, label, colour, 1)]
 
 
-def _glide(result: Result) -> Chart | None:
-    if (glide := result.glide) is None or not any(glide.all.past.values):
+def _ends(ranges: Sequence[Range]) -> list[list[float]]:
+    """List the lower ends of some ranges, their medians and their upper ends."""
+    return [[getattr(each, end) for each in ranges] for end in ("lower", "median", "upper")]
+
+
+def _burndown(result: Result) -> Chart | None:
+    if (burndown := result.glide) is None or not any(burndown.all.past.values):
         return None
-    now, severe = glide.all.past.times[-1], glide.severe
-    marks = _fanned(now, glide.all.past.values[-1], glide.all.ahead, _("Forecast"))
-    top = max(*marks[0].to, *glide.all.past.values)
-    marks.append(line(glide.all.past, _("Open")))
+    now, severe = burndown.all.past.times[-1], burndown.severe
+    marks = _fanned(now, burndown.all.past.values[-1], burndown.all.ahead, _("Forecast"))
+    top = max(*marks[0].to, *burndown.all.past.values)
+    marks.append(line(burndown.all.past, _("Open")))
     if severe and any(severe.past.values):
         marks += _fanned(now, severe.past.values[-1], severe.ahead, "", colour=RED)
         marks.append(line(severe.past, _("Severe"), RED, 3))
@@ -106,31 +81,24 @@ def _glide(result: Result) -> Chart | None:
 def _plan(result: Result, timeline: Timeline) -> Chart | None:
     if not ((plan := result.test_plan) and plan.fan):
         return None
-    found, left = timeline.cumulative.values[-1], number_axis(0, plan.planned, FULL // 80)
+    found, left = timeline.cumulative.values[-1], svg.number_axis(0, plan.planned, FULL // 80)
     ticks = [(plan.planned - value, text) for value, text in reversed(left.ticks)]
     across = Axis(0, plan.planned, ticks, _("{units} remaining in the plan", units=units(unit_of(result.clock))))
     marks = [line(timeline.cumulative, _("Found")), *_fanned(plan.spent, found, plan.fan, _("Forecast"), base=found)]
     return plot(_("Faults found, against the testing that remains"), marks, across, height=230, top=5 * found)
 
 
-def escapes_chart(result: Result) -> Chart | None:
+def _escapes(result: Result) -> Chart | None:
     """Draw each release's escapes by its age, with the earlier releases in grey."""
     lines = [each for each in result.comparison.releases[-LINES_SHOWN:] if each.by_week] if result.comparison else []
     if not (result.comparison and any(each.by_week[-1] for each in lines)):
         return None
-    marks = [
-        Mark(
-            "line",
-            range(len(each.by_week) + 1),
-            (0, *each.by_week),
-            each.line,
-            *((BLUE, 0) if is_this else (GREY, dash)),
-        )
-        for dash, each in enumerate(lines, 1)
-        for is_this in [each.line == result.comparison.line]
-    ]
+    marks = []
+    for dash, each in enumerate(lines, 1):
+        style = (BLUE, 0) if each.line == result.comparison.line else (GREY, dash)
+        marks.append(Mark("line", range(len(each.by_week) + 1), (0, *each.by_week), each.line, *style))
     weeks = max(len(each.by_week) for each in lines)
-    return plot(_("Escapes, by weeks since release"), marks, number_axis(0, weeks, min(weeks, 13)), height=100)
+    return plot(_("Escapes, by weeks since release"), marks, svg.number_axis(0, weeks, min(weeks, 13)), height=100)
 
 
 def _lanes(result: Result, timeline: Timeline) -> Chart | None:
@@ -138,7 +106,7 @@ def _lanes(result: Result, timeline: Timeline) -> Chart | None:
     marks = [
         line(lane.rate, lane.version or _("other or none"), BLUE, dash) for dash, lane in enumerate(timeline.lanes)
     ]
-    return plot(_("Tickets a week, by release"), marks[: len(DASHES)], result.clock) if marks else None
+    return plot(_("Tickets a week, by release"), marks[: len(svg.DASHES)], result.clock) if marks else None
 
 
 def _rate(result: Result, timeline: Timeline) -> Chart:
@@ -171,12 +139,12 @@ def _backtest(result: Result) -> Chart | None:
     if not (result.backtest and (replays := result.backtest.scored)):
         return None
     times = [replay.time for replay in replays]
-    lower, upper = ([getattr(replay.forecast, end) for replay in replays] for end in ("lower", "upper"))
+    lower, _median, upper = _ends([replay.forecast for replay in replays])
     marks = (
         Mark("whiskers", times, lower, _("90% range"), BAND, to=upper),
         Mark("dots", times, [replay.actual for replay in replays], _("Then found")),
     )
-    across = time_axis(result.clock, times[0] - replays[0].window, times[-1] + replays[0].window, HALF // 80)
+    across = svg.time_axis(result.clock, times[0] - replays[0].window, times[-1] + replays[0].window, HALF // 80)
     return plot(_("Faults to come, as forecast on past days"), marks, across, width=HALF, height=150)
 
 
@@ -186,9 +154,8 @@ def _hiding(result: Result) -> Chart | None:
     names = [f"{start}–{end}" for start, end in pairwise((0, *HIDDEN_MONTHS))] + [f"{HIDDEN_MONTHS[-1]}+"]
     lefts = [place - 0.4 for place in range(len(names))]
     bars = Mark("bars", lefts, [100 * share for share in shares], colour=BLUE, to=[left + 0.8 for left in lefts])
-    return plot(
-        _("Months for which faults lay hidden, in per cent"), [bars], category_axis(names), width=HALF, height=110
-    )
+    title = _("Months for which faults lay hidden, in per cent")
+    return plot(title, [bars], svg.category_axis(names), width=HALF, height=110)
 
 
 def _history(result: Result) -> Chart | None:
@@ -202,7 +169,7 @@ def over_runs(by_day: Mapping[date, Range], height: int) -> Chart | None:
         return None
     days = sorted(by_day)
     clock, times = Clock("day", datetime.combine(days[0], time())), [(day - days[0]).days for day in days]
-    lower, median, upper = ([getattr(by_day[day], end) for day in days] for end in ("lower", "median", "upper"))
+    lower, median, upper = _ends([by_day[day] for day in days])
     marks = Mark("band", times, lower, _("90% range"), BAND, to=upper), Mark("line", times, median, _("Estimate"), BLUE)
-    across = time_axis(clock, 0, max(times[-1], 2), FULL // 80)
+    across = svg.time_axis(clock, 0, max(times[-1], 2), FULL // 80)
     return plot(_("Residual faults, as each run reported them"), marks, across, height=height)

@@ -6,22 +6,11 @@ from faultcast.analysis.result import Result
 from faultcast.core.failure_data import Clock
 from faultcast.core.text.formatting import number, unit_of
 from faultcast.core.text.i18n import _, term
+from faultcast.core.values import Series
 from faultcast.planning.borrowed_rate import BorrowedRate
 from faultcast.planning.cost import ReleaseCost
-from faultcast.report.charts.svg import (
-    BAND,
-    BLUE,
-    GREY,
-    HALF,
-    INK,
-    RED,
-    Chart,
-    Mark,
-    category_axis,
-    line,
-    number_axis,
-    plot,
-)
+from faultcast.report.charts import svg
+from faultcast.report.charts.svg import BAND, BLUE, GREY, HALF, INK, RED, Chart, Mark, line, plot
 from faultcast.report.text import terms
 
 COLOURS = (BLUE, INK, GREY, RED)
@@ -33,19 +22,10 @@ def method_charts(result: Result) -> Iterator[tuple[str, Chart]]:
         yield from _borrowed(methods.borrow, result)
     if model := methods.phases:
         seen = [phase.observed for phase in model.phases if phase.observed is not None]
-        marks = [
-            _columns([p.expected for p in model.phases], _("Model")),
-            Mark("dots", range(len(seen)), seen, _("Observed")),
-        ]
-        yield (
-            "phases",
-            plot(
-                _("Faults found in each phase"),
-                marks,
-                category_axis([terms.phase(p.name) for p in model.phases]),
-                height=130,
-            ),
-        )
+        expected = _columns([phase.expected for phase in model.phases], _("Model"))
+        marks = [expected, Mark("dots", range(len(seen)), seen, _("Observed"))]
+        across = svg.category_axis([terms.phase(phase.name) for phase in model.phases])
+        yield "phases", plot(_("Faults found in each phase"), marks, across, height=130)
     if riac := methods.riac_217plus:
         rates, quarters = riac.failures_per_million_hours, riac.faults_by_quarter
         for name, title, values, unit in (
@@ -53,10 +33,8 @@ def method_charts(result: Result) -> Iterator[tuple[str, Chart]]:
             ("riac_rate", _("Failures per million hours"), rates, _("months after release")),
         ):
             bars = Mark("bars", range(len(values)), values, colour=BLUE, to=range(1, len(values) + 1))
-            yield (
-                name,
-                plot(title, [bars], number_axis(0, len(values), min(6, len(values)), unit), width=HALF, height=140),
-            )
+            across = svg.number_axis(0, len(values), min(6, len(values)), unit)
+            yield name, plot(title, [bars], across, width=HALF, height=140)
     if field := methods.field:
         predicted = enumerate(field.predictions.values())
         marks = [line(p.cumulative, term(p.title), COLOURS[i % 2 * 2], i + 1) for i, p in predicted]
@@ -66,24 +44,16 @@ def method_charts(result: Result) -> Iterator[tuple[str, Chart]]:
         yield "cost", _cost(methods.cost, result.timeline.end, clock)
     if rate := methods.failure_rate:
         density, ends = rate.density, rate.rate.interval
-        inside = [
-            (x, y)
-            for x, y in zip(density.times, density.values, strict=True)
-            if (ends.lower or 0) <= x <= (ends.upper or 0)
-        ]
+        points = zip(density.times, density.values, strict=True)
+        inside = [(x, y) for x, y in points if (ends.lower or 0) <= x <= (ends.upper or 0)]
         label = _interval(rate.level)
         marks = [Mark("band", [x for x, _ in inside], [0] * len(inside), label, BAND, to=[y for _, y in inside])]
-        across = number_axis(0, max(density.times, default=1), 7, _("failures per {unit}", unit=unit_of(clock)))
-        yield (
-            "failure_rate",
-            plot(_("What the rate may be"), [*marks, line(density, _("Density"), BLUE)], across, height=130),
-        )
+        across = svg.number_axis(0, max(density.times, default=1), 7, _("failures per {unit}", unit=unit_of(clock)))
+        marks.append(line(density, _("Density"), BLUE))
+        yield "failure_rate", plot(_("What the rate may be"), marks, across, height=130)
     if fixes := methods.fixes:
-        marks = [
-            line(fixes.found, _("Found")),
-            line(fixes.fixed, _("Fixed"), BLUE, 1),
-            line(fixes.open, _("Open"), RED, 2),
-        ]
+        marks = [line(fixes.found, _("Found")), line(fixes.fixed, _("Fixed"), BLUE, 1)]
+        marks.append(line(fixes.open, _("Open"), RED, 2))
         yield "fixes", plot(_("Faults found and fixed"), marks, clock, height=140)
 
 
@@ -96,6 +66,10 @@ def _columns(values: list[float], label: str) -> Mark:
     return Mark("bars", [i - 0.35 for i in places], values, label, BAND, to=[i + 0.35 for i in places])
 
 
+def _fitted(found: Series, model: Series) -> list[Mark]:
+    return [line(found, _("Found"), GREY), line(model, _("Model"), BLUE, 1)]
+
+
 def _borrowed(borrowed: BorrowedRate, result: Result) -> Iterator[tuple[str, Chart]]:
     assert result.timeline is not None
     lower, upper = borrowed.lower_by_time, borrowed.upper_by_time
@@ -103,14 +77,8 @@ def _borrowed(borrowed: BorrowedRate, result: Result) -> Iterator[tuple[str, Cha
     charts = {
         "total": (_("The total, as estimated at each time"), [band, line(borrowed.total_by_time, _("Total"), BLUE)]),
         "ahead": (_("Faults expected to remain"), [line(borrowed.remaining_ahead, _("Remaining"), BLUE)]),
-        "fit": (
-            _("Faults found"),
-            [line(result.timeline.cumulative, _("Found"), GREY), line(borrowed.mean, _("Model"), BLUE, 1)],
-        ),
-        "rate": (
-            _("Intensity"),
-            [line(result.timeline.rate, _("Found"), GREY), line(borrowed.intensity, _("Model"), BLUE, 1)],
-        ),
+        "fit": (_("Faults found"), _fitted(result.timeline.cumulative, borrowed.mean)),
+        "rate": (_("Intensity"), _fitted(result.timeline.rate, borrowed.intensity)),
     }
     for name, (title, marks) in charts.items():
         top = 3 * borrowed.total if name == "total" else None

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from faultcast.analysis.limits.rules import Alert
 from faultcast.analysis.result import Result
 from faultcast.analysis.work_list import WorkKind, WorkList
-from faultcast.core.text.formatting import counted, day, whole
+from faultcast.core.text.formatting import counted, day, shortened, whole
 from faultcast.core.text.i18n import _, marked, prose, series
 from faultcast.report.text import shipping
-from faultcast.report.text.blocks import Answer, TextTable, shortened
+from faultcast.report.text.blocks import Answer, TextTable
 from faultcast.report.text.changes import since_last_run
 from faultcast.report.text.wording import is_limited
 from faultcast.settings.metric_catalogue import ALERTABLE
@@ -47,9 +47,8 @@ def _new_severe(result: Result) -> str:
 
 
 def _still_open(result: Result) -> str:
-    severe = (
-        None if is_limited(result, "open-faults:severe") or not result.segments.severe else result.segments.severe.open
-    )
+    segment = result.segments.severe
+    severe = segment.open if segment and not is_limited(result, "open-faults:severe") else None
     reopened, regressions = _total(result, "reopened"), _total(result, "regression")
     counts = [
         _("{count} severe", count=whole(severe)) if severe else "",
@@ -67,13 +66,9 @@ def work_table(work: WorkList, room: int) -> TextTable | None:
         (turn, place, ticket) for place, group in enumerate(work.groups) for turn, ticket in enumerate(group.tickets)
     )
     chosen = sorted((place, turn, ticket) for turn, place, ticket in by_turn[:room])
+    whys = [_(KINDS[group.kind]) for group in work.groups]
     rows = [
-        (
-            ticket.id or _("(no id)"),
-            _(KINDS[work.groups[place].kind]),
-            day(ticket.created),
-            shortened(ticket.title or "", 75),
-        )
+        (ticket.id or _("(no id)"), whys[place], day(ticket.created), shortened(ticket.title or "", 75))
         for place, _turn, ticket in chosen
     ]
     width = 4 if any(title for *_cells, title in rows) else 3
@@ -84,10 +79,12 @@ def work_table(work: WorkList, room: int) -> TextTable | None:
 def what_to_do(result: Result) -> list[str]:
     if result.is_doubtful:
         return [_("Have the source fixed before you act on these figures.")]
+    is_unmet = result.assessment.ratings and result.verdict in ("fail", "inconclusive")
+    to_accept = [_("Do not accept the product until every requirement passes.")] if is_unmet else []
     if result.run.kind == "evaluation":
-        return list(_to_accept(result))
+        return to_accept
     firing = sorted((alert for alert in result.alerts if alert.state == "firing"), key=lambda alert: alert.is_predicted)
-    actions = [*(action for alert in firing for action in _to_meet(alert, result)), *_to_accept(result)]
+    actions = [action for alert in firing for action in _to_meet(alert, result)] + to_accept
     if (basis := result.escape_basis) and basis.wants_effort and basis.doubt:
         actions.insert(0, _("Supply the test hours."))
     if result.estimate and result.estimate.code and result.estimate.code.stale_weeks:
@@ -95,11 +92,6 @@ def what_to_do(result: Result) -> list[str]:
     if result.ship and not actions and any(limit.met is False for limit in result.ship.limits):
         actions.append(_("Plan for a limit that will probably be broken on {day}.", day=day(result.ship.day)))
     return list(dict.fromkeys(actions))[:MOST_ACTIONS]
-
-
-def _to_accept(result: Result) -> Iterator[str]:
-    if result.assessment.ratings and result.verdict in ("fail", "inconclusive"):
-        yield _("Do not accept the product until every requirement passes.")
 
 
 def _to_meet(alert: Alert, result: Result) -> Iterator[str]:

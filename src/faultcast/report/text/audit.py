@@ -10,21 +10,12 @@ from faultcast.core.text.formatting import NOTHING, beside, day, number
 from faultcast.core.text.i18n import _, marked, term
 from faultcast.report.text import terms
 from faultcast.report.text.blocks import Fact
-from faultcast.report.text.wording import bounds_on, is_supported, metric_span, metric_value, takes_new_code
-from faultcast.settings.metric_catalogue import (
-    DENSITIES,
-    OWN,
-    PREDICTED,
-    STANDARDS,
-    characteristic_of,
-)
+from faultcast.report.text.wording import bounds_on, has_sound_forecast, metric_span, metric_value
+from faultcast.settings.metric_catalogue import DENSITIES, OWN, PREDICTED, STANDARDS, characteristic_of
 
 FORECAST_INPUTS = {*PREDICTED, "predicted_failures"}
 PARTS = (
-    marked("Maturity"),
-    marked("Availability"),
-    marked("Fault tolerance"),
-    marked("Recoverability"),
+    *(marked("Maturity"), marked("Availability"), marked("Fault tolerance"), marked("Recoverability")),
     marked("Compliance"),
 )
 METHODS = {
@@ -118,16 +109,13 @@ def _by_standard(result: Result, standards: Sequence[str]) -> dict[str, dict[str
 
 
 def metric_tables(result: Result, standards: Sequence[str]) -> dict[str, list[MetricRow]]:
-    doubtful = not (is_supported(result) or takes_new_code(result))
-    return {
-        _("Figures outside the standards") if standard == OWN else standard: rows
-        for standard, metrics in _by_standard(result, standards).items()
-        if (
-            rows := [
-                _row(name, result, doubtful) for name in sorted(metrics, key=_place) if metrics[name].value is not None
-            ]
-        )
-    }
+    doubtful = not has_sound_forecast(result)
+    tables = {}
+    for standard, metrics in _by_standard(result, standards).items():
+        if names := [name for name in sorted(metrics, key=_place) if metrics[name].value is not None]:
+            title = _("Figures outside the standards") if standard == OWN else standard
+            tables[title] = [_row(name, result, doubtful) for name in names]
+    return tables
 
 
 def _place(name: str) -> int:
@@ -174,10 +162,7 @@ def unmeasured(result: Result, standards: Sequence[str]) -> list[tuple[str, str]
 def figures(result: Result) -> dict[str, dict[str, str]]:
     """Write each metric's value and range once, for every table that shows it."""
     return {
-        name: {
-            "value": metric_value(metric, bounds := bounds_on(result, name)),
-            "span": metric_span(metric, bounds),
-        }
+        name: {"value": metric_value(metric, bounds := bounds_on(result, name)), "span": metric_span(metric, bounds)}
         for name, metric in result.metrics.items()
     }
 
@@ -196,10 +181,8 @@ def conditions(result: Result) -> Iterator[Fact]:
     yield Fact(_("Deviations"), about.deviations or unstated)
     yield Fact(_("Test results"), about.test_results or unstated)
     if result.measured_from or result.measured_to:
-        yield Fact(
-            _("Period of the measurements"),
-            _("{first} to {last}", first=day(result.measured_from), last=day(result.measured_to)),
-        )
+        period = _("{first} to {last}", first=day(result.measured_from), last=day(result.measured_to))
+        yield Fact(_("Period of the measurements"), period)
     for file in result.test_files[:FILES_SHOWN]:
         yield Fact(file.format, f"{file.name}, SHA-256 {file.sha256}")
     if (hidden := len(result.test_files) - FILES_SHOWN) > 0:
@@ -219,6 +202,6 @@ def _input(value: object) -> str:
         return f"({', '.join(f'{name} = {_input(each)}' for name, each in value.items())})"
     if isinstance(value, list):
         return f"[{', '.join(map(_input, value))}]"
-    return (
-        number(value, 6) if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else str(value)
-    )
+    if isinstance(value, bool):
+        return str(value).lower()
+    return number(value, 6) if isinstance(value, float) else str(value)

@@ -26,13 +26,12 @@ LATELY = {
 
 def background(result: Result) -> Iterator[Fact]:
     """Give one line each for what the evaluation report tabulates."""
-    estimate = result.estimate
     lines = {
         _("Forecast"): _forecast(result),
         _("Trend"): trend_sentence(result),
         _("Best fit"): fit_text.best_fit(result),
         _("Per KLOC, at {size} KLOC", size=number(result.product.size_kloc, 6)): _densities(result),
-        _("Faults that remain"): estimate.why(with_remedy=False) if estimate and estimate.in_code else "",
+        _("Faults that remain"): wording.grounds(result),
         _("Size"): code_size.summary(result.product.lines) if result.product.lines else "",
         _("Repository"): origins.repository_sentence(result),
     }

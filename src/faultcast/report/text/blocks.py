@@ -48,10 +48,6 @@ def tabulated(columns: Mapping[str, Callable[[Row], str]], rows: Sequence[Row], 
     return TextTable(list(cells), list(zip(*cells.values(), strict=True)), note)
 
 
-def shortened(name: str, most: int = 60) -> str:
-    return name if len(name) <= most else f"{name[: most - 1]}…"
-
-
 def ranged(figure: Range, unit: str = "", bounds: Sequence[float | None] = ()) -> str:
     return with_range(f"{beside(figure.median, bounds, 2)} {unit}".strip(), figure.lower, figure.upper, bounds)
 

@@ -95,8 +95,5 @@ def _with_curve(given: LatentInputs) -> Iterator[CalculationStep]:
     if given.curve_median is not None:
         yield _("Median by the growth curve"), "G", given.curve_median
         both = f"{number(given.weight, DIGITS)} × R + {number(1 - given.weight, DIGITS)} × G"
-        yield (
-            _("Both together"),
-            both,
-            given.weight * given.pace * given.weeks + (1 - given.weight) * given.curve_median,
-        )
+        blend = given.weight * given.pace * given.weeks + (1 - given.weight) * given.curve_median
+        yield _("Both together"), both, blend

@@ -46,21 +46,18 @@ def change_lines(result: Result, most: int = 5) -> tuple[ChangeLine, ...]:
 
 
 def what_changed(result: Result) -> Answer:
-    question, now = _("What changed since the last run?"), result.snapshot
-    if now is None or not result.earlier_runs:
+    question = _("What changed since the last run?")
+    if not (result.snapshot and result.earlier_runs):
         return Answer(question, _("No earlier run"), "")
     if sentence := method_change(result):
         return Answer(question, _("The forecast method changed"), sentence)
-    return Answer(question, _headline(result, now.faults - result.earlier_runs[-1].faults), prose(*details(result)))
+    return Answer(question, _headline(result), prose(*details(result)))
 
 
 def since_last_run(result: Result) -> str:
     if not (result.snapshot and result.earlier_runs):
         return ""
-    last = result.earlier_runs[-1]
-    return _(
-        "Since {day}: {change}.", day=day(last.issued), change=_headline(result, result.snapshot.faults - last.faults)
-    )
+    return _("Since {day}: {change}.", day=day(result.earlier_runs[-1].issued), change=_headline(result))
 
 
 def why_moved(result: Result) -> str:
@@ -79,7 +76,8 @@ def why_moved(result: Result) -> str:
     return _("Residual faults are down from {before}: {why}.", **said)
 
 
-def _headline(result: Result, added: int) -> str:
+def _headline(result: Result) -> str:
+    added = result.snapshot.faults - result.earlier_runs[-1].faults if result.snapshot else 0
     if result.changed_settings and result.changes is None:
         return _("The settings changed")
     if result.changes:
@@ -87,12 +85,10 @@ def _headline(result: Result, added: int) -> str:
         named = [because(f"were-{group.kind}", count=group.count).fact for group in largest[:KINDS_IN_HEADLINE]]
         rest = sum(group.count for group in largest[KINDS_IN_HEADLINE:])
         return ", ".join(named + ([counted("{n} other change", "{n} other changes", rest)] if rest else []))
-    if added:
-        return (
-            counted("{n} new fault", "{n} new faults", added)
-            if added > 0
-            else counted("{n} fault fewer", "{n} faults fewer", -added)
-        )
+    if added > 0:
+        return counted("{n} new fault", "{n} new faults", added)
+    if added < 0:
+        return counted("{n} fault fewer", "{n} faults fewer", -added)
     return _("No new fault") if result.changes is None else _("No fault changed")
 
 
@@ -109,10 +105,8 @@ def details(result: Result, told: Collection[str] = ()) -> Iterator[str]:
     # Figures that moved with a loss of records say nothing of the product.
     if not (has_lost_records(last) or has_lost_records(now)):
         limited = {alert.figure_key for alert in result.alerts}
-        keys = sorted((key for key in result.moves if key not in told), key=lambda key: key not in limited)[
-            :MOVES_SHOWN
-        ]
-        yield from (result.moves[key].fact for key in keys)
+        keys = sorted((key for key in result.moves if key not in told), key=lambda key: key not in limited)
+        yield from (result.moves[key].fact for key in keys[:MOVES_SHOWN])
     for alert in result.alerts:
         if (was := last.states.get(alert.key, alert.state)) != alert.state:
             title = terms.title(alert.title)

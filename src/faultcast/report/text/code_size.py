@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from faultcast.core.text.formatting import exact_percent, number
+from faultcast.core.text.formatting import exact_percent, number, shortened
 from faultcast.core.text.i18n import _, prose
 from faultcast.inputs.code_size.lines import LineCount
-from faultcast.report.text.blocks import TextTable, shortened
+from faultcast.report.text.blocks import TextTable
 
 LANGUAGES_SHOWN, NAMES_SHOWN = 12, 8
 

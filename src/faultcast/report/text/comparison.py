@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from faultcast.analysis.comparison import Comparison, LineFigures
 from faultcast.analysis.result import Result
 from faultcast.core.text.formatting import NOTHING, counted, day, exact_percent, number, with_noun
-from faultcast.core.text.i18n import _, marked, prose
-from faultcast.report.text.blocks import Answer, TextTable, cell, faults, tabulated
+from faultcast.core.text.i18n import _, marked, prose, term
+from faultcast.report.text.blocks import Answer, TextTable, Tone, cell, faults, tabulated
 from faultcast.report.text.wording import bounds_on, is_limited, times_usual
 
 ESCAPES, LINES_SHOWN = "escaped-faults", 5
@@ -20,14 +20,9 @@ def releases(result: Result) -> Answer | None:
     if (comparison := result.comparison) is None:
         return None
     said, basis = list(filter(None, _outlook(result, comparison))), result.escape_basis
-    return Answer(
-        _("How does {line} compare with earlier releases?", line=comparison.line),
-        said[0],
-        prose(*said[1:]),
-        "unsure" if basis and basis.is_weak else "plain",
-        _table(result, comparison),
-        "releases",
-    )
+    question = _("How does {line} compare with earlier releases?", line=comparison.line)
+    tone: Tone = "unsure" if basis and basis.is_weak else "plain"
+    return Answer(question, said[0], prose(*said[1:]), tone, _table(result, comparison), "releases")
 
 
 def forecasts_escapes(result: Result) -> bool:
@@ -69,10 +64,10 @@ def _standing(comparison: Comparison) -> str:
 
 
 def _table(result: Result, comparison: Comparison) -> TextTable:
-    def after_release(line: LineFigures, count: int | None) -> str:
-        if line.weeks is None or line.weeks == comparison.weeks or count is None:
-            return number(None if line.weeks is None else count)
-        return _("{count} in {length}", count=number(count), length=with_noun(line.weeks, "week"))
+    def escaped(line: LineFigures) -> str:
+        if line.weeks is None or line.weeks == comparison.weeks:
+            return NOTHING if line.weeks is None else number(line.escaped)
+        return _("{count} in {length}", count=number(line.escaped), length=with_noun(line.weeks, "week"))
 
     def unfound(line: LineFigures) -> str:
         if line.residual_new.median is None:
@@ -87,9 +82,7 @@ def _table(result: Result, comparison: Comparison) -> TextTable:
             _("due {day}", day=day(line.released)) if line.released and line.weeks is None else day(line.released)
         ),
         _("Found before"): lambda line: number(line.found_before if has_tests else None),
-        _("Escapes in {length}", length=with_noun(comparison.weeks, "week")): lambda line: after_release(
-            line, line.escaped
-        ),
+        _("Escapes in {length}", length=with_noun(comparison.weeks, "week")): escaped,
         _("Severe"): lambda line: number(None if line.weeks is None else line.escaped_severe),
         _("Caught before"): lambda line: exact_percent(line.removed_share),
         _("Regressions"): lambda line: number(line.regressions),
@@ -98,11 +91,7 @@ def _table(result: Result, comparison: Comparison) -> TextTable:
         _("Lines changed"): lambda line: number(line.lines_changed),
         _("Unfound in new code"): unfound,
     }
-    note = prose(
-        _("Escapes are faults that users reported.")
-        if comparison.says_who
-        else _("Escapes are faults reported after release."),
-        _("More users report more."),
-        _(GIVEN_BY[comparison.given_by]) if comparison.given_by in GIVEN_BY else "",
-    )
+    by_who, by_day = _("Escapes are faults that users reported."), _("Escapes are faults reported after release.")
+    given_by = term(GIVEN_BY.get(comparison.given_by, ""))
+    note = prose(by_who if comparison.says_who else by_day, _("More users report more."), given_by)
     return tabulated(columns, comparison.releases[-LINES_SHOWN:][::-1], note)

@@ -28,7 +28,7 @@ def p_is(value: float | None) -> str:
     return f"p {text}" if text.startswith("<") else f"p = {text}"
 
 
-def _ranked(result: Result) -> list[ModelRow]:
+def ranked(result: Result) -> list[ModelRow]:
     return sorted((row for row in result.fits.values() if row.rank), key=lambda row: row.rank or 0)
 
 
@@ -37,15 +37,15 @@ def _total(row: ModelRow) -> str:
 
 
 def best_models(result: Result) -> str:
-    best = _ranked(result)[:BEST_NAMED]
+    best = ranked(result)[:BEST_NAMED]
     return series(_("{model}, {total}", model=term(row.title), total=_total(row)) for row in best)
 
 
 def best_fit(result: Result) -> str:
     """Name a tracker's best fit. A single series has a section on its curve."""
-    if has_growth_curve(result) or not (ranked := _ranked(result)):
+    if has_growth_curve(result) or not (rows := ranked(result)):
         return ""
-    return _("{model}, by AIC. No figure rests on it.", model=term(ranked[0].title))
+    return _("{model}, by AIC. No figure rests on it.", model=term(rows[0].title))
 
 
 def model_table(result: Result) -> TextTable:
@@ -58,7 +58,7 @@ def model_table(result: Result) -> TextTable:
             *(number(checks.hold_out_error, 2), number(checks.prequential_log_likelihood)),
             *(number(checks.u_plot_distance, 2), number(checks.y_plot_distance, 2)),
         )
-        for row in _ranked(result)
+        for row in ranked(result)
         for checks in [row.diagnostics]
     ]
     return TextTable([*header, _("Prequential"), _("u-plot"), _("y-plot")], rows)

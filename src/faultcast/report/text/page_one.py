@@ -7,13 +7,13 @@ from faultcast.analysis.limits.rules import Alert
 from faultcast.analysis.result import Result
 from faultcast.core.text.formatting import NOTHING, number
 from faultcast.core.text.i18n import _, marked, prose, term
-from faultcast.report.text import terms, wording
+from faultcast.report.text import shipping, terms, wording
 from faultcast.report.text.actions import today
+from faultcast.report.text.background import trend_sentence
 from faultcast.report.text.blocks import Answer, TextTable, Tone
+from faultcast.report.text.changes import what_changed
 from faultcast.report.text.comparison import ESCAPES, forecasts_escapes, releases
 from faultcast.report.text.remaining import by_methods, leading_figures, remaining
-
-__all__ = ["as_lines", "limits", "page_one", "releases", "remaining", "today"]
 
 STATES = {"firing": marked("broken"), "undetermined": marked("undetermined"), "ok": marked("met")}
 WORST_FIRST = ("bad", "unsure", "good")
@@ -22,21 +22,24 @@ LimitRow = tuple[Tone, tuple[str, str, str, str]]
 
 def page_one(result: Result) -> tuple[Answer, ...]:
     """Give the parts that have something to say. A paper's method answers before faultcast's own forecast does."""
-    parts = (
-        limits(result),
-        today(result),
-        releases(result),
-        by_methods(result),
-        remaining(result) if result.data else None,
-    )
+    last = remaining(result) if result.data else None
+    parts = limits(result), today(result), releases(result), by_methods(result), last
     return wording.with_doubt(filter(None, parts), result)
+
+
+def answers(result: Result) -> tuple[Answer, ...]:
+    """Give the four answers that users' templates have had since the first release."""
+    trend = Answer(_("Trend"), wording.trend_in_brief(result).capitalize(), trend_sentence(result))
+    first = [shipping.planned(result) or trend, remaining(result)]
+    if wording.takes_new_code(result) and wording.is_supported(result):
+        first.reverse()
+    return wording.with_doubt((*first, limits(result), what_changed(result)), result)
 
 
 def as_lines(answer: Answer) -> list[str]:
     """Write a part as plain text, for a message."""
-    lines, table = [f"{answer.question} {answer.headline}".strip(), answer.detail], answer.table
-    for place, row in enumerate(table.rows if table else ()):
-        assert table is not None
+    lines, table = [f"{answer.question} {answer.headline}".strip(), answer.detail], answer.table or TextTable((), ())
+    for place, row in enumerate(table.rows):
         numbers = list(zip(table.header, row, strict=True))[table.words :]
         figures = (f"{title}: {cell}" for title, cell in numbers if cell != NOTHING)
         lines.append("  " + " · ".join(filter(None, (*row[: table.words], *figures, *table.links[place : place + 1]))))

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from faultcast.analysis.result import Result
 from faultcast.core.text.causes import because
-from faultcast.core.text.formatting import coming, counted, day, number, percent, span, when
+from faultcast.core.text.formatting import coming, counted, day, number, percent, shortened, span, when
 from faultcast.core.text.i18n import _, prose, term
 from faultcast.forecast.estimate import Estimate
-from faultcast.report.text import terms
-from faultcast.report.text.blocks import Answer, about, faults, shortened
+from faultcast.report.text import terms, wording
+from faultcast.report.text.blocks import Answer, about, faults
 from faultcast.report.text.changes import why_moved
 from faultcast.report.text.wording import bounds_on, figure_of, is_limited, is_supported, takes_new_code, times_usual
 from faultcast.settings.metric_catalogue import CATALOGUE
@@ -38,9 +38,8 @@ def remaining(result: Result) -> Answer:
     headline, detail = about(residual, bounds_on(result, WHOLE)), ""
     if estimate.in_code and result.residual_new.median is not None and result.residual_new != residual:
         headline = _("{about} in new code", about=about(result.residual_new, bounds_on(result, NEW)))
-        detail = prose(
-            *_of_new_code(result, estimate), _("Unfound in all the code: {faults}.", faults=figure_of(result, WHOLE))
-        )
+        in_all = _("Unfound in all the code: {faults}.", faults=figure_of(result, WHOLE))
+        detail = prose(*_of_new_code(result, estimate), in_all)
     elif estimate.in_code:
         detail = _("These are not yet found.")
     elif estimate.development == "releases":
@@ -83,9 +82,7 @@ def lenders(result: Result) -> str:
 
 def to_expect(result: Result) -> str:
     """Say how many faults the horizon will bring, where that rests on more than an assumption."""
-    if not (
-        result.estimate and result.forecast.median is not None and (is_supported(result) or takes_new_code(result))
-    ):
+    if not (result.estimate and result.forecast.median is not None and wording.has_sound_forecast(result)):
         return ""
     said = {"faults": figure_of(result, "expected-faults"), "coming": coming(result.clock, result.estimate.horizon)}
     if takes_new_code(result):
@@ -117,11 +114,8 @@ def method_findings(result: Result) -> Iterator[str]:
         yield _("By the phase-based model: {total} faults in all.", total=number(phases.total, 4))
     for name in _of_methods(result):
         metric = result.metrics[name]
-        yield _(
-            "{title}: {figure}.",
-            title=terms.title(metric.title),
-            figure=figure_of(result, name, terms.unit(metric.unit)),
-        )
+        figure = figure_of(result, name, terms.unit(metric.unit))
+        yield _("{title}: {figure}.", title=terms.title(metric.title), figure=figure)
     for option in (result.methods.cost or ())[:1]:
         decision = _("Release now.") if option.decision == "release now" else _("No optimum.")
         if option.decision == "keep testing" and option.release_time is not None:

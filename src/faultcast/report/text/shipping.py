@@ -82,24 +82,13 @@ def _on_the_day(result: Result, ship: ShipDay) -> Answer:
         unfound = _("Still unfound: {faults}.", faults=faults(ship.unfound))
     question = _("How many faults will be open on {day}?", day=day(ship.day))
     if ship.open.median is None:
-        why = (
-            _("There are too few faults.")
-            if result.forecast.median is None
-            else next(
-                (cause.fact for cause in result.missing if "closing" in cause.name),
-                _("The source gives no closing dates."),
-            )
-        )
+        undated = (cause.fact for cause in result.missing if "closing" in cause.name)
+        why = next(undated, _("The source gives no closing dates."))
+        why = _("There are too few faults.") if result.forecast.median is None else why
         return Answer(question, _("Not known"), prose(why, unfound), "unsure")
-    severe = ship.severe_open
-    parts = (
-        []
-        if severe.median is None
-        else [
-            _("Severe among them: {faults}.", faults=faults(severe, bounds_on(result, "open-faults:severe:ship-date")))
-        ]
-    )
-    return Answer(question, about(ship.open, bounds_on(result, "open-faults:ship-date")), prose(*parts, unfound))
+    severe = faults(ship.severe_open, bounds_on(result, "open-faults:severe:ship-date"))
+    among = "" if ship.severe_open.median is None else _("Severe among them: {faults}.", faults=severe)
+    return Answer(question, about(ship.open, bounds_on(result, "open-faults:ship-date")), prose(among, unfound))
 
 
 def _expected_to_quicken(pace: Pace, ship: ShipDay) -> bool:
@@ -113,12 +102,8 @@ def pace_sentence(pace: Pace) -> str:
         goal = marked("leave at most {limit} severe open") if pace.severe else marked("leave at most {limit} open")
     else:
         goal = marked("leave none severe open") if pace.severe else marked("leave none open")
-    return _(
-        "To {goal}, close {needed} a week; lately it was {present}.",
-        goal=_(goal, limit=number(pace.limit)),
-        needed=rough(pace.needed),
-        present=rough(pace.present),
-    )
+    said = {"goal": _(goal, limit=number(pace.limit)), "needed": rough(pace.needed), "present": rough(pace.present)}
+    return _("To {goal}, close {needed} a week; lately it was {present}.", **said)
 
 
 def _limit_then(limit: LimitThen) -> str:
@@ -131,11 +116,8 @@ def _limit_then(limit: LimitThen) -> str:
 def _limits_then(ship: ShipDay) -> Answer:
     question = _("Will the limits be met on {day}?", day=day(ship.day))
     if not ship.limits:
-        return Answer(
-            question,
-            _("No limit is set"),
-            prose(*paces(ship), _what_if(ship)) or _("The figures are not judged against any."),
-        )
+        detail = prose(*paces(ship), _what_if(ship)) or _("The figures are not judged against any.")
+        return Answer(question, _("No limit is set"), detail)
     parts = [_limit_then(limit) for limit in ship.limits]
     verdicts: dict[bool | None, tuple[str, Tone]] = {
         False: (_("Probably not"), "bad"),

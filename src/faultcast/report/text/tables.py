@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from faultcast.analysis.result import Result
-from faultcast.core.text.formatting import coming, counted, day, number
+from faultcast.core.text.formatting import coming, counted, day, number, shortened
 from faultcast.core.text.i18n import _, prose, term
 from faultcast.core.version_names import line_of
 from faultcast.forecast.tracker.release_table import Release
 from faultcast.inputs.counting.fields import Reading
 from faultcast.inputs.counting.observation import Tally
-from faultcast.report.text.blocks import TextTable, cell, shortened, tabulated
+from faultcast.report.text.blocks import TextTable, cell, tabulated
 from faultcast.report.text.wording import bounds_on
 
 RELEASES_SHOWN, COMPONENTS_SHOWN, RISING_SHOWN = 5, 4, 2
@@ -45,23 +45,17 @@ def release_table(result: Result) -> TextTable | None:
 
 def component_table(result: Result) -> TextTable | None:
     """Tabulate the components with the most to come, and any others that are rising."""
-    parts = [(name, part) for name, part in result.segments.components.items() if part.forecast.median is not None]
+    parts = {name: part for name, part in result.segments.components.items() if part.forecast.median is not None}
     if len(parts) < 2 or result.estimate is None:
         return None
-    parts.sort(key=lambda named: -(named[1].forecast.median or 0))
-    shown = parts[:COMPONENTS_SHOWN] + [named for named in parts[COMPONENTS_SHOWN:] if named[1].rising][:RISING_SHOWN]
+    names = sorted(parts, key=lambda name: -(parts[name].forecast.median or 0))
+    shown = names[:COMPONENTS_SHOWN] + [name for name in names[COMPONENTS_SHOWN:] if parts[name].rising][:RISING_SHOWN]
     ahead = _("In {coming}", coming=coming(result.clock, result.estimate.horizon))
-    header = [_("Component"), _("Found"), _("Open"), ahead, _("Open by then")]
-    rows = [
-        [
-            _("{component} (rising)", component=shortened(name)) if part.rising else shortened(name),
-            number(part.found),
-            number(part.open),
-            cell(part.forecast),
-            cell(part.backlog),
-        ]
-        for name, part in shown
-    ]
+    header, rows = [_("Component"), _("Found"), _("Open"), ahead, _("Open by then")], []
+    for name in shown:
+        part = parts[name]
+        title = _("{component} (rising)", component=shortened(name)) if part.rising else shortened(name)
+        rows.append([title, number(part.found), number(part.open), cell(part.forecast), cell(part.backlog)])
     width = 5 if result.glide else 4
     return TextTable(header[:width], [row[:width] for row in rows])
 

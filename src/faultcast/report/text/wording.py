@@ -9,11 +9,11 @@ from faultcast.analysis.limits.rules import HELD_BY_HYSTERESIS, Alert, with_verd
 from faultcast.analysis.metrics import Metric
 from faultcast.analysis.result import Result
 from faultcast.core.failure_data import Clock
-from faultcast.core.text.formatting import beside, coming, day, number, percent, span, when
+from faultcast.core.text.formatting import beside, coming, day, number, percent, shortened, span, when
 from faultcast.core.text.i18n import _, marked, prose, series, term
 from faultcast.forecast.estimate import DECISIVE
 from faultcast.report.text import terms
-from faultcast.report.text.blocks import Answer, Tone, faults, ranged, shortened
+from faultcast.report.text.blocks import Answer, Tone, faults, ranged
 from faultcast.settings.metric_catalogue import CATALOGUE
 
 SCOPE_WIDTH, MOVED_ON, UNMET_NAMED = 60, 0.5, 3
@@ -42,6 +42,16 @@ def with_doubt(answers: Iterable[Answer], result: Result) -> tuple[Answer, ...]:
 
 def is_supported(result: Result) -> bool:
     return result.estimate is not None and result.estimate.basis in DECISIVE
+
+
+def has_sound_forecast(result: Result) -> bool:
+    """Tell whether the faults to come rest on more than an assumption."""
+    return is_supported(result) or takes_new_code(result)
+
+
+def grounds(result: Result) -> str:
+    """Say how the faults in the code were counted. A growth curve has a section of its own."""
+    return result.estimate.why(with_remedy=False) if result.estimate and result.estimate.in_code else ""
 
 
 def residual_in_brief(result: Result) -> str:
@@ -222,9 +232,8 @@ def alert_remark(alert: Alert, clock: Clock, *, with_remedy: bool) -> str:
         parts.append(_("That assumes steady testing: a lull would look the same."))
     if alert.met_at is not None:
         moment = clock.date(alert.met_at)
-        by = (
-            _("the end of {month}", month=day(moment, "yMMMM")) if moment else when(clock, float(f"{alert.met_at:.3g}"))
-        )
+        month = _("the end of {month}", month=day(moment, "yMMMM"))
+        by = month if moment else when(clock, float(f"{alert.met_at:.3g}"))
         parts.append(_("It will probably be met by {when}.", when=by))
     return prose(*parts)
 
@@ -263,9 +272,7 @@ def metric_value(metric: Metric, bounds: Iterable[float | None]) -> str:
 
 def verdict_notes(result: Result) -> list[str]:
     """Name the requirements that do not pass, the worst first, and say what the verdict rests on."""
-    unmet = sorted(
-        (each for each in result.assessment.ratings if each.verdict != "pass"), key=lambda each: each.verdict
-    )
+    unmet = [each for worst in ("fail", "inconclusive") for each in result.assessment.ratings if each.verdict == worst]
     notes = [rating_sentence(rating, result) for rating in unmet[:UNMET_NAMED]]
     notes += [_("and {count} more", count=len(unmet) - UNMET_NAMED)] if len(unmet) > UNMET_NAMED else []
     return notes + named_model_notes(result)
