@@ -63,7 +63,8 @@ def work_list(case: Case) -> WorkList | None:
         kinds["regression"] = _most_pressing(faults[_marked(faults, "regression")])
     groups, listed = [], faults.index[:0]
     for kind, rows in kinds.items():
-        if len(first := rows.drop(listed, errors="ignore").head(LISTED)):
+        if len(rows):
+            first = rows.drop(listed, errors="ignore").head(LISTED)
             listed = listed.union(first.index)
             tickets = tuple(_item(case, row, end) for _, row in first.iterrows())
             groups.append(WorkGroup(kind=kind, total=len(rows), tickets=tickets))

@@ -63,6 +63,12 @@ def test_each_list_has_its_total_and_no_ticket_comes_twice(case_of):
     }
 
 
+def test_a_kind_keeps_its_total_where_another_lists_all_its_tickets(tmp_path):
+    file = write(tmp_path / "jira.csv", HEADER + "A-1,Bug,Blocker,Open,,2025-01-01,regression,Crash")
+    case = case_for(file, end=date(2025, 6, 30))
+    assert listed(case) == {"oldest severe": (1, ["A-1"]), "regression": (1, [])}
+
+
 def test_new_means_reported_since_the_last_run(case_of):
     case = case_of()
     assert listed(after_a_run(case, datetime(2025, 6, 26)))["new severe"] == (1, ["A-22"])
