@@ -104,6 +104,12 @@ def test_a_multiple_of_the_usual_never_reads_as_a_count():
     assert len(checks) == 2 and all("1.5 times the usual" in text for text in said)
 
 
+def test_a_limit_with_no_forecast_is_undetermined_on_the_ship_date_and_not_absent():
+    rule = {"metric": "new-faults", "above": 0}
+    result = evaluate(case_for(RELEASES, ship_date=date(2024, 2, 29), alert=rule, archived=True), BRIEF)
+    assert ahead(result)[1].headline == "Undetermined"
+
+
 def test_a_requirement_exports_no_residual_that_the_data_does_not_support():
     rule = {"metric": "residual-faults", "limit": 5}
     result = evaluate(case_for(ACE64, requirement=rule), BRIEF)

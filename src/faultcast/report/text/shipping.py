@@ -25,7 +25,7 @@ from faultcast.report.text.wording import bound_of, bounds_on, is_supported, wit
 
 def plan_answers(result: Result) -> list[Answer]:
     """Give the answers on a ship date or a test plan that follow the first."""
-    found = [_limits_then(result.ship), *_rest_of_plan(result)] if result.ship else _rest_of_plan(result)[1:]
+    found = [_limits_then(result, result.ship), *_rest_of_plan(result)] if result.ship else _rest_of_plan(result)[1:]
     return list(with_doubt(found, result))
 
 
@@ -113,11 +113,13 @@ def _limit_then(limit: LimitThen) -> str:
     return _("{title}, at most {limit}: a chance of {chance}.", **figures, chance=percent(limit.chance_met))
 
 
-def _limits_then(ship: ShipDay) -> Answer:
+def _limits_then(result: Result, ship: ShipDay) -> Answer:
     question = _("Will the limits be met on {day}?", day=day(ship.day))
     if not ship.limits:
-        detail = prose(*paces(ship), _what_if(ship)) or _("The figures are not judged against any.")
-        return Answer(question, _("No limit is set"), detail)
+        detail = prose(*paces(ship), _what_if(ship))
+        if any(not alert.about_source for alert in result.alerts):  # There are limits, but none has a forecast.
+            return Answer(question, _("Undetermined"), detail, "unsure")
+        return Answer(question, _("No limit is set"), detail or _("The figures are not judged against any."))
     parts = [_limit_then(limit) for limit in ship.limits]
     verdicts: dict[bool | None, tuple[str, Tone]] = {
         False: (_("Probably not"), "bad"),
