@@ -55,7 +55,7 @@ def work_list(case: Case) -> WorkList | None:
     faults = faults.assign(severe=faults.get("severity") == rules.SEVERE).sort_values("created", kind="stable")
     # A date with no time of day reads as midnight, which may be before the last run although the ticket came after it.
     is_new = (faults["created"] > since) | (_changed(case, faults, "new") & (faults["created"].dt.date == since.date()))
-    is_new &= ~_marked(faults, "imported")
+    is_new &= ~rules.is_imported(faults)
     kinds: dict[WorkKind, pd.DataFrame] = {"new severe": faults[faults["severe"] & is_new]}
     if seen.tally.open_faults is not None:
         kinds["oldest severe"] = faults[faults["severe"]]

@@ -42,11 +42,7 @@ class _RefusingInWords(ModelMetaclass):
 
 class Block(BaseModel, metaclass=_RefusingInWords):
     model_config = ConfigDict(
-        frozen=True,
-        extra="forbid",
-        allow_inf_nan=False,
-        hide_input_in_errors=True,
-        defer_build=True,
+        frozen=True, extra="forbid", allow_inf_nan=False, hide_input_in_errors=True, defer_build=True
     )
 
     @model_validator(mode="before")
@@ -118,9 +114,8 @@ def _known_zone(name: str) -> str:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         hint = suggest(name, sorted(available_timezones()))
-        raise ValueError(
-            f"unknown time zone '{name}'. {hint if hint.startswith('Did') else 'Use a name such as Asia/Seoul.'}"
-        ) from None
+        hint = hint if hint.startswith("Did") else "Use a name such as Asia/Seoul."
+        raise ValueError(f"unknown time zone '{name}'. {hint}") from None
     return name
 
 

@@ -186,9 +186,8 @@ def load(path: Path) -> Portfolio:
     with naming(path):
         content = read_bytes(path)
         try:
-            given = tomllib.loads(
-                content.decode(marked_encoding(content) or "utf-8").rstrip("\x1a").replace("\r\n", "\n")
-            )
+            text = content.decode(marked_encoding(content) or "utf-8")
+            given = tomllib.loads(text.rstrip("\x1a").replace("\r\n", "\n"))
         except UnicodeError as error:
             line = content[: getattr(error, "start", 0)].count(b"\n") + 1
             raise InputError(f"line {line} is not UTF-8. Save the file as UTF-8.") from None

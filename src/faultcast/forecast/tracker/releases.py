@@ -149,9 +149,8 @@ class FadingRate(Predictive):
         return Distribution.log_normal(*map(float, self.curve.between(start / self.week, end / self.week)))
 
     def intensity(self) -> Distribution:
-        return Distribution.log_normal(
-            float(self.curve.log_level - np.log(self.week)), float(self.curve.level_variance)
-        )
+        log_rate = self.curve.log_level - np.log(self.week)
+        return Distribution.log_normal(float(log_rate), float(self.curve.level_variance))
 
     def scaled(self, factor: float) -> Self:
         return replace(self, curve=replace(self.curve, log_level=self.curve.log_level + np.log(factor)))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from faultcast.analysis.result import Result
 from faultcast.core.text.causes import because
-from faultcast.core.text.formatting import counted, duration, number, percent, when
+from faultcast.core.text.formatting import duration, number, percent, when, with_noun
 from faultcast.core.text.i18n import _, marked, prose, series
 from faultcast.report.text import code_size, fit_text, origins, terms, wording
 from faultcast.report.text.blocks import Fact
@@ -62,7 +62,7 @@ def track_record(result: Result) -> str:
         "That does not test the faults that remain.",
         length=duration(result.clock, round(window) if (window := scored[-1].window) > 10 else window),
         held=sum(replay.held for replay in scored),
-        times=counted("{n} time", "{n} times", len(scored)),
+        times=with_noun(len(scored), "time"),
     )
 
 
