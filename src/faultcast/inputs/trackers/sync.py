@@ -120,7 +120,9 @@ def pull_tracker(source: Source, token: str | None, folder: Path | None) -> Expo
         ordered = [issues.documents[key] for key in sorted(issues.documents, key=lambda key: (len(key), key))]
         released = _release_days(session, tracker.releases) if tracker.releases else {}
         if source.fix_links and tracker.fixes and (commits := _fixing_commits(session, tracker.fixes, folder)):
-            ordered = [each | {"fixed_by": commits.get(each.get("iid") or each["number"])} for each in ordered]
+            # GitHub tells of closed issues alone, so only the cache would still have the fix of one that was reopened.
+            numbers = ("" if each.get("state") == "open" else each.get("iid") or each["number"] for each in ordered)
+            ordered = [each | {"fixed_by": commits.get(key)} for each, key in zip(ordered, numbers, strict=True)]
     warnings = list({cause.name: cause for cause in session.warnings}.values())
     export = read_records(from_documents(ordered, len(ordered)), source, warnings, dialect)
     issues.save()

@@ -65,6 +65,14 @@ def test_github_gives_closing_commits_and_pull_requests_linked_by_hand(site, lin
     assert linked("github")[0] == [[A], [B], [], []]
 
 
+def test_a_reopened_github_issue_has_no_fix_with_or_without_the_cache(site, linked):
+    site.hold(CLOSED, CLOSED)
+    site.fixes = [Fix(8, A, "", [1]), Fix(9, B, "", [2])]
+    linked("github")
+    site.issues[0].fields, site.issues[0].updated = {"state": "open"}, datetime.now(UTC)
+    assert linked("github")[0] == linked("github", full_pull_days=0)[0] == [[], [B]]
+
+
 def test_github_enterprise_has_its_own_graphql_address(site, web):
     site.hold(CLOSED)
     web.answer = site.github_enterprise
