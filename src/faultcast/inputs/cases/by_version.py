@@ -97,11 +97,8 @@ def _pressing(product: Product, pulled: Pulled, as_of: date | None) -> set[str]:
     limits = [rule.above or 0 for rule in product.alert if rule.metric == "open-faults" and not rule.severe]
     severe = (faults["severity"] == rules.SEVERE).to_numpy()
     by_name = rows_by_name(pd.Categorical(faults["versions"]))
-    return {
-        name.casefold()
-        for name, rows in by_name.items()
-        if severe[rows].any() or any(len(rows) > most for most in limits)
-    }
+    most = min(limits, default=len(faults))
+    return {name.casefold() for name, rows in by_name.items() if severe[rows].any() or len(rows) > most}
 
 
 def _label(version: str) -> str:

@@ -114,13 +114,8 @@ def _also_open(seen: Observation, patterns: Sequence[str]) -> tuple[AlsoOpen, ..
     # The words before the number keep "app-2.1" apart from "sdk-2.1".
     lines = {name: (re.split(r"\d", name.casefold())[0].rstrip(" v"), line_of(name)) for name in releases_among(names)}
     chosen = {line for name, line in lines.items() if fits(name, patterns)}
-    rows = {
-        row
-        for by_name in named
-        for name in by_name
-        if fits(name, patterns) or lines.get(name) in chosen
-        for row in by_name[name]
-    }
+    wanted = {name for name in names if fits(name, patterns) or lines.get(name) in chosen}
+    rows = {row for by_name in named for name in wanted & by_name.keys() for row in by_name[name]}
     others = faults.iloc[sorted(rows)].drop(seen.ledger.index, errors="ignore")
     return tuple(
         AlsoOpen(id=key, created=created, severity=severity, is_doubtful=kind != rules.FAULT)

@@ -179,11 +179,8 @@ def count_lines(size: Size, only: tuple[str, ...] = (), *, own_code: bool = Fals
             raise InputError(f"{'not a' if size.folder.exists() else 'no such'} folder. Check the path.")
         folder, copy = size.folder.resolve(), Path(scratch)
         counter, is_excluded = installed_counter(size.counter), _excluding(size, only)
-        tree = (
-            copy_ref(folder, size.ref, is_excluded, copy, own_code)
-            if size.ref
-            else copy_folder(folder, is_excluded, copy)
-        )
+        ref = size.ref
+        tree = copy_ref(folder, ref, is_excluded, copy, own_code) if ref else copy_folder(folder, is_excluded, copy)
         found = counter.count(copy)
         if not (code := _code(found, size.languages)):
             raise InputError(_why_none(counter.name, found, tree.excluded_files))
@@ -237,11 +234,8 @@ def _why_none(counter: str, found: Sequence[LanguageLines], excluded_files: int)
 def lines_in_repository(product: Product, facts: RepositoryFacts, cache: Path) -> LineCount:
     """Count a release at its own tag, and the whole product on the main line, unless `size` says otherwise."""
     assert product.repository is not None
-    tag = max(
-        (name for name in facts.tags if fits(name, product.filter.versions)),
-        key=lambda name: spelling(name) or (),
-        default=None,
-    )
+    tags = (name for name in facts.tags if fits(name, product.filter.versions))
+    tag = max(tags, key=lambda name: spelling(name) or (), default=None)
     size, repository = product.size or Size(folder=product.repository), product.repository.resolve()
     only = as_folders(product.folders) if size.folder.resolve() == repository else ()
     if product.size and (size.ref or not tag or not size.folder.resolve().is_relative_to(repository)):

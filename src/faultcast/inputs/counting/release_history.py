@@ -116,9 +116,8 @@ class Faults:
     def days(self, column: str) -> Floats:
         if column not in self.rows:
             return np.full(len(self.rows), np.nan)
-        return np.asarray(
-            (self.rows[column].to_numpy("datetime64[s]") - np.datetime64(0, "s")) / np.timedelta64(1, "D")
-        )
+        since = self.rows[column].to_numpy("datetime64[s]") - np.datetime64(0, "s")
+        return np.asarray(since / np.timedelta64(1, "D"))
 
     @cached_property
     def created(self) -> Floats:

@@ -57,11 +57,8 @@ def read_classic(content: bytes, head: str) -> Table | None:
     layout: str | None
     if described := {int(number): name for number, name in COLUMN_LINE.findall("\n".join(above))}:
         header = [described.get(number, name) for number, name in enumerate(header, 1)]
-        layout = (
-            HANDBOOK_GAPS
-            if re.search(r"(?i)(?<!: )time.between.failure|(format|type)\W+time.between", "\n".join(above))
-            else None
-        )
+        are_gaps = re.search(r"(?i)(?<!: )time.between.failure|(format|type)\W+time.between", "\n".join(above))
+        layout = HANDBOOK_GAPS if are_gaps else None
     elif len(above) == 1 and (unit := above[0].lower().removesuffix("s")) in HOURS and width in (3, 4):
         measures = [f"interval ({unit}s)"] if width == 3 else ["count", f"length ({unit}s)"]
         header, layout = ["number", *measures, "severity"], CASRE
@@ -208,11 +205,8 @@ def _explain(message: str, title_rows: int, separator: str) -> str:
 
 def as_csv(frame: pd.DataFrame) -> bytes:
     has_index = any(name is not None for name in frame.index.names) or isinstance(frame.index, pd.DatetimeIndex)
-    table = (
-        frame.reset_index(allow_duplicates=True, names="date" if frame.index.names == [None] else None)
-        if has_index
-        else frame.copy()
-    )
+    names = "date" if frame.index.names == [None] else None
+    table = frame.reset_index(allow_duplicates=True, names=names) if has_index else frame.copy()
     for place, (_, column) in enumerate(table.items()):
         if column.dtype == object:
             table.isetitem(place, column.map(_plain, na_action="ignore").to_numpy())

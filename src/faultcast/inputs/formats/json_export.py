@@ -57,12 +57,8 @@ def read_json(text: str, extra: Sequence[str], warnings: list[Cause]) -> Table:
         total = declared_total(page) or total
     if pages and says_more_follow(pages[-1]) and total is None and MORE_FOLLOW not in warnings:
         warnings.append(MORE_FOLLOW)
-    names = {
-        key: name
-        for value in values
-        if isinstance(found := member(value, "names"), dict)
-        for key, name in found.items()
-    }
+    listed = (found for value in values if isinstance(found := member(value, "names"), dict))
+    names = {key: name for found in listed for key, name in found.items()}
     return from_documents([_with_names(record, names) for record in records], total)
 
 

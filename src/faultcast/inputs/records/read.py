@@ -167,11 +167,8 @@ def _record_rows(
     first_dated, notes = int(np.argmax(is_record)), []
     undated = np.flatnonzero(~is_record)
     # A row with one cell heads a group. Only all the columns can show that, and a tracker writes no such row.
-    whole = (
-        list(table.load(range(len(table.header))).values())
-        if len(undated) and 2 < len(table.header) <= WIDEST_SHEET
-        else []
-    )
+    may_have_headings = len(undated) and 2 < len(table.header) <= WIDEST_SHEET
+    whole = list(table.load(range(len(table.header))).values()) if may_have_headings else []
     for row in undated:
         filled = [text for values in cells.values() if (text := values[row].strip())]
         text = cells["created"][row].strip()

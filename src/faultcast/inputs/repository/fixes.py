@@ -127,9 +127,8 @@ def why_unrelated(clone: Clone, tickets: Sequence[Ticket], rules: LinkRules) -> 
     closed = sorted(ticket.resolved for ticket in tickets if ticket.is_fixed and ticket.resolved <= clone.until)
     latest = closed[-RECENT_FIXES:]
     met = sum(bisect_left(times, time - CLOSED_WITHIN) < bisect_left(times, time + DAY) for time in latest)
-    return (
-        because("idle-history", met=met, fixed=len(latest)) if len(latest) >= IN_USE and met < len(latest) / 2 else None
-    )
+    is_idle = len(latest) >= IN_USE and met < len(latest) / 2
+    return because("idle-history", met=met, fixed=len(latest)) if is_idle else None
 
 
 def _releases_agree(clone: Clone, tickets: Sequence[Ticket]) -> bool | None:

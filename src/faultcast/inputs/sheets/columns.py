@@ -47,11 +47,8 @@ def is_records(
     are_ids = has_text and all(column.holds_ids for column in candidates) and bool(candidates)
     if any(column.is_called(PLAIN["count"]) for column in counted) and not is_created:
         return False
-    if (
-        counted
-        and not (are_events or are_ids)
-        and (not has_fields or (one_a_period and (not is_created or _only_remarks(columns))))
-    ):
+    only_counts = not has_fields or (one_a_period and (not is_created or _only_remarks(columns)))
+    if counted and only_counts and not (are_events or are_ids):
         return False
     if has_fields and not counted and not (is_regular and candidates and _only_remarks(columns)):
         return True

@@ -142,7 +142,7 @@ def profile(table: Table) -> list[Column]:
     ]
 
 
-def _holds_data(row: tuple[str, ...]) -> bool:
+def _holds_data(row: Sequence[str]) -> bool:
     """Tell whether a row holds data. A row of totals opens with a word for them, and a row of hints has no figure."""
     first = next((cell for cell in row if cell), "")
     return any(re.search(r"\d", cell) for cell in row) and not (len(first) < 30 and says(first, TOTAL))
@@ -152,9 +152,8 @@ def upright(table: Table) -> Table:
     """Turn a sheet that has a period in each column, so that it has one on each row."""
     across = np.array([name for name in table.header[1:] if name], object)
     periods = Column(0, "", across)
-    if len(across) < 4 or table.head is None or len(table.head) > TITLE_ROWS:
-        return _with_whole_header(table)
-    if not (periods.is_dates or periods.numbers_the_rows or periods.names_periods):
+    is_wide = len(across) >= 4 and table.head is not None and len(table.head) <= TITLE_ROWS
+    if not (is_wide and (periods.is_dates or periods.numbers_the_rows or periods.names_periods)):
         return _with_whole_header(table)
     names, *rows = ([name, *cells] for name, cells in zip(table.header, table.sample(), strict=True))
     return _with_whole_header(replace(of_body(names, rows, 1), row_word="period"))
@@ -163,9 +162,8 @@ def upright(table: Table) -> Table:
 def _with_whole_header(table: Table) -> Table:
     """Name every column, and join a second row of headers to the merged cells above it."""
     header, below = list(table.header), table.head[0] if table.head else ()
-    if any(low.strip() and not high for high, low in zip(header, below, strict=False)) and not _holds_data(
-        tuple(below)
-    ):
+    has_merged = any(low.strip() and not high for high, low in zip(header, below, strict=False))
+    if has_merged and not _holds_data(below):
         above = ""
         for place, (high, low) in enumerate(zip(table.header, below, strict=False)):
             above = high or above
