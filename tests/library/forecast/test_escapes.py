@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 from support.files import PAPERS
-from support.synthetic import holds, near_release, shipping
+from support.synthetic import START, WEEK, burning_down, export, found, holds, near_release, shipping
 
 import faultcast
 from faultcast.analysis.pipeline import BRIEF, evaluate
@@ -98,6 +98,12 @@ def test_a_tracker_with_no_test_phase_goes_by_the_releases_tickets(ask):
     before, after = (ask(company(1), weeks, blind=True, edit=users_alone) for weeks in (0, 8))
     assert (before.escape_basis.basis, before.alerts[0].state) == ("usual", "undetermined")
     assert after.escape_basis.basis == "tickets" and after.escapes.lower >= after.escape_basis.so_far
+
+
+def test_a_frozen_products_escapes_fall_off_as_its_tickets_do(tmp_path):
+    table = burning_down(4, total=400).drop(columns="Affects Version/s")
+    options = export(table, 14, tmp_path / "export.csv") | {"released": {"1.0": (START + 10 * WEEK).date()}}
+    assert holds(evaluate(case_for(**options, development="frozen"), BRIEF).escapes, found(table, 10, 36))
 
 
 def test_an_earlier_method_gives_the_counts_and_no_forecast(ask):

@@ -245,8 +245,10 @@ def _tickets_of(state: TrackerState, history: ReleaseHistory) -> Callable[[float
     line = line_of(history.lines[-1].line)
     if history.given_by == "version":
         parts: list[Predictive] = [state.release(i) for i, name in enumerate(state.by_release) if line_of(name) == line]
+    elif state.chosen:
+        parts = []
     else:
-        parts = [] if state.chosen else [state.steady]
+        parts = [state.residual.predictives()[1] if state.setting == "frozen" else state.steady]
 
     def within(weeks: float) -> Distribution:
         means = sum(part.faults(0, weeks * state.week).mean_at(NORMAL_EDGES) for part in parts)
