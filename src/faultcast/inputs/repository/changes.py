@@ -15,7 +15,7 @@ ENDINGS = """
     abap ada adb ads asm asp aspx bas bash bat c c++ cbl cc cfm cgi cjs clj cljc cljs cls cob coffee cpp cs cshtml css
     cu cxx d dart el elm erl ex exs f f03 f90 f95 for fs gd glsl go groovy h hh hpp hrl hs hxx inc ino java jl js jsp
     jsx kt less lisp lua m mjs ml mli mm nim pas php pl pm ps1 py pyx qml r rb rkt rs s sas scala scm scss sh sol sql
-    sv svelte swift tcl ts tsx v vb vhd vhdl vue zig
+    sv svelte swift tcl tf ts tsx v vb vhd vhdl vim vue zig
 """
 # Git is spared what is plainly not the product's code, and with it the large files that a clone may lack.
 SOURCES = (
