@@ -43,7 +43,7 @@ def cuts(project: str, clone: str) -> Iterator[tuple[Case, dict]]:
 
 
 def with_medians(case: Case, row: dict) -> dict:
-    """Add the scores of the next 13 weeks' faults, the medians for a factor of 1, and the spread by the tickets alone."""
+    """Add the next 13 weeks' scores, the medians for a factor of 1, and the spread by the tickets alone."""
     state = LATEST.state_of(case)
     latent, coming = state.residual.from_history()
     for name, ahead in {"next by tickets": state.steady, "next with changes": coming}.items():

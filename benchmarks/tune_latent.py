@@ -21,8 +21,8 @@ from timing import REFERENCE_DATA
 from faultcast.api import case_for
 from faultcast.forecast.latent.hiding import LatentConstants
 from faultcast.forecast.latent.residual import FaultsInCode
-from faultcast.inputs.cases.case import Case
 from faultcast.forecast.versions import LATENT, LATEST
+from faultcast.inputs.cases.case import Case
 
 # Each is multiplied by this. Few projects have dated releases, and as fitted their ranges held too seldom.
 FITTED = {"dated_factor": 1, "prior_factor": 1, "dated_spread": 1.15, "prior_spread": 1, "new_spread": 1.55}

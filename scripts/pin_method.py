@@ -26,6 +26,7 @@ from faultcast.report.branding import Branding
 TESTS = Path(__file__).parent.parent / "tests"
 sys.path.append(str(TESTS))
 from support import constants, synthetic  # noqa: E402
+from support.repository import Change, import_history  # noqa: E402
 
 LIMITS = [
     {"metric": "residual-faults", "above": 20},
@@ -43,7 +44,7 @@ def weekly(seed: int, total: int, scale: float, weeks: int) -> Counts:
     return Counts(np.arange(1, weeks + 1), found)
 
 
-def examples(folder: Path) -> Iterator[tuple[str, dict[str, Any]]]:
+def examples(folder: Path, method: int) -> Iterator[tuple[str, dict[str, Any]]]:
     train = synthetic.release_train(1, releases=11, size=40, dismissed=0.2, fix_weeks=9)
     rng = np.random.default_rng(2)
     patches = synthetic.records(rng, 60 + rng.gamma(2, 45, 60), "2.0.1", dismissed=0.2)
@@ -65,6 +66,23 @@ def examples(folder: Path) -> Iterator[tuple[str, dict[str, Any]]]:
     found = np.random.default_rng(9).poisson(hours / 4)
     pd.DataFrame({"week": range(1, 25), "hours": hours, "faults": found}).to_csv(folder / "effort.csv", index=False)
     yield "effort", {"path": folder / "effort.csv", "columns": {"effort": "hours"}, "planned_effort": 1000}
+    if method >= 4:
+        yield from later_examples(folder, releases)
+
+
+def later_examples(folder: Path, releases: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Add what only methods from 4 on read: a repository's changes, and a test before a release."""
+    start, sizes = int(synthetic.START.timestamp()), np.random.default_rng(10).integers(10, 90, 275)
+    changes = []
+    for week, size in enumerate(sizes):
+        text = "".join(f"w{week}_{line} = call({line})\n" for line in range(size))
+        changes.append(Change(start + week * 604_800, "Work", {f"part{week % 3}/f{week}.py": text}))
+    code = releases | {"repository": import_history(folder / "code", changes)}
+    yield "changes", code
+    yield "changes-release", code | {"filter": {"versions": ["10.0"]}}
+    limit = {"alert": [*LIMITS, {"metric": "escaped-faults", "times_usual": 1.6}]}
+    yield "escapes", synthetic.near_release(synthetic.shipping(1), -2, folder)[0] | limit
+    yield "escapes-no-hours", synthetic.near_release(synthetic.shipping(2), 4, folder, blind=True)[0] | limit
 
 
 def as_lines(rows: list[Any]) -> str:
@@ -76,7 +94,7 @@ def pin(method: int) -> None:
     (stored / "constants.json").write_text(as_lines(constants.of_method(VERSIONS[method])))
     (stored.parent / "shared.json").write_text(json.dumps(constants.shared(), indent=0) + "\n")
     with tempfile.TemporaryDirectory() as folder:
-        for name, options in examples(Path(folder)):
+        for name, options in examples(Path(folder), method):
             case = replace(case_for(**{"name": name, "size_kloc": 50, "alert": LIMITS} | options), method=method)
             with zipfile.ZipFile(stored / f"{name}.zip", "w", zipfile.ZIP_DEFLATED) as archive:
                 for path, content in render(case, evaluate(case), Branding()).items():
