@@ -25,7 +25,7 @@ def test_every_source_is_tried_and_nothing_is_sent_or_written(tmp_path, web):
     status, lines = check(write(tmp_path / "a.toml", f'notify.urls = ["{web.hook}", "${{NOT_SET}}"]\n{products}'))
     assert status == 1
     assert {name for name, line in lines.items() if line.startswith("failed")} == {"notify.urls[2]", "lost", "down"}
-    assert "no such file" in lines["lost"] and "asked once" in lines["down"] and "1 issue" in lines["up"]
+    assert "no such file" in lines["lost"] and "Tried once" in lines["down"] and "1 issue" in lines["up"]
     assert [request.path for request in web.requests] == ["/api/v4/projects/a%2Fb/issues"]
     assert [path.name for path in tmp_path.iterdir()] == ["a.toml"]
 

@@ -79,7 +79,7 @@ def test_the_papers_methods_have_no_english(language, caplog):
 
 def test_the_search_for_english_finds_it():
     export = PAPERS / "synthetic-jira.csv"
-    assert {"reliability", "weeks", "Page"} <= english_in(files_of(export, "en")[PDF], export)
+    assert {"faults", "weeks", "Page"} <= english_in(files_of(export, "en")[PDF], export)
 
 
 @pytest.mark.parametrize("language", ["en", "ko", "ja"])

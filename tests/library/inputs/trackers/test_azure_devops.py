@@ -8,7 +8,8 @@ from faultcast.settings.source import Filter
 @pytest.mark.parametrize(("process", "expected"), [("Agile", (18, 8, 4)), ("Scrum", (11, 9, 1)), ("CMMI", (15, 9, 2))])
 def test_every_stock_state_and_reason(site, counts, process, expected):
     site.hold(*(bug(state, reason) for state, reasons in PROCESSES[process].items() for reason in reasons))
-    assert counts("azure-devops") == counts("azure-devops") == expected
+    warns = ["were closed on"] * (process == "Agile")  # It has so many reasons that their one day is a bulk closing.
+    assert counts("azure-devops", warns=warns) == counts("azure-devops", warns=warns) == expected
 
 
 def test_after_verified_the_outcome_is_the_resolved_reason(site, counts, tally):
