@@ -18,6 +18,7 @@ from faultcast.evidence.stored_case import StoredCase
 from faultcast.forecast.escapes.predict import escapes_of
 from faultcast.forecast.versions import ESCAPES
 from faultcast.report.branding import Branding
+from faultcast.report.text.remaining import remaining
 from faultcast.settings.configuration import load
 
 LIMIT = {"metric": "escaped-faults", "times_usual": 1.6}
@@ -137,7 +138,7 @@ def test_init_proposes_multiples_of_the_usual(tmp_path):
     assert (product.released, product.source.effort) == (options["released"], options["effort"])
 
 
-def test_a_weak_test_does_not_pass_a_limit_on_the_tickets_to_come():
+def test_a_weak_test_does_not_pass_a_limit_on_what_follows_the_tickets():
     released = {"1.0": "2021-05-24", "2.0": "2021-10-11", "3.0": "2022-02-28", "4.0": "2022-07-18", "5.0": "2022-12-05"}
     result = faultcast.analyze(
         PAPERS / "synthetic-router.csv",
@@ -145,6 +146,8 @@ def test_a_weak_test_does_not_pass_a_limit_on_the_tickets_to_come():
         end="2022-12-04",
         released=released,
         filter={"versions": ["5.0"]},
-        alert={"metric": "expected-faults", "above": 200},
+        alert=[{"metric": "expected-faults", "above": 200}, {"metric": "new-residual-faults", "times_usual": 1.5}],
     )
-    assert result.alerts[0].figure.upper < 200 and result.alerts[0].state == "undetermined"
+    assert result.alerts[0].figure.upper < 200 and result.alerts[1].figure.median < 1.5
+    assert [alert.state for alert in result.alerts[:2]] == ["undetermined"] * 2
+    assert "weak test lowers it" in (said := remaining(result).detail) and "the usual" not in said

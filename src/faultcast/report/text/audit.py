@@ -134,7 +134,8 @@ def _row(name: str, result: Result, doubtful: bool) -> MetricRow:
     formula = re.sub(r"\b(?!abs\b)[a-z_]+", lambda name: terms.quantity(name[0]), metric.formula)
     inputs = [f"{terms.quantity(name)} = {beside(value, (), 6)}" for name, value in metric.inputs.items()]
     if name == "residual-faults" or len(inputs) == 1:  # The formula would only restate the result.
-        formula, inputs = _("Estimated: see section 4") if metric.lower != metric.upper else _("Counted"), []
+        estimated = _("Estimated: see section 4") if "residual" in name else _("Estimated")
+        formula, inputs = estimated if metric.lower != metric.upper else _("Counted"), []
     return MetricRow(
         title=terms.title(metric.title),
         unit=terms.unit(metric.unit),

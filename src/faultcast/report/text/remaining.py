@@ -47,8 +47,13 @@ def remaining(result: Result) -> Answer:
     return Answer(question, headline, prose(detail, why_moved(result), *_grounds(result, estimate)), key="remaining")
 
 
+def _is_understated(result: Result, estimate: Estimate) -> bool:
+    return bool(estimate.in_code and not estimate.code and result.escape_basis and result.escape_basis.is_weak)
+
+
 def _of_new_code(result: Result, estimate: Estimate) -> Iterator[str]:
-    yield "" if is_limited(result, f"{NEW}:times-usual") else times_usual(estimate.new_times_usual)
+    if not (is_limited(result, f"{NEW}:times-usual") or _is_understated(result, estimate)):
+        yield times_usual(estimate.new_times_usual)
     if (code := estimate.code) is None:
         yield _("New code came after the line before.")
         return
@@ -59,6 +64,9 @@ def _of_new_code(result: Result, estimate: Estimate) -> Iterator[str]:
 
 
 def _grounds(result: Result, estimate: Estimate) -> Iterator[str]:
+    if _is_understated(result, estimate):
+        yield _("The estimate follows tickets, so the weak test lowers it.")
+        return
     if estimate.in_code:
         yield "" if estimate.code else _("The estimate follows tickets, not code.")
         return

@@ -48,7 +48,7 @@ def more_testing(result: Result) -> Answer | None:
         ),
         _("Faults found (90% range)"): lambda step: cell(step.found),
         _("Escapes then") if more.metric == "escaped-faults" else _("Faults left"): lambda step: cell(step.left),
-        _("Chance of meeting the limit"): lambda step: percent(step.chance_met),
+        _("Chance of meeting the alert limit"): lambda step: percent(step.chance_met),
     }
     basis = result.escape_basis if more.metric == "escaped-faults" else None
     is_sound = not basis.doubt if basis else is_supported(result)

@@ -37,7 +37,7 @@ MESSAGES = {
     "hiding-mostly-prior": "Few recent faults are dated ({count:,} in all), so other projects show how long they hide.",
     "hiding-dated": "How long faults lie hidden is taken from {count:,} that are dated.",
     "age-branched": "The line's branching day is {day:day}.",
-    "age-released": "The line's first release, on {day:day}, stands in for its branching.",
+    "age-released": "The line's first release day, {day:day}, stands in for its branching.",
     "age-tickets": (
         "Its tickets put the line's branching at about {day:day}.",
         "Give the day on which the release line branched in branched (--branched).",
