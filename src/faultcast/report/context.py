@@ -44,6 +44,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "term": term,
     "trend": lambda verdict: term(wording.TRENDS[verdict]),
     "title_of": terms.title,
+    "unit": terms.unit,
     "lender": terms.lender,
     "worded": lambda cause: Cause.model_validate(cause).worded,
     "why": lambda explained: Explained.model_validate(explained).why(),

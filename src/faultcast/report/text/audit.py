@@ -133,8 +133,9 @@ def _row(name: str, result: Result, doubtful: bool) -> MetricRow:
     metric, bounds = result.metrics[name], bounds_on(result, name)
     formula = re.sub(r"\b(?!abs\b)[a-z_]+", lambda name: terms.quantity(name[0]), metric.formula)
     inputs = [f"{terms.quantity(name)} = {beside(value, (), 6)}" for name, value in metric.inputs.items()]
-    if name == "residual-faults" or len(inputs) == 1:  # The formula would only restate the result.
-        estimated = _("Estimated: see section 4") if "residual" in name else _("Estimated")
+    is_bare_estimate = metric.status == "estimated" and not inputs
+    if name == "residual-faults" or len(inputs) == 1 or is_bare_estimate:  # The formula would only restate the result.
+        estimated = _("Estimated: see section 4") if name.endswith("residual-faults") else _("Estimated")
         formula, inputs = estimated if metric.lower != metric.upper else _("Counted"), []
     return MetricRow(
         title=terms.title(metric.title),

@@ -243,7 +243,7 @@ def rating_sentence(rating: Rating, result: Result) -> str:
     figures = {"title": terms.title(metric.title), "limit": bound_of(rating.limit, rating.metric)}
     if metric.value is None:
         return prose(_("{title}: the limit of {limit} cannot be judged.", **figures), rating.why())
-    figure = metric_figure(metric, bounds)
+    figure = metric_figure(metric, bounds, _("times the usual") if ":times-usual" in rating.metric else "")
     return prose(_("{title}: {figure}, against a limit of {limit}.", figure=figure, **figures), rating.why())
 
 
