@@ -15,7 +15,7 @@ from faultcast.portfolio.run_folders import Runs
 from faultcast.settings.configuration import load
 
 
-@pytest.fixture(params=["v1", "v2", "v3"])
+@pytest.fixture(params=["v1", "v2", "v3", "v4"])
 def stored(request, tmp_path):
     return shutil.copytree(Path(__file__).with_name(request.param), tmp_path / "stored")
 
@@ -37,7 +37,9 @@ def test_a_history_opens_and_its_waiting_alert_arrives(stored, web, monkeypatch)
 
 
 # Records are compared only with those of a run that noted its settings, as runs before version 3 did not.
-@pytest.mark.parametrize(("stored", "changes"), [("v1", None), ("v2", None), ("v3", ())], indirect=["stored"])
+@pytest.mark.parametrize(
+    ("stored", "changes"), [("v1", None), ("v2", None), ("v3", ()), ("v4", ())], indirect=["stored"]
+)
 def test_its_standing_alert_is_not_told_again_and_ends_with_its_figure(stored, changes, web, monkeypatch):
     monkeypatch.setenv("HOOK", web.hook)
     nights, config = Nights(stored, 'output = "output"'), (stored / "faultcast.toml").read_text()
