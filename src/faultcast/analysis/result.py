@@ -104,7 +104,9 @@ class Result(Value):
     comparison: Comparison | None = None
     quarters: tuple[Quarter, ...] = ()
     backlog: Range = Range()
-    """Faults open at the horizon's end."""
+    """The counted faults that are open at the horizon's end, as `data.open_faults` are now."""
+    line_backlog: Range = Range()
+    """The same with the open faults of the rest of a release's line, as `open-faults` and its limits count them."""
     glide: Burndown | None = None
     segments: Segments = Segments()
     ship: ShipDay | None = None

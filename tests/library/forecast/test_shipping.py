@@ -1,6 +1,7 @@
 from datetime import date, timedelta
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
@@ -191,3 +192,13 @@ def test_every_new_figure_verifies(path, tmp_path, kind):
     for name, content in render(case, evaluate(case), Branding()).items():
         write(tmp_path / "run" / name, content)
     assert verify(tmp_path / "run").outcome == "verified"
+
+
+def test_a_versions_backlog_is_its_own_and_its_lines_stands_beside_it(tmp_path):
+    table = synthetic.release_train(1, releases=6, size=40, fix_weeks=9)
+    patch = table.head(30).assign(Status="Open", Resolution="", Resolved=pd.NaT, **{"Affects Version/s": "5.0.1"})
+    table = pd.concat([table, patch.assign(**{"Issue key": [f"PATCH-{number}" for number in range(30)]})])
+    options = synthetic.export(table, 140, tmp_path / "export.csv") | {"filter": {"versions": ["5.0"]}}
+    result = faultcast.analyze(**options)
+    assert result.backlog == faultcast.analyze(**options, forecast_method=3).backlog
+    assert result.line_backlog.median > result.backlog.median + 15

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from faultcast.core.text.causes import Cause, because
+from faultcast.core.values import Range
 from faultcast.forecast.escapes.link import EscapeConstants
 from faultcast.forecast.escapes.predict import Escapes, escapes_of
 from faultcast.forecast.estimate import Forecast, reach_of
@@ -39,6 +40,8 @@ class Projection:
     escapes: Escapes | Cause = field(default_factory=lambda: because("no-release-day"))
     is_curve_on_calendar: bool = False
     more_testing: MoreTesting | None = None
+    own_backlog: Range | None = None
+    """The open faults at the horizon's end without the rest of the release's line, where that has any."""
 
     def figure(self, wanted: Scoped, wait: float | None = None) -> Figure | RateFigure | Cause:
         """Give the wanted figure, or why the data does not support it. `wait` overrides the day that is wanted."""
@@ -154,7 +157,9 @@ def _with_records(made: Projection, case: Case, state: TrackerState) -> Projecti
         standing = 1 if case.product.model else state.triage.shares(tickets)[0]
         whole = replace(whole, backlog=state.backlog(tickets, whole.arrivals.scaled(1 / standing)))
     groups, severe, segment = Groups(state, whole), None, None
-    whole = whole.with_open(also_open(case.observation, severe=False))
+    others = also_open(case.observation, severe=False)
+    own_backlog = whole.range("open-faults", whole.horizon) if len(others) else None
+    whole = whole.with_open(others)
     if (ledger["severity"] != "").any() or any(fault.severity for fault in case.observation.also_open):
         own = groups.projection(rows := np.flatnonzero(tickets.severe))
         severe = replace(own, known=known_inputs(case, severe=True)).with_open(also_open(case.observation, severe=True))
@@ -172,6 +177,7 @@ def _with_records(made: Projection, case: Case, state: TrackerState) -> Projecti
         made,
         whole=whole,
         severe=severe,
+        own_backlog=own_backlog,
         segments=Segments(severe=segment, components=groups.components()),
         burndown=burndown(state, whole, severe, max(whole.horizon, ship)) if whole.backlog else None,
         missing=few + tuple(because(name) for name, lacking in lacks.items() if lacking),

@@ -67,7 +67,8 @@ def backlog_sentence(result: Result) -> str:
     if not (result.glide and result.estimate and result.data):
         return ""
     horizon = coming(result.clock, result.estimate.horizon)
-    said = {"count": number(result.metrics["open-faults"].value), "faults": faults(result.backlog), "coming": horizon}
+    now, then = number(result.metrics["open-faults"].value), faults(result.line_backlog)
+    said = {"count": now, "faults": then, "coming": horizon}
     parts = [_("Open now: {count}. At the end of {coming}, expect {faults}.", **said)]
     if (severe := result.segments.severe) and severe.backlog.upper:
         parts.append(_("Severe among them: {faults}.", faults=faults(severe.backlog)))
