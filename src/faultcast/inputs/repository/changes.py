@@ -30,7 +30,7 @@ NO_STATEMENT = rb"(?![ \t]*(?://|/\*|\*[\s/]|(?:--|#|import|package|using|use|fr
 ADDED, REMOVED = (re.compile(rb"\n" + sign + NO_STATEMENT + rb"(.*)") for sign in (rb"\+", rb"-"))
 PATHS = re.compile(rb"(?m)^(?:rename from (.*)\nrename to (.*)|--- (.*?)\t?\n\+\+\+ (.*?)\t?)$")
 BATCH = 400
-Kind = Literal["", "created", "generated", "deleted", "emptied"]
+FileEvent = Literal["", "created", "generated", "deleted", "emptied"]
 """A file is emptied if it was deleted, but most of its lines went to other files."""
 
 progress = logging.getLogger("faultcast.progress")
@@ -41,7 +41,7 @@ class Edit(NamedTuple):
     written: int
     grown: int
     """The lines by which the file grew, whether they were written or moved there."""
-    kind: Kind
+    kind: FileEvent
     former_path: str
 
 
@@ -77,7 +77,7 @@ def _edits_in(diff: bytes) -> Iterator[Edit]:
             files.append((paths, head, hunks, _statements(ADDED, hunks), _statements(REMOVED, hunks)))
     came, went = set[bytes]().union(*(file[3] for file in files)), set[bytes]().union(*(file[4] for file in files))
     for paths, head, hunks, added, removed in files:
-        kind: Kind = ""
+        kind: FileEvent = ""
         if b"\nnew file" in head:
             kind = "generated" if product_code.GENERATED.search(hunks[: product_code.HEADER_BYTES]) else "created"
         elif b"\ndeleted file" in head:
