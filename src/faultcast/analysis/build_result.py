@@ -56,6 +56,7 @@ def assemble(
     warnings = tuple(_warnings(case, ahead, fitted.methods))
     snapshot = snapshot_of(case, trend, faults, alerts, metrics)
     why = moves(case, snapshot, metrics) if snapshot else {}
+    line_backlog = ahead.whole.range("open-faults", ahead.whole.horizon) if ahead else Range()
     return Result(
         product=Identity.model_validate(dict(product) | {"size_kloc": case.size_kloc, "lines": case.lines}),
         run=Run(
@@ -77,8 +78,8 @@ def assemble(
         more_testing=ahead.more_testing if ahead else None,
         comparison=compare(history, faults.new_by_line) if faults and history else None,
         quarters=quarters(observation) if observation else (),
-        line_backlog=(backlog := ahead.whole.range("open-faults", ahead.whole.horizon) if ahead else Range()),
-        backlog=(ahead and ahead.own_backlog) or backlog,
+        line_backlog=line_backlog,
+        backlog=(ahead and ahead.own_backlog) or line_backlog,
         glide=ahead.burndown if ahead else None,
         segments=ahead.segments if ahead else Segments(),
         ship=judged.ship,

@@ -135,6 +135,11 @@ class Estimate(Explained):
     """For a release, the share of the latest tickets that name later ones."""
 
     @property
+    def follows_tickets(self) -> bool:
+        """Tell whether the faults in the code are estimated without its changes."""
+        return self.in_code and not self.code
+
+    @property
     def in_code(self) -> bool:
         """Whether the residual counts the faults in the code, and not those that a growth curve leaves."""
         return self.latent is not None and self.development != "frozen"

@@ -137,7 +137,7 @@ def _limit(rule: Rule, metric: Metric, ahead: Projection | None, was_firing: boo
     # A weak test lies outside what the earlier releases can teach, so it must meet a limit clearly.
     # It also lowers the pace of tickets, so a limit on that says nothing.
     follows_pace = ALERTABLE[rule.metric].predicted in ("faults_in_horizon", "present_failure_rate")
-    by_tickets = ALERTABLE[rule.metric].of_residual and forecast.estimate.in_code and not forecast.estimate.code
+    by_tickets = ALERTABLE[rule.metric].of_residual and forecast.estimate.follows_tickets
     is_close = chance > CLOSE and (by_tickets or rule.metric == "escaped-faults")
     if (follows_pace or is_close) and (weakness := ahead.weak_test):
         return Alert(**known, state="undetermined", cause=weakness)

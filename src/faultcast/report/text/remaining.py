@@ -48,7 +48,7 @@ def remaining(result: Result) -> Answer:
 
 
 def _is_understated(result: Result, estimate: Estimate) -> bool:
-    return bool(estimate.in_code and not estimate.code and result.escape_basis and result.escape_basis.is_weak)
+    return bool(estimate.follows_tickets and result.escape_basis and result.escape_basis.is_weak)
 
 
 def _of_new_code(result: Result, estimate: Estimate) -> Iterator[str]:
